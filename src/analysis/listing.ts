@@ -1,0 +1,89 @@
+import { timeText } from '../formats/bytes/display.ts';
+import type { Disk } from '../formats/disk.ts';
+import { NONE, ROOT, TIME_KINDS, type State, type Tag } from '../formats/model/entries.ts';
+import type { Severity } from '../formats/model/findings.ts';
+import type { Mount } from '../formats/mount.ts';
+
+// These rows are what `--json` prints and the JSON export holds. Keys may be added, never renamed or removed.
+
+export interface VolumeRow {
+  kind: 'volume';
+  volume: number;
+  format: string;
+  size: number;
+  label?: string;
+}
+
+export interface EntryRow {
+  kind: 'file' | 'directory';
+  volume: number;
+  path: string;
+  state: 'live' | 'deleted';
+  recovery?: Exclude<State, 'live'>;
+  size?: number;
+  /** Present only if less than `size` can be read. Such an entry gets no hash. */
+  readable?: number;
+  sha256?: string;
+  modified?: string;
+  created?: string;
+  accessed?: string;
+  attributes?: string;
+  tags?: readonly Tag[];
+  why?: string;
+  overwrittenBy?: string;
+}
+
+export interface FindingRow {
+  severity: Severity;
+  code: string;
+  offset: number;
+  length: number;
+  volume: number;
+  message: string;
+}
+
+export function volumeRow({ offset, source, volume }: Mount): VolumeRow {
+  return { kind: 'volume', volume: offset, format: volume.format, size: source.size, label: volume.label || undefined };
+}
+
+/** A volume's entries below the root, depth first. */
+export function listedEntries({ index: { entries } }: Mount, withDeleted: boolean): number[] {
+  return entries
+    .subtree(ROOT)
+    .filter((id) => (id !== ROOT || entries.size(id) > 0) && (withDeleted || entries.isLive(id)));
+}
+
+export function entryRow({ offset, index }: Mount, id: number): EntryRow {
+  const { entries } = index;
+  const [state, size, notes] = [entries.state(id), entries.size(id), entries.notes(id)];
+  const row: EntryRow = {
+    kind: entries.isDirectory(id) ? 'directory' : 'file',
+    volume: offset,
+    path: entries.path(id),
+    state: state === 'live' ? state : 'deleted',
+  };
+  if (state !== 'live') row.recovery = state;
+  if (row.kind === 'file' || size > 0) row.size = size;
+  const readable = index.content(id).size;
+  if (state !== 'lost' && readable < size) row.readable = readable;
+  for (const kind of TIME_KINDS)
+    row[kind] = timeText(entries.time(id, kind)).replace(' ', 'T') || notes?.rawTimes?.[kind];
+  row.attributes = entries.attributes(id) || undefined;
+  row.tags = notes?.tags;
+  row.why = notes?.why;
+  const overwriter = notes?.overwrittenBy ?? NONE;
+  if (overwriter !== NONE) row.overwrittenBy = entries.path(overwriter);
+  return row;
+}
+
+/** Whether all of the entry's size can be read, so that a hash of it means something. */
+export const hasContent = (row: EntryRow): boolean =>
+  row.size !== undefined && row.readable === undefined && row.recovery !== 'lost';
+
+export function findingRows(disk: Disk): FindingRow[] {
+  return disk.mounts.flatMap(({ offset: volume, index }) =>
+    index.findings.all().map(({ severity, code, offset, length, message }) => {
+      return { severity, code, offset: volume + offset, length, volume, message };
+    }),
+  );
+}

@@ -1,0 +1,32 @@
+/** Reads an unsigned integer of 1 to 8 bytes. Above 2^53 it is rounded, and still larger than any real offset. */
+export function readUint(bytes: Uint8Array, at: number, length: number, littleEndian = true): number {
+  let value = 0;
+  for (let i = 0; i < length; i++) value = value * 256 + bytes[at + (littleEndian ? length - 1 - i : i)];
+  return value;
+}
+
+export function readBigUint(bytes: Uint8Array, at: number, length: number, littleEndian = true): bigint {
+  let value = 0n;
+  for (let i = 0; i < length; i++) value = (value << 8n) | BigInt(bytes[at + (littleEndian ? length - 1 - i : i)]);
+  return value;
+}
+
+export function readInt(bytes: Uint8Array, at: number, length: number, littleEndian = true): number {
+  if (bytes[at + (littleEndian ? length - 1 : 0)] < 0x80) return readUint(bytes, at, length, littleEndian);
+  return Number(BigInt.asIntN(length * 8, readBigUint(bytes, at, length, littleEndian)));
+}
+
+/** Writes the low `length` bytes of an integer, in two's complement if it is negative. */
+export function writeInt(bytes: Uint8Array, at: number, length: number, value: number, littleEndian = true): void {
+  for (let i = 0; i < length; i++) {
+    const rest = Math.floor(value / 256);
+    bytes[at + (littleEndian ? i : length - 1 - i)] = value - rest * 256;
+    value = rest;
+  }
+}
+
+export function encodeInt(length: number, value: number, littleEndian = true): Uint8Array {
+  const bytes = new Uint8Array(length);
+  writeInt(bytes, 0, length, value, littleEndian);
+  return bytes;
+}

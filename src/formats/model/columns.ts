@@ -1,0 +1,85 @@
+/** Call it to take a table back to how it was when the mark was made. Later marks are then void. */
+export type Rewind = () => void;
+
+export function markAll(parts: readonly { mark(): Rewind }[]): Rewind {
+  const rewinds = parts.map((part) => part.mark());
+  return () => rewinds.forEach((rewind) => rewind());
+}
+
+interface Cells<T> {
+  [index: number]: T;
+  readonly length: number;
+}
+
+/** One column of a table. It can be rewound, which is how an edit is taken back without indexing again. */
+abstract class Column<T, Data extends Cells<T>> {
+  length = 0;
+  /** Cells below this existed at the last mark, so changing one is logged. */
+  private marked = 0;
+  private readonly log: [number, T][] = [];
+
+  /** `data` may be longer than `length`, and is replaced when the column grows. */
+  constructor(public data: Data) {}
+
+  set(index: number, value: T): void {
+    if (index < this.marked) this.log.push([index, this.data[index]]);
+    this.data[index] = value;
+  }
+
+  mark(): Rewind {
+    const [length, logged] = [this.length, this.log.length];
+    this.marked = length;
+    return () => {
+      for (const [index, value] of this.log.splice(logged).reverse()) this.data[index] = value;
+      this.length = this.marked = length;
+    };
+  }
+}
+
+type Numbers = Float64Array | Int32Array | Uint8Array;
+
+export class NumberColumn extends Column<number, Numbers> {
+  constructor(private readonly Type: new (length: number) => Numbers) {
+    super(new Type(64));
+  }
+
+  push(value: number): void {
+    if (this.length === this.data.length) {
+      const grown = new this.Type(Math.ceil(this.length * 1.5));
+      grown.set(this.data);
+      this.data = grown;
+    }
+    this.data[this.length++] = value;
+  }
+
+  /** A view of the cells in use, valid until the next push. */
+  values(): Numbers {
+    return this.data.subarray(0, this.length);
+  }
+}
+
+export class ValueColumn<T> extends Column<T, T[]> {
+  constructor() {
+    super([]);
+  }
+
+  push(value: T): void {
+    this.data[this.length++] = value;
+  }
+
+  values(): T[] {
+    return this.data.slice(0, this.length);
+  }
+}
+
+/** Numbers the few distinct strings of a column. */
+export class Labels {
+  readonly texts: string[] = [];
+  private readonly ids = new Map<string, number>();
+
+  idOf(text: string): number {
+    let id = this.ids.get(text);
+    if (id === undefined) this.ids.set(text, (id = this.texts.push(text) - 1));
+    return id;
+  }
+}
