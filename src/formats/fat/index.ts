@@ -1,14 +1,16 @@
 import type { Format } from '../model/format.ts';
+import { probeFat } from './probe.ts';
+import { openVolume, readFat, unreadableVolume } from './volume.ts';
+
 export const fat: Format = {
   id: 'fat',
-  title: 'fat',
-  probe: () => undefined,
-  open: () => ({
-    format: 'unknown',
-    title: 'Unknown',
-    gap: { kind: 'unparsed', label: 'Unknown' },
-    facts: () => [],
-    *index() {},
-    describe: () => undefined,
-  }),
+  title: 'FAT',
+  probe(source, options) {
+    const volume = readFat(source, options);
+    return volume && probeFat(volume);
+  },
+  open(source, options) {
+    const volume = readFat(source, options);
+    return volume ? openVolume(volume) : unreadableVolume('unknown', 'FAT');
+  },
 };

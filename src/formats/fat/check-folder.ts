@@ -1,0 +1,87 @@
+import { counted, grouped } from '../bytes/display.ts';
+import { ROOT } from '../model/entries.ts';
+import type { VolumeIndex } from '../model/volume-index.ts';
+import type { Geometry } from './geometry.ts';
+import { SLOT_SIZE } from './layout.ts';
+import { illegalName, nameKey } from './names.ts';
+import { report, slotOf } from './problems.ts';
+import { dotCount, firstClusterOf } from './slots.ts';
+
+/** The checks within one folder, made while its slots are read in order. */
+export class FolderCheck {
+  /** Where the long-name slots now being gathered start. */
+  longNameOffset = 0;
+  private position = 0;
+  private readonly names = new Map<string, number>();
+  private readonly shortNames = new Map<string, number>();
+
+  /** `dots` are the clusters that `.` and `..` should hold, if the slots to come start with those. */
+  constructor(
+    private readonly index: VolumeIndex,
+    private readonly geometry: Geometry,
+    readonly folder: number,
+    private readonly dots?: readonly [number, number],
+  ) {}
+
+  slot(bytes: Uint8Array, at: number, offset: number): void {
+    const position = this.position++;
+    if (!this.dots || position > 1) return;
+    const { index, geometry, folder } = this;
+    const [wanted, found] = [this.dots[position], firstClusterOf(bytes, at, geometry.bits)];
+    const present = dotCount(bytes, at) === position + 1;
+    if (present && found === wanted) return;
+
+    const [name, path] = [position === 0 ? '“.”' : '“..”', index.entries.path(folder)];
+    const where = { at: { offset, length: SLOT_SIZE }, entries: [folder] };
+    if (!present) {
+      const message = `${path} lacks its ${name} entry, so its cluster may not be a folder at all.`;
+      return report(index, { code: 'dot-missing', message, ...where });
+    }
+    const namesRoot = position === 1 && index.entries.parent(folder) === ROOT && found === geometry.rootCluster;
+    const effect = namesRoot ? 'That is the root, which should be given as 0.' : 'It leads to the wrong folder.';
+    report(index, {
+      code: 'parent-link',
+      severity: namesRoot ? 'warning' : 'error',
+      message: `The ${name} entry of ${path} holds cluster ${grouped(found)} instead of ${grouped(wanted)}. ${effect}`,
+      repair: { label: 'Correct the link', action: 'set-cluster', values: [offset, wanted] },
+      ...where,
+    });
+  }
+
+  orphans(count: number): void {
+    if (count === 0) return;
+    report(this.index, {
+      code: 'orphan-long-name',
+      severity: 'warning',
+      message: `${this.index.entries.path(this.folder)} has ${counted(count, 'long-name slot')} whose order or checksum fits no entry. Any file meant by that name is listed under its short name.`,
+      at: { offset: this.longNameOffset, length: SLOT_SIZE },
+    });
+  }
+
+  entry(id: number, name: string, shortName: string): void {
+    const { index, names, shortNames } = this;
+    const { entries } = index;
+    const problem = illegalName(name);
+    if (problem) {
+      const message = `${entries.path(id)} has an illegal name, so other systems may not open it. ${problem}`;
+      report(index, { code: 'illegal-name', severity: 'warning', message, at: slotOf(index, id), entries: [id] });
+    }
+
+    const key = nameKey(name);
+    const [sameName, sameShort] = [names.get(key), shortNames.get(shortName)];
+    names.set(key, id);
+    shortNames.set(shortName, id);
+    const other = sameShort ?? sameName;
+    if (other === undefined) return;
+    const what = sameName === other ? 'name' : 'short name';
+    // Drivers disagree on the case of letters beyond ASCII, and a wrong code page can make two names look alike.
+    const certain = sameShort !== undefined || /^[ -~]*$/.test(name);
+    report(index, {
+      code: 'duplicate-name',
+      severity: certain ? 'error' : 'warning',
+      message: `${entries.path(other)} and ${entries.path(id)} have the same ${what}, so other systems reach only the first by it. Rename one of them.`,
+      at: slotOf(index, id),
+      entries: [other, id],
+    });
+  }
+}

@@ -1,0 +1,245 @@
+import { counted, grouped } from '../bytes/display.ts';
+import { endOf, type ByteSource, type Range } from '../bytes/source.ts';
+import { NONE, ROOT } from '../model/entries.ts';
+import type { VolumeIndex } from '../model/volume-index.ts';
+import type { Work } from '../model/work.ts';
+import { prefetched, sliceExtents } from './extents.ts';
+import { FolderCheck } from './check-folder.ts';
+import { isCluster, type Geometry } from './geometry.ts';
+import { DELETED_MARK, END_MARK, LABEL, MAX_SLOTS, SLOT_SIZE } from './layout.ts';
+import { report, reportChain, reportSize, slotOf } from './problems.ts';
+import { dotCount, firstClusterOf, holdsEntry, isFolder, isLabel, isLongSlot, LongName } from './slots.ts';
+import { shortName, sizeOf, slotDetails, storedName } from './slots.ts';
+import { ClusterSet, FatTable, type Chain } from './table.ts';
+
+/** A FAT volume, as everything that reads or writes one needs it. */
+export interface Fat {
+  readonly source: ByteSource;
+  readonly geometry: Geometry;
+  readonly codePage?: string;
+}
+
+export interface FolderPlace {
+  readonly id: number;
+  /** As a `..` entry gives it: 0 for the root. */
+  readonly cluster: number;
+}
+
+interface Queued extends FolderPlace {
+  readonly parentCluster: number;
+}
+
+/** Slots to be read in one go. A folder's parts follow each other. */
+interface Part extends Range {
+  readonly folder: Queued;
+}
+
+const PART_BYTES = 64 * 1024;
+const FOLDERS_PER_BATCH = 256;
+const NO_CHAIN: Chain = { extents: [], count: 0, last: 0, next: 0, stop: 'end' };
+
+/** Walks folders breadth first, so that the reads of many can be gathered, and adds what is live in them. */
+export class TreeReader {
+  private readonly table: FatTable;
+  private readonly inFolders: ClusterSet;
+  private readonly inFiles: ClusterSet;
+  /** Cross-linked files are read in full until they have shared this many clusters, which bounds crafted input. */
+  private sharesLeft: number;
+  private readonly queue: Queued[] = [];
+  private readonly buffer = new Uint8Array(PART_BYTES);
+  private readonly longName = new LongName();
+  private ended = false;
+
+  constructor(
+    private readonly fat: Fat,
+    private readonly index: VolumeIndex,
+  ) {
+    this.table = new FatTable(fat.source, fat.geometry);
+    this.inFolders = new ClusterSet(this.table);
+    this.inFiles = new ClusterSet(this.table);
+    this.sharesLeft = Math.min(this.table.cellCount, fat.source.size / 64);
+  }
+
+  *readAll(): Work {
+    this.queue.push({ id: ROOT, cluster: 0, parentCluster: 0 });
+    yield* this.readQueued();
+  }
+
+  /** Reads only some slots of a folder that is in the index already, and the folders that they name. */
+  *readAdded(folder: FolderPlace, slots: readonly Range[]): Work {
+    const check = new FolderCheck(this.index, this.fat.geometry, folder.id);
+    for (const part of this.partsOf({ ...folder, parentCluster: 0 }, slots)) yield* this.readPart(part, check);
+    yield* this.readQueued();
+  }
+
+  /** Follows a file's chain again after its size has changed. The caller has withdrawn its claims. */
+  *readAgain(id: number): Work {
+    const slot = this.fat.source.readPadded(this.index.entries.record(id), SLOT_SIZE);
+    const chain = yield* this.fileChain(firstClusterOf(slot, 0, this.fat.geometry.bits));
+    const size = sizeOf(slot, 0);
+    const extents = sliceExtents(chain.extents, 0, size);
+    this.index.entries.update(id, { size, extents });
+    this.claimFile(id, chain, extents, size);
+  }
+
+  private *readQueued(): Work {
+    const { queue, index, fat } = this;
+    while (queue.length > 0) {
+      const parts: Part[][] = [];
+      for (const folder of queue.splice(0, FOLDERS_PER_BATCH)) {
+        parts.push(this.partsOf(folder, yield* this.claimFolder(folder)));
+      }
+      let check: FolderCheck | undefined;
+      for (const part of prefetched(fat.source, parts.flat())) {
+        const { id, cluster, parentCluster } = part.folder;
+        if (check?.folder !== id) {
+          if (check) this.endFolder(check);
+          check = new FolderCheck(index, fat.geometry, id, id === ROOT ? undefined : [cluster, parentCluster]);
+        }
+        yield* this.readPart(part, check);
+        yield;
+      }
+      if (check) this.endFolder(check);
+    }
+  }
+
+  private partsOf(folder: Queued, extents: readonly Range[]): Part[] {
+    const parts: Part[] = [];
+    for (const extent of extents) {
+      const end = Math.min(endOf(extent), this.fat.source.size);
+      for (let offset = extent.offset; offset < end; offset += PART_BYTES) {
+        parts.push({ offset, length: Math.min(PART_BYTES, end - offset), folder });
+      }
+    }
+    return parts;
+  }
+
+  private *claimFolder({ id, cluster }: Queued): Work<Range[]> {
+    const { index, fat } = this;
+    const { geometry } = fat;
+    let extents = [geometry.root];
+    if (id !== ROOT || geometry.bits === 32) {
+      const chain = yield* this.table.follow(id === ROOT ? geometry.rootCluster : cluster, (next) =>
+        this.inFolders.add(next),
+      );
+      reportChain(index, geometry, id, chain);
+      const slots = (chain.count * geometry.clusterSize) / SLOT_SIZE;
+      if (slots > MAX_SLOTS && chain.count > 1) {
+        const message = `${index.entries.path(id)} has ${grouped(slots)} slots. FAT allows ${grouped(MAX_SLOTS)}, and other systems may not read the rest.`;
+        report(index, { code: 'folder-size', severity: 'warning', message, at: slotOf(index, id), entries: [id] });
+      }
+      extents = chain.extents;
+    }
+    claimFolder(index, id, extents);
+    this.checkPresent(id, extents);
+    return extents;
+  }
+
+  private endFolder(check: FolderCheck): void {
+    this.dropLongName(check);
+    this.ended = false;
+  }
+
+  private dropLongName(check: FolderCheck): void {
+    check.orphans(this.longName.pending);
+    this.longName.reset();
+  }
+
+  private *readPart({ offset, length, folder }: Part, check: FolderCheck): Work {
+    const { longName, index } = this;
+    const bytes = this.buffer.subarray(0, length);
+    this.fat.source.readInto(offset, bytes);
+    for (let at = 0; at + SLOT_SIZE <= length; at += SLOT_SIZE) {
+      const mark = bytes[at];
+      if (!this.ended) check.slot(bytes, at, offset + at);
+      if (this.ended || mark === END_MARK || mark === DELETED_MARK) {
+        if (longName.pending > 0) this.dropLongName(check);
+        if (mark === END_MARK) this.ended = true;
+        else if (holdsEntry(bytes, at)) {
+          index.leads.push(folder.id);
+          index.leads.push(offset + at);
+        }
+      } else if (isLongSlot(bytes, at)) {
+        if (longName.pending === 0) check.longNameOffset = offset + at;
+        longName.push(bytes, at);
+      } else {
+        const { pending } = longName;
+        const name = longName.take(bytes, at);
+        check.orphans(pending - longName.used);
+        if (dotCount(bytes, at) === 0) yield* this.readEntry(folder, check, name, at, offset + at);
+      }
+    }
+  }
+
+  private *readEntry(folder: Queued, check: FolderCheck, longName: string, at: number, record: number): Work {
+    const { index, buffer: bytes, fat } = this;
+    const { geometry } = fat;
+    const cluster = firstClusterOf(bytes, at, geometry.bits);
+    const [directory, label] = [isFolder(bytes, at), isLabel(bytes, at)];
+    if (label && (!isCluster(geometry, cluster) || this.table.isFree(cluster))) return;
+
+    const chain = directory ? NO_CHAIN : yield* this.fileChain(cluster);
+    const size = directory ? 0 : sizeOf(bytes, at) || (label ? chain.count * geometry.clusterSize : 0);
+    const extents = sliceExtents(chain.extents, 0, size);
+    const name = longName || shortName(bytes, at, fat.codePage);
+    const { attributes, modified, created, accessed, notes } = slotDetails(bytes, at);
+    const id = index.add({
+      parent: folder.id,
+      name: name || '(no name)',
+      directory,
+      size,
+      extents,
+      record,
+      attributes,
+      modified,
+      created,
+      accessed,
+      notes,
+    });
+    if (id === NONE) return;
+
+    if (label) this.reportLabel(id);
+    else check.entry(id, name, storedName(bytes, at));
+    if (directory) this.queue.push({ id, cluster, parentCluster: folder.cluster });
+    else this.claimFile(id, chain, extents, size);
+  }
+
+  private readonly admitFile = (cluster: number): boolean => this.inFiles.add(cluster) || this.sharesLeft-- > 0;
+
+  private *fileChain(first: number): Work<Chain> {
+    return first === 0 ? NO_CHAIN : yield* this.table.follow(first, this.admitFile);
+  }
+
+  private claimFile(id: number, chain: Chain, extents: readonly Range[], size: number): void {
+    const { index, fat } = this;
+    for (const { offset, length } of extents) index.claim(offset, length, 'data', 'File data', id);
+    for (const { offset, length } of sliceExtents(chain.extents, size)) {
+      index.claim(offset, length, 'slack', 'File slack', id);
+    }
+    reportChain(index, fat.geometry, id, chain);
+    if (chain.stop !== 'barred') reportSize(index, fat.geometry, id, chain.count, chain.stop === 'end');
+    this.checkPresent(id, extents);
+  }
+
+  private checkPresent(id: number, extents: readonly Range[]): void {
+    const { index, fat } = this;
+    let missing = 0;
+    for (const { offset, length } of extents) missing += length - fat.source.available(offset, length);
+    if (missing === 0) return;
+    const message = `${index.entries.path(id)} is cut short: the image lacks ${counted(missing, 'byte')} of it.`;
+    report(index, { code: 'entry-cut-short', message, at: slotOf(index, id), entries: [id] });
+  }
+
+  private reportLabel(id: number): void {
+    const { index } = this;
+    const why = 'This is a volume label, which should have no content. Other systems do not show it.';
+    index.entries.update(id, { notes: { why } });
+    const message = `The volume label ${index.entries.path(id)} owns clusters, which is a way to hide data. Its content is listed as a file.`;
+    report(index, { code: 'label-data', message, at: slotOf(index, id), entries: [id] });
+  }
+}
+
+export function claimFolder(index: VolumeIndex, id: number, extents: readonly Range[]): void {
+  const label = id === ROOT ? LABEL.root : LABEL.directory;
+  for (const { offset, length } of extents) index.claim(offset, length, 'metadata', label, id);
+}

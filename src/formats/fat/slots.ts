@@ -1,0 +1,177 @@
+import { readUint } from '../bytes/integers.ts';
+import { decodeText, DEFAULT_CODE_PAGE } from '../bytes/text.ts';
+import type { NewEntry, TimeKind } from '../model/entries.ts';
+import type { Bits } from './geometry.ts';
+import { ATTRIBUTE, DELETED_MARK, END_MARK, ESCAPED_E5, LAST_LONG_SLOT, LONG_NAME, LONG_SLOT } from './layout.ts';
+import { LONG_UNITS, LOWER_CASE, MAX_LONG_SLOTS, SHORT_SLOT } from './layout.ts';
+import { decodeClock, decodeDate, rawTime } from './times.ts';
+
+// These take a buffer and the position of a 32-byte slot in it. They work on any bytes, live or deleted.
+
+const FIELDS = SHORT_SLOT.fields;
+const NAME_BYTES = FIELDS.name.length;
+const BASE_BYTES = 8;
+const [SPACE, DOT] = [0x20, 0x2e];
+
+const word = (bytes: Uint8Array, at: number): number => bytes[at] | (bytes[at + 1] << 8);
+
+export const attributesOf = (bytes: Uint8Array, at: number): number => bytes[at + FIELDS.attributes.offset];
+
+export const isLongSlot = (bytes: Uint8Array, at: number): boolean => (attributesOf(bytes, at) & 0x3f) === LONG_NAME;
+
+export const isFolder = (bytes: Uint8Array, at: number): boolean =>
+  (attributesOf(bytes, at) & ATTRIBUTE.directory) !== 0;
+
+/** Ask `isLongSlot` first: such a slot has the label bit too. */
+export const isLabel = (bytes: Uint8Array, at: number): boolean =>
+  (attributesOf(bytes, at) & (ATTRIBUTE.label | ATTRIBUTE.directory)) === ATTRIBUTE.label;
+
+/** 1 for `.`, 2 for `..`, else 0. */
+export function dotCount(bytes: Uint8Array, at: number): number {
+  if (bytes[at] !== DOT) return 0;
+  const dots = bytes[at + 1] === DOT ? 2 : 1;
+  for (let i = dots; i < NAME_BYTES; i++) if (bytes[at + i] !== SPACE) return 0;
+  return dots;
+}
+
+/** Whether an unused slot may still describe a file or folder, as against filler, a label or a wiped slot. */
+export const holdsEntry = (bytes: Uint8Array, at: number): boolean =>
+  bytes[at] !== END_MARK &&
+  bytes[at] !== DOT &&
+  bytes[at + 1] >= SPACE &&
+  (attributesOf(bytes, at) & (0xc0 | ATTRIBUTE.label)) === 0;
+
+/** Below FAT32 the high word has other uses. */
+export const firstClusterOf = (bytes: Uint8Array, at: number, bits: Bits): number =>
+  word(bytes, at + FIELDS.clusterLow.offset) +
+  (bits === 32 ? (word(bytes, at + FIELDS.clusterHigh.offset) & 0x0fff) * 0x10000 : 0);
+
+export const sizeOf = (bytes: Uint8Array, at: number): number => readUint(bytes, at + FIELDS.size.offset, 4);
+
+/** The 11 name bytes as stored, one character each. */
+export function storedName(bytes: Uint8Array, at: number): string {
+  const codes: number[] = [];
+  for (let i = 0; i < NAME_BYTES; i++) codes.push(bytes[at + i]);
+  return String.fromCharCode(...codes);
+}
+
+/** The checksum that ties long-name slots to a short name. For a deleted one, pass a guess at its first byte. */
+export function shortNameChecksum(bytes: Uint8Array, at: number, firstByte: number = bytes[at]): number {
+  let sum = firstByte;
+  for (let i = 1; i < NAME_BYTES; i++) sum = (((sum & 1) << 7) + (sum >> 1) + bytes[at + i]) & 0xff;
+  return sum;
+}
+
+function namePart(stored: string, codePage: string, lowerCase = 0): string {
+  let length = stored.length;
+  while (length > 0 && (stored[length - 1] === ' ' || stored[length - 1] === '\0')) length--;
+  let part = stored.slice(0, length);
+  if (/[\x80-\xff]/.test(part)) {
+    const bytes = Uint8Array.from(part, (char) => char.charCodeAt(0));
+    part = decodeText(bytes, codePage);
+  }
+  return lowerCase ? part.toLowerCase() : part;
+}
+
+/** `NAME.EXT`, or a label's text. A deleted name starts with `?` unless `firstByte` says what it was. */
+export function shortName(bytes: Uint8Array, at: number, codePage = DEFAULT_CODE_PAGE, firstByte = bytes[at]): string {
+  const first = firstByte === DELETED_MARK ? '?' : firstByte === ESCAPED_E5 ? '\xe5' : String.fromCharCode(firstByte);
+  const stored = first + storedName(bytes, at).slice(1);
+  if (isLabel(bytes, at)) return namePart(stored, codePage);
+  const flags = bytes[at + FIELDS.caseFlags.offset];
+  const base = namePart(stored.slice(0, BASE_BYTES), codePage, flags & LOWER_CASE.base);
+  const extension = namePart(stored.slice(BASE_BYTES), codePage, flags & LOWER_CASE.extension);
+  return extension ? `${base}.${extension}` : base;
+}
+
+export const longSlotChecksum = (bytes: Uint8Array, at: number): number => bytes[at + LONG_SLOT.fields.checksum.offset];
+
+function pushUnits(units: number[], bytes: Uint8Array, at: number, start: number): void {
+  for (let i = 0; i < LONG_UNITS.length; i++) units[start + i] = word(bytes, at + LONG_UNITS[i]);
+}
+
+function unitsText(units: readonly number[], count: number): string {
+  let length = 0;
+  while (length < count && units[length] !== 0 && units[length] !== 0xffff) length++;
+  return String.fromCharCode(...units.slice(0, length));
+}
+
+/** The up to 13 characters of one long-name slot. */
+export function longSlotText(bytes: Uint8Array, at: number): string {
+  const units: number[] = [];
+  pushUnits(units, bytes, at, 0);
+  return unitsText(units, units.length);
+}
+
+/** Gathers the live long-name slots that come before a short entry. */
+export class LongName {
+  /** Slots pushed since the last `take`. */
+  pending = 0;
+  /** How many of them the last `take` made its name from. */
+  used = 0;
+  private readonly units = new Array<number>(MAX_LONG_SLOTS * LONG_UNITS.length).fill(0);
+  private count = 0;
+  /** The number of the last slot, while they count down properly; else -1. */
+  private order = -1;
+  private checksum = 0;
+
+  push(bytes: Uint8Array, at: number): void {
+    const order = bytes[at] & ~LAST_LONG_SLOT;
+    const checksum = longSlotChecksum(bytes, at);
+    const starts = (bytes[at] & LAST_LONG_SLOT) !== 0;
+    if (starts) [this.count, this.checksum] = [order, checksum];
+    const fits = starts ? order <= MAX_LONG_SLOTS : order === this.order - 1 && checksum === this.checksum;
+    this.order = fits && order > 0 ? order : -1;
+    if (this.order > 0) pushUnits(this.units, bytes, at, (order - 1) * LONG_UNITS.length);
+    this.pending++;
+  }
+
+  /** The name for the short entry at `at`, or an empty string if the slots do not make one for it. */
+  take(bytes: Uint8Array, at: number): string {
+    const whole = this.order === 1 && this.checksum === shortNameChecksum(bytes, at);
+    const name = whole ? unitsText(this.units, this.count * LONG_UNITS.length) : '';
+    this.reset();
+    this.used = name ? this.count : 0;
+    return name;
+  }
+
+  reset(): void {
+    this.pending = this.used = 0;
+    this.order = -1;
+  }
+}
+
+export const ATTRIBUTE_LETTERS = {
+  R: ATTRIBUTE.readOnly,
+  H: ATTRIBUTE.hidden,
+  S: ATTRIBUTE.system,
+  V: ATTRIBUTE.label,
+  A: ATTRIBUTE.archive,
+} as const;
+
+const ATTRIBUTE_TEXTS = Array.from({ length: 256 }, (_, value) =>
+  Object.entries(ATTRIBUTE_LETTERS).reduce((text, [letter, bit]) => (value & bit ? text + letter : text), ''),
+);
+
+export type SlotDetails = Pick<NewEntry, TimeKind | 'attributes' | 'notes'>;
+
+/** The attributes and times of a short entry. A time that is all zeros was never set; an impossible one stays raw. */
+export function slotDetails(bytes: Uint8Array, at: number): SlotDetails {
+  let rawTimes: { [Kind in TimeKind]?: string } | undefined;
+  const timeOf = (kind: TimeKind, dateAt: number, time = 0, hundredths = 0): number | undefined => {
+    const date = word(bytes, at + dateAt);
+    if (date === 0 && time === 0) return undefined;
+    const value = decodeDate(date) + decodeClock(time, hundredths);
+    if (!Number.isNaN(value)) return value;
+    (rawTimes ??= {})[kind] = rawTime(date, time);
+    return undefined;
+  };
+  const hundredths = bytes[at + FIELDS.createdHundredths.offset];
+  return {
+    attributes: ATTRIBUTE_TEXTS[attributesOf(bytes, at)],
+    modified: timeOf('modified', FIELDS.modifiedDate.offset, word(bytes, at + FIELDS.modifiedTime.offset)),
+    created: timeOf('created', FIELDS.createdDate.offset, word(bytes, at + FIELDS.createdTime.offset), hundredths),
+    accessed: timeOf('accessed', FIELDS.accessedDate.offset),
+    notes: rawTimes && { rawTimes },
+  };
+}

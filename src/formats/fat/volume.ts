@@ -1,0 +1,105 @@
+import { byteSize, counted, grouped, hex } from '../bytes/display.ts';
+import type { ByteSource } from '../bytes/source.ts';
+import { ascii, CODE_PAGES, decodeText, DEFAULT_CODE_PAGE } from '../bytes/text.ts';
+import { NONE } from '../model/entries.ts';
+import type { Fact, ReadOptions, Volume } from '../model/format.ts';
+import type { VolumeIndex } from '../model/volume-index.ts';
+import { checkBoot, claimFixedAreas, readExtendedBoot, readInfo } from './boot.ts';
+import { checkTables } from './check.ts';
+import { createDescriber } from './describe.ts';
+import { readGeometry } from './geometry.ts';
+import { FIRST_CLUSTER, SLOT_SIZE } from './layout.ts';
+import { blanks, freeRuns } from './lists.ts';
+import { report } from './problems.ts';
+import { TreeReader, type Fat } from './read.ts';
+import { glanceAtRoot } from './root.ts';
+import { firstClusterOf, shortName } from './slots.ts';
+
+export function readFat(source: ByteSource, options: ReadOptions): Fat | undefined {
+  const geometry = readGeometry(source, options);
+  return geometry && { source, geometry, codePage: options.codePage };
+}
+
+function labelOf(fat: Fat): string | undefined {
+  for (const { name, kind } of glanceAtRoot(fat)) if (kind === 'label') return name;
+  const stored = ascii(readExtendedBoot(fat)?.label ?? '');
+  const label = decodeText(stored, fat.codePage ?? DEFAULT_CODE_PAGE).replace(/[\0 ]+$/, '');
+  return label === '' || label === 'NO NAME' ? undefined : label;
+}
+
+function facts(fat: Fat): Fact[] {
+  const { source, geometry, codePage = DEFAULT_CODE_PAGE } = fat;
+  const { tableCount, tableSize, activeTable, mirrored, clusterCount } = geometry;
+  const serial = readExtendedBoot(fat)?.serial;
+  const free = readInfo(source, geometry)?.freeCount ?? Infinity;
+  const use = mirrored ? '' : `, only FAT ${activeTable + 1} in use`;
+  const values = {
+    Size: byteSize(geometry.size),
+    'Sector size': byteSize(geometry.sectorSize),
+    Clusters: `${grouped(clusterCount)} of ${byteSize(geometry.clusterSize)}`,
+    'Free by FSInfo': free <= clusterCount && counted(free, 'cluster'),
+    FATs: `${tableCount} of ${byteSize(tableSize)}${use}`,
+    'Root directory':
+      geometry.bits === 32
+        ? `From cluster ${grouped(geometry.rootCluster)}`
+        : counted(geometry.root.length / SLOT_SIZE, 'slot'),
+    'Serial number': serial !== undefined && hex(serial, 8).replace(/0x(....)/, '$1-'),
+    'Short names': CODE_PAGES[codePage] ?? codePage,
+  };
+  return Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : []));
+}
+
+function entryFacts({ source, geometry, codePage }: Fat, { entries }: VolumeIndex, entry: number): Fact[] {
+  if (entries.record(entry) === NONE) return [];
+  const slot = source.readPadded(entries.record(entry), SLOT_SIZE);
+  const cluster = firstClusterOf(slot, 0, geometry.bits);
+  return [
+    { name: 'Short name', value: shortName(slot, 0, codePage) },
+    { name: 'First cluster', value: cluster === 0 ? 'None' : grouped(cluster) },
+  ];
+}
+
+/** For bytes that were forced to be read as FAT. */
+export const unreadableVolume = (format: string, title: string): Volume => ({
+  format,
+  title,
+  gap: { kind: 'unparsed', label: 'Not a FAT volume' },
+  facts: () => [],
+  describe: () => undefined,
+  *index(index) {
+    const message = 'The boot sector does not describe a FAT volume, and there is no backup. No file can be found.';
+    report(index, { code: 'boot-sector', message, at: { offset: 0, length: index.source.available(0, 512) } });
+  },
+});
+
+export type FatVolume = Volume & Required<Pick<Volume, 'survey' | 'lists' | 'blanks' | 'entryFacts'>>;
+
+/** All of a FAT volume but its writer. */
+export function openVolume(fat: Fat): FatVolume {
+  const { source, geometry } = fat;
+  return {
+    format: `fat${geometry.bits}`,
+    title: `FAT${geometry.bits}`,
+    label: labelOf(fat),
+    sectorSize: geometry.sectorSize,
+    blocks: { name: 'cluster', size: geometry.clusterSize, offset: geometry.dataOffset, firstNumber: FIRST_CLUSTER },
+    gap: { kind: 'free', label: 'Free clusters' },
+    facts: () => facts(fat),
+    entryFacts: (index, entry) => entryFacts(fat, index, entry),
+    describe: createDescriber(fat),
+    *index(index) {
+      claimFixedAreas(fat, index);
+      checkBoot(fat, index);
+      yield* new TreeReader(fat, index).readAll();
+    },
+    *survey(index) {
+      yield* checkTables(fat, index);
+    },
+    *lists() {
+      return [yield* freeRuns(fat)];
+    },
+    *blanks(index) {
+      for (const blank of blanks(fat, index)) if (blank.offset < source.size) yield blank;
+    },
+  };
+}
