@@ -1,14 +1,44 @@
-import type { Format } from '../model/format.ts';
+import type { ByteSource } from '../bytes/source.ts';
+import type { Format, Probe } from '../model/format.ts';
+import { probeDamaged } from '../records/probe.ts';
+import { Finder } from '../records/resync.ts';
+import { Stream } from '../records/stream.ts';
+import { streamVolume } from '../records/volume.ts';
+import { maker } from './create.ts';
+import { ELIF, VARIANTS, type Variant } from './layout.ts';
+import { grammarOf } from './read.ts';
+import { ElifsWriter } from './write.ts';
+
+/** The layout that the bytes are in, and how sure that is. */
+function identify(source: ByteSource): { variant: Variant; probe: Probe } | undefined {
+  const finders = VARIANTS.map((variant) => ({ variant, finder: new Finder(source, grammarOf(variant)) }));
+  for (const { variant, finder } of finders) {
+    if (finder.read(0) && variant.header.read(source, 0).magic === variant.magic) {
+      return { variant, probe: { confidence: 0.9, reason: `It starts with a header marked “${variant.magic}”.` } };
+    }
+  }
+  for (const { variant, finder } of finders) {
+    const probe = probeDamaged(finder);
+    if (probe) return { variant, probe };
+  }
+  return undefined;
+}
+
 export const elifs: Format = {
   id: 'elifs',
   title: 'elifs',
-  probe: () => undefined,
-  open: () => ({
-    format: 'unknown',
-    title: 'Unknown',
-    gap: { kind: 'unparsed', label: 'Unknown' },
-    facts: () => [],
-    *index() {},
-    describe: () => undefined,
-  }),
+  maker,
+  probe: (source) => identify(source)?.probe,
+  open(source) {
+    const variant = identify(source)?.variant ?? ELIF;
+    const stream = new Stream(source, grammarOf(variant));
+    const reuse = 'A new file takes the smallest one that fits exactly or leaves 16 bytes for another header.';
+    return {
+      format: 'elifs',
+      title: 'elifs',
+      ...streamVolume(stream, reuse, () => [{ name: 'Header layout', value: variant.title }]),
+      settings: () => ({ layout: variant.magic, size: 0 }),
+      writer: (context) => new ElifsWriter(context, stream, variant),
+    };
+  },
 };

@@ -1,14 +1,64 @@
-import type { Format } from '../model/format.ts';
+import { timeText } from '../bytes/display.ts';
+import type { ByteSource } from '../bytes/source.ts';
+import type { Fact, Format } from '../model/format.ts';
+import { FIXED_BYTES, type Grammar } from '../records/grammar.ts';
+import { probeDamaged } from '../records/probe.ts';
+import { Finder } from '../records/resync.ts';
+import { Stream } from '../records/stream.ts';
+import { streamVolume } from '../records/volume.ts';
+import { checkRecord } from './check.ts';
+import { maker } from './create.ts';
+import { describeRecord, recordBlanks } from './describe.ts';
+import { ALIGNMENT, ATTR, FILE, MAGIC, MAX_SIZE, ORDER_MARK, STAMP } from './layout.ts';
+import { Paths } from './paths.ts';
+import { readHead, type SfsHead } from './read.ts';
+import { SfsWriter } from './write.ts';
+
+const grammar: Grammar<SfsHead> = {
+  magics: Object.values(MAGIC),
+  magicOffset: 0,
+  alignment: ALIGNMENT,
+  maxSize: MAX_SIZE,
+  read: readHead,
+  locator: () => new Paths(),
+  check: checkRecord,
+  describe: describeRecord,
+  blanks: recordBlanks,
+  setSize: (draft, { offset, littleEndian }, size) => FILE.patch(draft, offset, { size }, littleEndian),
+  freeHeader: (size) =>
+    FILE.encode({ type: MAGIC.file, order: ORDER_MARK, size, headSize: FIXED_BYTES, attr: ATTR.invalid }),
+};
+
+/** The first record after the volume spec, if there is one. */
+function openingRecord(source: ByteSource): SfsHead | undefined {
+  const first = readHead(source, 0);
+  return first?.kind === 'spec' ? readHead(source, first.end) : first;
+}
+
+function facts(source: ByteSource): Fact[] {
+  const opening = openingRecord(source);
+  if (opening?.kind === 'lrhd') return [{ name: 'Content', value: 'Events of the STAR experiment (.daq)' }];
+  const time = opening?.kind === 'head' ? STAMP.read(source, opening.offset, opening.littleEndian).time : 0;
+  return time > 0 ? [{ name: 'Opened for writing', value: `${timeText(time * 1000)} UTC` }] : [];
+}
+
 export const sfs: Format = {
   id: 'sfs',
-  title: 'sfs',
-  probe: () => undefined,
-  open: () => ({
-    format: 'unknown',
-    title: 'Unknown',
-    gap: { kind: 'unparsed', label: 'Unknown' },
-    facts: () => [],
-    *index() {},
-    describe: () => undefined,
-  }),
+  title: 'SFS',
+  maker,
+  probe(source) {
+    const first = readHead(source, 0);
+    if (!first) return probeDamaged(new Finder(source, grammar));
+    return { confidence: 0.9, reason: `It starts with a record marked “${MAGIC[first.kind]}”.` };
+  },
+  open(source) {
+    const stream = new Stream(source, grammar);
+    return {
+      format: 'sfs',
+      title: 'SFS',
+      ...streamVolume(stream, 'SFS only appends, so their room comes back only by compacting.', () => facts(source)),
+      settings: () => ({ tail: readHead(source, source.size - STAMP.size)?.kind === 'tail' ? 'yes' : 'no', size: 0 }),
+      writer: (context) => new SfsWriter(context, stream),
+    };
+  },
 };
