@@ -1,0 +1,43 @@
+import type { Work } from '../../model/work.ts';
+import { FatTable, FREE } from '../table.ts';
+import { settle, type Case, type DeletedFile } from './case.ts';
+import { clustersIn, type Run } from './runs.ts';
+
+/** Chains that outlived their entries: never freed, or freed in only one copy of the FAT. */
+export class Chains {
+  private readonly active: FatTable;
+  private readonly spare?: FatTable;
+
+  constructor(private readonly shared: Case) {
+    const { source, geometry } = shared.space;
+    this.active = new FatTable(source, geometry);
+    if (geometry.tableCount > 1) this.spare = new FatTable(source, geometry, geometry.activeTable === 0 ? 1 : 0);
+  }
+
+  /** A whole chain of at most `most` clusters that nothing else has. */
+  *from(start: number, most: number, table = this.active): Work<Run[] | undefined> {
+    const { space, effort } = this.shared;
+    const available = (cluster: number): boolean =>
+      table === this.active ? space.isStranded(cluster) : space.isOpen(cluster);
+    if (effort.steps <= 0 || !available(start) || table.get(start) === FREE) return undefined;
+    let left = most;
+    const { extents, stop, count } = yield* table.follow(start, (cluster) => left-- > 0 && available(cluster));
+    effort.steps -= count / 16;
+    if (stop !== 'end') return undefined;
+    return extents.map(({ offset, length }) => ({
+      first: space.clusterAt(offset),
+      count: length / space.clusterBytes,
+    }));
+  }
+
+  /** Settles a file if a chain of its length starts at its first cluster. */
+  *settle(file: DeletedFile): Work {
+    const own = yield* this.from(file.start, file.count);
+    const runs = own ?? (this.spare && (yield* this.from(file.start, file.count, this.spare)));
+    if (!runs || clustersIn(runs) !== file.count) return;
+    const why = own
+      ? 'Its chain is still in the FAT, and has the length that its size needs.'
+      : 'The other copy of the FAT still has a chain of its length from its first cluster, and those clusters are free.';
+    settle(this.shared, file, { state: own ? 'intact' : 'inferred', runs, why });
+  }
+}

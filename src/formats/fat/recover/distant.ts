@@ -1,0 +1,82 @@
+import type { Work } from '../../model/work.ts';
+import { settle, type Case, type DeletedFile } from './case.ts';
+import { clustersIn, type RunSet } from './runs.ts';
+import { propose } from './share.ts';
+import type { Space } from './space.ts';
+import { fitOf, stopsIn } from './tails.ts';
+import { fails, passes, searchLayouts, validate } from './validate.ts';
+import { inferred, validated } from './verdicts.ts';
+
+const MAX_PER_TAIL = 256;
+const MAX_TRIED = 4;
+const MAX_CLUSTERS = 2 ** 16;
+/** A lone match counts only if one would turn up by chance less often than this. */
+const CHANCE = 1 / 16;
+
+/** The free clusters in which data stops, by where it stops. The deep scan fills it. */
+export class LooseEnds {
+  private readonly byTail = new Map<number, number[]>();
+  count = 0;
+
+  note(cluster: number, bytes: Uint8Array): void {
+    const [stop] = stopsIn(bytes);
+    if (stop === undefined) return;
+    const clusters = this.byTail.get(stop) ?? [];
+    if (clusters.length < MAX_PER_TAIL) clusters.push(cluster);
+    this.byTail.set(stop, clusters);
+    this.count++;
+  }
+
+  /** Only those that no file has been given. */
+  openIn(space: Space): LooseEnds {
+    const open = new LooseEnds();
+    open.count = this.count;
+    for (const [tail, clusters] of this.byTail) {
+      const left = clusters.filter((cluster) => space.isOpen(cluster));
+      open.byTail.set(tail, left);
+      open.count -= clusters.length - left.length;
+    }
+    return open;
+  }
+
+  at(tail: number): readonly number[] {
+    return this.byTail.get(tail) ?? [];
+  }
+}
+
+/** The open clusters after the file's start, then those that lead up to `anchor`. */
+function candidatesFor({ space }: Case, file: DeletedFile, pool: RunSet, anchor: number): number[] {
+  const [start, end, length] = [pool.rank(file.start), pool.rank(anchor), file.count - 2];
+  const head = pool.list(start, end >= start ? Math.min(end, start + length) : start + length);
+  return [...new Set([...head, ...pool.list(end - length, end)])].filter((cluster) => space.isOpen(cluster));
+}
+
+/**
+ * Tries a file as a part at its start and a part anywhere else, as when the allocator wraps round or leaves a gap. Far
+ * away a tail may match by chance, so the content must validate, or the match must be the only one and unlikely.
+ */
+export function* joinDistantEnd(shared: Case, file: DeletedFile, pool: RunSet, ends: LooseEnds): Work {
+  const { space, effort } = shared;
+  if (file.count < 2 || file.count > MAX_CLUSTERS || effort.steps < 16 * file.count) return;
+  const tails = [0, 1, 2, 3].map((zeros) => ends.at(file.tail - zeros));
+  effort.steps -= tails.flat().length;
+  const [exact, ...near] = tails.map((clusters) => clusters.filter((cluster) => space.isOpen(cluster)));
+  for (const anchor of [...exact, ...near.flat()].slice(0, MAX_TRIED)) {
+    const fit = fitOf(space, anchor, file.tail);
+    if (fit !== 'exact' && fit !== 'near') continue;
+    const anchored = { ...file, anchor };
+    const candidates = candidatesFor(shared, file, pool, anchor);
+    effort.steps -= 2 * file.count;
+    const [{ runs, basis }] = yield* propose(shared, [anchored], [file.start, ...candidates, anchor]);
+    if (clustersIn(runs) < file.count) continue;
+    const walk = yield* validate(shared, file, runs);
+    if (walk && passes(shared, file, walk)) return settle(shared, file, validated(runs, walk));
+    if (fails(shared, walk)) {
+      const found = yield* searchLayouts(shared, anchored, candidates);
+      if (found) return settle(shared, file, validated(found.runs, found.walk));
+    } else if (fit === 'exact' && exact.length === 1 && ends.count <= CHANCE * space.clusterBytes) {
+      const verdict = inferred(runs, fit, basis === 'continuity' ? basis : 'habit');
+      return settle(shared, file, { ...verdict, why: `${verdict.why} That this far-off end is its own is a guess.` });
+    }
+  }
+}

@@ -1,0 +1,102 @@
+import { grouped } from '../../bytes/display.ts';
+import { lastAtOrBefore } from '../../bytes/search.ts';
+import { NONE, ROOT } from '../../model/entries.ts';
+import type { VolumeIndex } from '../../model/volume-index.ts';
+import type { Work } from '../../model/work.ts';
+import { lastInPlace, lastWritten, type Case, type DeletedFile } from './case.ts';
+import { dotsOf, type Dots } from './folder-clusters.ts';
+import type { Piece } from './joins.ts';
+import { fitOf } from './tails.ts';
+import type { DeletedTree } from './tree.ts';
+
+const SHELTER = '(orphans)';
+
+/** Lists the directory clusters that no entry leads to, under their parent where `..` still tells it. */
+export class Orphans {
+  private shelter?: number;
+  private readonly files: DeletedFile[];
+  private readonly starts: number[];
+
+  constructor(
+    private readonly shared: Case,
+    private readonly index: VolumeIndex,
+    private readonly tree: DeletedTree,
+  ) {
+    this.files = tree.files.toSorted((a, b) => a.start - b.start);
+    this.starts = this.files.map(({ start }) => start);
+  }
+
+  /** Tops go first, so that the folders below them are reached by their entries and get their names. */
+  *adopt(firstClusters: readonly number[], loose: readonly Piece[]): Work {
+    const { space } = this.shared;
+    const available = (cluster: number): boolean => space.isOpen(cluster) || space.isStranded(cluster);
+    const heads = new Map<number, Dots>();
+    yield* space.visit(
+      firstClusters.filter(available),
+      (cluster) => space.offsetOf(cluster),
+      (cluster) => {
+        const dots = dotsOf(space, cluster);
+        if (dots) heads.set(cluster, dots);
+      },
+    );
+    // Where a later cluster lists a folder, that one may have its name there.
+    const listed = new Set(loose.filter(({ cluster }) => available(cluster)).map(({ parent }) => parent));
+    for (const [cluster, dots] of heads) {
+      if (!heads.has(dots.parent) && !listed.has(dots.parent) && available(cluster))
+        yield* this.addFolder(cluster, dots);
+    }
+    for (const [cluster, dots] of heads) {
+      if (listed.has(cluster) && !heads.has(dots.parent) && available(cluster)) yield* this.addFolder(cluster, dots);
+    }
+    for (const piece of loose) if (available(piece.cluster) && !this.isContent(piece)) yield* this.addPiece(piece);
+    for (const [cluster, dots] of heads) if (available(cluster)) yield* this.addFolder(cluster, dots);
+  }
+
+  /** A deleted disk image holds directory clusters too. They are older than the file that they lie in. */
+  private isContent({ cluster, firstChild }: Piece): boolean {
+    const { space, entries } = this.shared;
+    const file = this.files[lastAtOrBefore(this.starts, cluster)];
+    if (!file || cluster > lastInPlace(file) || (firstChild?.time ?? 0) > lastWritten(entries, file.id)) return false;
+    return space.isOpen(file.start) && fitOf(space, lastInPlace(file), file.tail) !== 'dirty';
+  }
+
+  private folderAt(cluster: number | undefined): number | undefined {
+    const { space, entries } = this.shared;
+    if (cluster === undefined || cluster === 0) return cluster === 0 ? ROOT : undefined;
+    const holder = space.holder(cluster);
+    return holder > NONE && entries.isDirectory(holder) ? holder : this.tree.lostFolders.get(cluster);
+  }
+
+  private add(name: string, parentCluster: number | undefined, record: number, created?: number): number {
+    const why =
+      'This folder is made up, to hold directory clusters that nothing leads to and whose parent is not known.';
+    const parent =
+      this.folderAt(parentCluster) ??
+      (this.shelter ??= this.index.add({
+        parent: ROOT,
+        name: SHELTER,
+        directory: true,
+        state: 'inferred',
+        notes: { why },
+      }));
+    return parent === NONE
+      ? NONE
+      : this.index.add({ parent, name, directory: true, state: 'inferred', record, created });
+  }
+
+  private *addFolder(cluster: number, { parent, created }: Dots): Work {
+    const id = this.add(`(folder at cluster ${cluster})`, parent, this.shared.space.offsetOf(cluster), created);
+    if (id === NONE) return;
+    const why = `Cluster ${grouped(cluster)} starts a folder that no entry leads to any more, so its name is made up.`;
+    yield* this.tree.open({ id, cluster }, why);
+    yield* this.tree.drain();
+  }
+
+  private *addPiece({ cluster, parent }: Piece): Work {
+    const id = this.add(`(entries at cluster ${cluster})`, parent, this.shared.space.offsetOf(cluster));
+    if (id === NONE) return;
+    const why = `Cluster ${grouped(cluster)} is from the middle or end of a folder, and could not be joined to one.`;
+    yield* this.tree.open({ id, cluster: parent ?? cluster }, why, cluster);
+    yield* this.tree.drain();
+  }
+}

@@ -1,0 +1,70 @@
+import { grouped } from '../../bytes/display.ts';
+import { NONE, type EntryTable } from '../../model/entries.ts';
+import type { Work } from '../../model/work.ts';
+import { cameAfter, lastInPlace, lastWritten, settle, type Case, type DeletedFile, type Verdict } from './case.ts';
+import { beliesName } from './signatures.ts';
+import { fitOf } from './tails.ts';
+
+/** A rename or a move copies the entry, and keeps its size and times. */
+export function areTwins(entries: EntryTable, a: number, b: number): boolean {
+  const same = (kind: 'created' | 'modified'): boolean => Object.is(entries.time(a, kind), entries.time(b, kind));
+  return (
+    entries.isDirectory(a) === entries.isDirectory(b) &&
+    entries.size(a) === entries.size(b) &&
+    same('created') &&
+    (entries.isDirectory(a) || same('modified'))
+  );
+}
+
+/** The verdict on an entry whose first cluster is another's, or is none. */
+export function lostTo({ space, entries }: Case, id: number, start: number): Verdict {
+  const holder = space.holder(start);
+  const cluster = `Its first cluster, ${grouped(start)},`;
+  if (holder <= NONE) {
+    const reason = space.exists(start) ? 'is not free' : 'is not in the image';
+    return { state: 'lost', runs: [], why: `${cluster} ${reason}.` };
+  }
+  const other = `a ${entries.isLive(holder) ? 'live' : 'deleted'} ${entries.isDirectory(holder) ? 'folder' : 'file'}`;
+  const why = areTwins(entries, id, holder)
+    ? `${cluster} belongs to ${other} with the same size and times. It was most likely renamed or moved, and is that one.`
+    : `${cluster} now belongs to ${other}.`;
+  return { state: 'lost', runs: [], why, overwrittenBy: holder };
+}
+
+/** Of two deleted files with one first cluster, the one that wrote it last. */
+function laterOf({ space, entries }: Case, a: DeletedFile, b: DeletedFile): DeletedFile {
+  const [ofA, ofB] = [a, b].map((file) => {
+    const fit = fitOf(space, lastInPlace(file), file.tail);
+    const exact = fit === 'exact' && space.isOpen(lastInPlace(file));
+    return { exact, dirty: fit === 'dirty', refuted: beliesName(space, file) || (file.count === 1 && fit === 'dirty') };
+  });
+  if (ofA.refuted !== ofB.refuted) return ofA.refuted ? b : a;
+  // The longer file would have written over the end of the shorter.
+  if (ofA.exact && ofB.exact && a.size !== b.size) return a.size < b.size ? a : b;
+  if (cameAfter(entries, a.id, b.id)) return a;
+  if (cameAfter(entries, b.id, a.id)) return b;
+  if (ofA.exact !== ofB.exact) return ofA.exact ? a : b;
+  if (ofA.dirty !== ofB.dirty) return ofA.dirty ? b : a;
+  return lastWritten(entries, a.id) > lastWritten(entries, b.id) ? a : b;
+}
+
+/** Gives each file its first cluster, or finds it lost. `files` are in the order of their starts. */
+export function* reserveStarts(shared: Case, files: readonly DeletedFile[]): Work {
+  const { space, entries } = shared;
+  for (let first = 0, end = 0; first < files.length; first = end) {
+    const { start } = files[first];
+    const open = space.isOpen(start);
+    let winner = files[first];
+    for (end = first + 1; files[end]?.start === start; end++) {
+      if (open && !areTwins(entries, winner.id, files[end].id)) winner = laterOf(shared, winner, files[end]);
+      if (end % 256 === 0) yield;
+    }
+    if (open) space.take({ first: start, count: 1 }, winner.id);
+    for (const file of files.slice(first, end)) {
+      if (open && file === winner) continue;
+      if (open && areTwins(entries, winner.id, file.id)) file.twin = winner;
+      else settle(shared, file, lostTo(shared, file.id, start));
+    }
+    if (first % 1024 === 0) yield;
+  }
+}

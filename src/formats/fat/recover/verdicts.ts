@@ -1,0 +1,73 @@
+import { counted, grouped } from '../../bytes/display.ts';
+import { HOLE } from '../../bytes/source.ts';
+import type { Walk } from '../../content/reader.ts';
+import { NONE } from '../../model/entries.ts';
+import type { Case, DeletedFile, Verdict } from './case.ts';
+import { appendRun, clustersIn, type Run } from './runs.ts';
+import type { Fit } from './tails.ts';
+
+/** What settled the choice of the clusters between a file's first and last. */
+export type Basis = 'no choice' | 'continuity' | 'habit';
+
+const BY_BASIS: Record<Basis, string> = {
+  'no choice': 'Other files leave it no other clusters on the way.',
+  continuity: 'The clusters on the way are those whose content reads on from one to the next.',
+  habit: 'The clusters on the way are a guess, from the order in which clusters are usually given out.',
+};
+
+const BY_FIT: Record<Fit, string> = {
+  exact: 'The data there stops exactly at its size, and zeros follow.',
+  near: 'The data there stops just short of its size, and zeros follow.',
+  quiet: 'Zeros lie around its last byte, so it is a guess that this is all its own.',
+  unknown: 'It ends with a full sector, which leaves no trace, so it is a guess that this is all its own.',
+  dirty: 'The data does not stop at its size, so this is a guess: the end may be another file’s.',
+  blank: 'The last one holds only zeros, so this is a guess: the end may have been wiped, or lie elsewhere.',
+};
+
+const lastOf = (runs: readonly Run[]): number => runs[runs.length - 1].first + runs[runs.length - 1].count - 1;
+
+function shapeOf(runs: readonly Run[]): string {
+  const { first, count } = runs[0];
+  if (runs.length > 1)
+    return `It lies in ${runs.length} fragments, from cluster ${grouped(first)} to ${grouped(lastOf(runs))}.`;
+  return count === 1
+    ? `Its cluster, ${grouped(first)}, is free.`
+    : `Its ${grouped(count)} clusters from ${grouped(first)} on are free.`;
+}
+
+export function inferred(runs: readonly Run[], fit: Fit, basis: Basis = 'no choice'): Verdict {
+  const choice = runs.length > 1 || basis !== 'no choice' ? ` ${BY_BASIS[basis]}` : '';
+  return { state: 'inferred', runs, why: `${shapeOf(runs)} ${BY_FIT[fit]}${choice}` };
+}
+
+export function validated(runs: readonly Run[], { type, verified }: Walk): Verdict {
+  const proof = verified
+    ? 'and its checksums or coding hold'
+    : 'but nothing in it checks every byte, so this is a guess';
+  return { state: 'inferred', runs, why: `${shapeOf(runs)} Read so, it is a whole ${type.title}, ${proof}.` };
+}
+
+/** `runs` may have holes, and may stop short. `reason` goes on from "are missing: ". */
+export function partial(file: DeletedFile, runs: readonly Run[], reason: string, overwriter = NONE): Verdict {
+  const filled = [...runs];
+  appendRun(filled, HOLE, file.count - clustersIn(runs));
+  const missing = clustersIn(filled.filter(({ first }) => first === HOLE));
+  const why = `${grouped(missing)} of its ${counted(file.count, 'cluster')} cannot be recovered, and read as zeros: ${reason}`;
+  return { state: 'partial', runs: filled, why, overwrittenBy: overwriter === NONE ? undefined : overwriter };
+}
+
+/** What can be kept of a layout that fails to validate: what the walk vouches for, or the first fragment up to the fault. */
+export function soundPart({ space }: Case, file: DeletedFile, runs: readonly Run[], walk: Walk): Verdict {
+  const beforeFault = Math.min(runs[0].count, Math.ceil(walk.length / space.clusterBytes) - 1);
+  const kept: Run[] = [];
+  let left = Math.min(file.count - 1, Math.max(1, beforeFault, Math.floor(walk.sure / space.clusterBytes)));
+  for (const { first, count } of runs) {
+    appendRun(kept, first, Math.min(count, left));
+    left -= count;
+  }
+  return partial(
+    file,
+    kept,
+    `no layout that was tried makes a valid ${walk.type.title}. The part that is kept is a guess.`,
+  );
+}
