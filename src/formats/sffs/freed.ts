@@ -1,0 +1,100 @@
+import { isZero, trimmedLength } from '../bytes/search.ts';
+import type { ByteSource } from '../bytes/source.ts';
+import { decodeText } from '../bytes/text.ts';
+import type { Work } from '../model/work.ts';
+import { MAX_TABLE_BYTES, type BlockReader } from './blocks.ts';
+import {
+  CHUNK,
+  chunkBlockSize,
+  directorySize,
+  FILE,
+  FILE_BLOCK_SIZE,
+  fileRoom,
+  FIRST_SLOTS,
+  FREE,
+  HEADER,
+  nameProblem,
+  REF_BYTES,
+  SLOT,
+  slotCount,
+  UNIT,
+} from './layout.ts';
+import type { FreeBlock } from './space.ts';
+
+/** A longer run of text is more likely a piece of a file. */
+const MAX_NAME_BYTES = 2048;
+const SAMPLE_BYTES = 2 ** 13;
+/** No real block number comes near this, and most other eight bytes pass it. */
+const MAX_TARGET = 2 ** 44;
+
+/** What a freed block seems to have been. Its magic is gone, so this is judged by its size and what is left in it. */
+export type Guess =
+  | { readonly was: 'name'; readonly name: string }
+  | { readonly was: 'small file'; readonly size: number }
+  | { readonly was: 'large file'; readonly chunkSize: number; readonly chunks: readonly number[] }
+  | { readonly was: 'empty directory' | 'outgrown directory' | 'chunk' | 'unknown' };
+
+const isPowerOfTwo = (value: number): boolean => Number.isInteger(Math.log2(value));
+
+/** The length of a range without its trailing zeros. */
+export function* contentLength(source: ByteSource, offset: number, length: number): Work<number> {
+  for (let end = length, steps = 1; end > 0; steps++) {
+    const start = Math.max(0, end - 2 ** 16);
+    const bytes = source.read(offset + start, end - start);
+    if (!isZero(bytes)) return start + trimmedLength(bytes);
+    end = start;
+    if (steps % 64 === 0) yield;
+  }
+  return 0;
+}
+
+function nameIn(bytes: Uint8Array, size: number): string | undefined {
+  if (size === 0 || size > MAX_NAME_BYTES) return undefined;
+  const rest = decodeText(bytes.subarray(FREE.size, HEADER.size + size));
+  const name = '?'.repeat(FREE.size - HEADER.size) + rest;
+  // The link may have cut a character in two.
+  return nameProblem(name) || /[\ufffd\p{Cc}]/u.test(rest.replace(/^\ufffd{1,3}/, '')) ? undefined : name;
+}
+
+function looksLikeDirectory(reader: BlockReader, bytes: Uint8Array, size: number): boolean {
+  if (size !== directorySize(slotCount(size))) return false;
+  for (let at = FREE.size; at + SLOT.size <= bytes.length; at += SLOT.size) {
+    const [name, object] = [reader.target(bytes, at), reader.target(bytes, at + REF_BYTES)];
+    if ((name === 0) !== (object === 0) || Math.max(name, object) > MAX_TARGET) return false;
+  }
+  return true;
+}
+
+function chunkList(reader: BlockReader, { offset, size }: FreeBlock): number[] {
+  const bytes = reader.source.read(offset + FILE.size, Math.min(fileRoom(size), MAX_TABLE_BYTES));
+  const length = Math.ceil(trimmedLength(bytes) / REF_BYTES);
+  return Array.from({ length }, (_, i) => reader.target(bytes, i * REF_BYTES));
+}
+
+export function* guessAt(reader: BlockReader, block: FreeBlock, sizes: ReadonlyMap<number, number>): Work<Guess> {
+  const { offset, size } = block;
+  const bytes = reader.source.read(offset, Math.min(SAMPLE_BYTES, Math.max(UNIT, HEADER.size + size)));
+  const name = nameIn(bytes, size);
+  if (name) return { was: 'name', name };
+
+  const { reserved, chunkSize: chunkField } = FILE.fields;
+  const fitsFile = fileRoom(size) >= 0 && isZero(bytes.subarray(reserved.offset, FILE.size));
+  const chunkSize = fitsFile ? reader.uint(bytes, chunkField) : 0;
+  if (chunkSize > 0) {
+    const chunks = chunkList(reader, block);
+    const usual = size === FILE_BLOCK_SIZE && chunks.every((chunk) => chunk <= MAX_TARGET);
+    if (usual || chunks.some((chunk) => sizes.get(chunk) === chunkBlockSize(chunkSize))) {
+      return { was: 'large file', chunkSize, chunks };
+    }
+  }
+  const blank = isZero(bytes.subarray(FREE.size));
+  if (looksLikeDirectory(reader, bytes, size)) {
+    if (!blank) return { was: 'outgrown directory' };
+    const slots = slotCount(size);
+    return { was: slots >= FIRST_SLOTS && isPowerOfTwo(slots) ? 'empty directory' : 'unknown' };
+  }
+  const dataSize = HEADER.size + size - CHUNK.size;
+  if (dataSize >= 512 && isPowerOfTwo(dataSize)) return { was: 'chunk' };
+  if (!fitsFile || chunkSize > 0 || (blank && size !== FILE_BLOCK_SIZE)) return { was: 'unknown' };
+  return { was: 'small file', size: yield* contentLength(reader.source, offset + FILE.size, fileRoom(size)) };
+}
