@@ -1,10 +1,12 @@
 import type { Format } from '../model/format.ts';
+import { fatMaker } from './create.ts';
 import { probeFat } from './probe.ts';
 import { openVolume, readFat, unreadableVolume } from './volume.ts';
 
 export const fat: Format = {
   id: 'fat',
   title: 'FAT',
+  maker: fatMaker,
   probe(source, options) {
     const volume = readFat(source, options);
     return volume && probeFat(volume);

@@ -6,6 +6,7 @@ import type { Fact, ReadOptions, Volume } from '../model/format.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import { checkBoot, claimFixedAreas, readExtendedBoot, readInfo } from './boot.ts';
 import { checkTables } from './check.ts';
+import { settingsOf } from './create.ts';
 import { createDescriber } from './describe.ts';
 import { readGeometry } from './geometry.ts';
 import { FIRST_CLUSTER, SLOT_SIZE } from './layout.ts';
@@ -14,6 +15,7 @@ import { report } from './problems.ts';
 import { TreeReader, type Fat } from './read.ts';
 import { glanceAtRoot } from './root.ts';
 import { firstClusterOf, shortName } from './slots.ts';
+import { fatWriter } from './write.ts';
 
 export function readFat(source: ByteSource, options: ReadOptions): Fat | undefined {
   const geometry = readGeometry(source, options);
@@ -74,19 +76,21 @@ export const unreadableVolume = (format: string, title: string): Volume => ({
 
 export type FatVolume = Volume & Required<Pick<Volume, 'survey' | 'lists' | 'blanks' | 'entryFacts'>>;
 
-/** All of a FAT volume but its writer. */
 export function openVolume(fat: Fat): FatVolume {
   const { source, geometry } = fat;
+  const label = labelOf(fat);
   return {
     format: `fat${geometry.bits}`,
     title: `FAT${geometry.bits}`,
-    label: labelOf(fat),
+    label,
     sectorSize: geometry.sectorSize,
     blocks: { name: 'cluster', size: geometry.clusterSize, offset: geometry.dataOffset, firstNumber: FIRST_CLUSTER },
     gap: { kind: 'free', label: 'Free clusters' },
     facts: () => facts(fat),
     entryFacts: (index, entry) => entryFacts(fat, index, entry),
     describe: createDescriber(fat),
+    settings: () => settingsOf(geometry, label),
+    writer: (context) => fatWriter(fat, context),
     *index(index) {
       claimFixedAreas(fat, index);
       checkBoot(fat, index);
