@@ -1,0 +1,56 @@
+import { readUint, writeInt } from '../bytes/integers.ts';
+import { PREFETCH_BYTES, roundDown, type ByteSource, type Range } from '../bytes/source.ts';
+import { FILE, ID_BYTES, MAX_TAGS, PAGE, RECORD, TAG_PAGE_MARK } from './layout.ts';
+
+/** What the browser reads at the least. */
+const READ_BYTES = 2 ** 14;
+const BATCH_RECORDS = (16 * PAGE) / RECORD;
+
+export const numberIn = (bytes: Uint8Array, { offset, length }: Range): number => readUint(bytes, offset, length);
+
+export function idsIn(bytes: Uint8Array, at: number, count: number): number[] {
+  const ids: number[] = [];
+  for (let i = 0; i < count; i++) ids.push(readUint(bytes, at + i * ID_BYTES, ID_BYTES));
+  return ids;
+}
+
+/** The integers end to end, each of `width` bytes. */
+export function packed(values: readonly number[], width = ID_BYTES): Uint8Array {
+  const bytes = new Uint8Array(values.length * width);
+  values.forEach((value, i) => writeInt(bytes, i * width, width, value));
+  return bytes;
+}
+
+export const describesTagPage = (record: Uint8Array): boolean => record[FILE.fields.tagCount.offset] === TAG_PAGE_MARK;
+
+export function tagIdsOf(record: Uint8Array): number[] {
+  const count = describesTagPage(record) ? 0 : record[FILE.fields.tagCount.offset];
+  return idsIn(record, FILE.fields.tags.offset, Math.min(count, MAX_TAGS));
+}
+
+export interface Batch {
+  /** The ID of the first record. */
+  readonly first: number;
+  readonly records: readonly Uint8Array[];
+}
+
+/** Reads records many at a time. The first batch is short, so that something can be shown at once. */
+export function* batchesOf(source: ByteSource, first: number, count: number): Generator<Batch> {
+  for (let done = 0; done < count;) {
+    const length = Math.min(count - done, done === 0 ? 63 : BATCH_RECORDS);
+    const bytes = source.readPadded((first + done) * RECORD, length * RECORD);
+    yield {
+      first: first + done,
+      records: Array.from({ length }, (_, i) => bytes.subarray(i * RECORD, (i + 1) * RECORD)),
+    };
+    done += length;
+  }
+}
+
+/** Announces short reads at scattered offsets, as many as one hint can take. */
+export function prefetchAt(source: ByteSource, offsets: readonly number[]): void {
+  const starts = new Set(offsets.filter((at) => at > 0 && at < source.size).map((at) => roundDown(at, READ_BYTES)));
+  const ranges = Array.from(starts, (offset) => ({ offset, length: source.available(offset, READ_BYTES) }));
+  if (ranges.length > 1)
+    source.prefetch(ranges.slice(0, PREFETCH_BYTES / READ_BYTES).sort((a, b) => a.offset - b.offset));
+}
