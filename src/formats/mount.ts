@@ -1,6 +1,6 @@
 import type { ByteSource } from './bytes/source.ts';
 import type { Rewind } from './model/columns.ts';
-import type { Format, Probe, ReadOptions, Volume } from './model/format.ts';
+import type { DeepScan, Format, Probe, ReadOptions, Volume } from './model/format.ts';
 import { reportCrossLinks } from './model/overlaps.ts';
 import { VolumeIndex } from './model/volume-index.ts';
 import type { Work } from './model/work.ts';
@@ -16,6 +16,10 @@ interface CaughtUp {
   readonly scanned: boolean;
 }
 
+function* failed(error: unknown): Work {
+  throw error;
+}
+
 /** A volume at its place in the image, with its index and how far that has come. */
 export class Mount {
   readonly volume: Volume;
@@ -24,7 +28,7 @@ export class Mount {
   scanned = false;
   /** Goes up whenever the IDs of deleted entries may have changed. */
   generation = 0;
-  private readonly indexing: Work;
+  private stage?: Work;
   private toIndexed?: Rewind;
   private readonly caughtUp = new WeakMap<object, CaughtUp>();
 
@@ -36,7 +40,6 @@ export class Mount {
   ) {
     this.volume = detection.format.open(source, options);
     this.index = new VolumeIndex(source, detection.format.id);
-    this.indexing = this.volume.index(this.index);
   }
 
   get format(): Format {
@@ -47,35 +50,60 @@ export class Mount {
     return this.toIndexed !== undefined;
   }
 
-  /** Finds the live entries. If it is cancelled, the next call goes on from there. */
+  /** Finds the live entries. Like the later stages, it goes on from where an earlier, cancelled run stopped. */
   *runIndex(): Work {
-    if (this.indexed) return;
-    for (let step = this.indexing.next(); !step.done; step = this.indexing.next()) yield step.value;
-    this.toIndexed ??= this.index.mark();
+    while (!this.indexed) yield* this.step(() => this.indexStage());
   }
 
   *runSurvey(): Work {
     yield* this.runIndex();
-    if (this.surveyed) return;
-    this.rewind();
+    while (!this.surveyed) yield* this.step(() => this.surveyStage());
+  }
+
+  /** Runs the deep scan, if there is one, and surveys again with what it found. */
+  *runScan(): Work {
+    const { deepScan } = this.volume;
+    yield* this.runSurvey();
+    while (deepScan && !this.scanned) yield* this.step(() => this.scanStage(deepScan));
+    yield* this.runSurvey();
+  }
+
+  /** The stage in progress belongs to the mount, so several jobs can wait for it and any of them can drive it. */
+  private *step(start: () => Work): Work {
+    const stage = (this.stage ??= start());
+    let step;
+    try {
+      step = stage.next();
+    } catch (error) {
+      // A failed read leaves the index half filled, so the stage cannot start over. It fails the same way each time.
+      this.stage = failed(error);
+      throw error;
+    }
+    if (step.done) this.stage = undefined;
+    else yield step.value;
+  }
+
+  private *indexStage(): Work {
+    yield* this.volume.index(this.index);
+    this.toIndexed = this.index.mark();
+  }
+
+  private *surveyStage(): Work {
     if (this.volume.survey) yield* this.volume.survey(this.index);
     reportCrossLinks(this.index);
     this.index.close(this.volume.gap);
     this.surveyed = true;
   }
 
-  /** Runs the deep scan, if there is one, and surveys again with what it found. */
-  *runScan(): Work {
-    yield* this.runSurvey();
-    if (this.scanned || !this.volume.deepScan) return;
-    yield* this.volume.deepScan.run(this.index);
-    [this.scanned, this.surveyed] = [true, false];
-    yield* this.runSurvey();
+  private *scanStage(deepScan: DeepScan): Work {
+    yield* deepScan.run(this.index);
+    this.scanned = true;
+    this.rewind();
   }
 
   private rewind(): void {
     this.toIndexed?.();
-    this.surveyed = false;
+    [this.stage, this.surveyed] = [undefined, false];
     this.generation++;
   }
 

@@ -19,7 +19,8 @@ export const counted = (count: number, one: string, many = `${one}s`): string =>
 /** `512 B`, `1.5 KiB`, `50 MiB` */
 export function byteSize(bytes: number): string {
   if (bytes < 1024) return `${bytes} B`;
-  const unit = Math.min(UNITS.length, Math.floor(Math.log2(bytes) / 10));
+  // What would round to 1024 of one unit is shown in the next.
+  const unit = Math.min(UNITS.length, Math.floor(Math.log2(bytes * 1.0005) / 10));
   const value = bytes / 1024 ** unit;
   return `${Number(value.toFixed(value < 100 ? 1 : 0))} ${UNITS[unit - 1]}`;
 }

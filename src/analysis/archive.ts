@@ -1,0 +1,72 @@
+import type { ByteSource } from '../formats/bytes/source.ts';
+import { snapshot } from '../formats/bytes/views.ts';
+import type { Disk } from '../formats/disk.ts';
+import { ROOT } from '../formats/model/entries.ts';
+import { entryRow, type EntryRow } from './listing.ts';
+import { contentOf } from './owners.ts';
+import type { Found } from './refs.ts';
+import { safeName, UniqueNames } from './safe-paths.ts';
+
+/** One member of a ZIP file. A folder has no content. */
+export interface Member {
+  readonly path: string;
+  readonly content?: ByteSource;
+  /** As in `Times`, or NaN. */
+  readonly modified: number;
+}
+
+export interface Archive {
+  readonly members: Member[];
+  /** The files that are not simply what their path says: renamed, recovered, cut short or left out. */
+  readonly remarks: { readonly savedAs: string; readonly row: EntryRow }[];
+}
+
+/**
+ * Lays entries out for a ZIP file, with their paths below `top` (or from the root of each volume). Every path stays
+ * inside the archive, and no two collide, even on a system that ignores case.
+ */
+export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Archive {
+  const archive: Archive = { members: [], remarks: [] };
+  const folderOf = (path: string): { path: string; names: UniqueNames } => ({
+    path,
+    names: new UniqueNames((name) => name.normalize().toLowerCase()),
+  });
+  const outermost = folderOf('');
+  const folders = new Map<string, typeof outermost>();
+
+  const parentOf = ({ mount, id }: Found): typeof outermost =>
+    id === top?.id || id === ROOT ? outermost : enter({ mount, id: mount.index.entries.parent(id) });
+
+  function enter(found: Found): typeof outermost {
+    const { mount, id } = found;
+    if (id === ROOT && (top || disk.volumes.length === 1)) return outermost;
+    const key = `${mount.offset} ${id}`;
+    let folder = folders.get(key);
+    if (!folder) {
+      const { entries } = mount.index;
+      const parent = parentOf(found);
+      const name = id === ROOT ? (disk.partitionOf(mount)?.name ?? '') : entries.name(id);
+      folders.set(key, (folder = folderOf(`${parent.path}${parent.names.take(safeName(name))}/`)));
+      archive.members.push({ path: folder.path, modified: entries.time(id, 'modified') });
+    }
+    return folder;
+  }
+
+  for (const found of chosen) {
+    const { entries } = found.mount.index;
+    const row = entryRow(found.mount, found.id);
+    if (row.kind === 'directory') enter(found);
+    if (row.size === undefined) continue;
+    if (row.recovery === 'lost') {
+      archive.remarks.push({ savedAs: '', row });
+      continue;
+    }
+    const parent = parentOf(found);
+    const ownName = entries.name(found.id);
+    const name = parent.names.take(safeName(row.kind === 'directory' ? `${ownName}.data` : ownName));
+    const path = parent.path + name;
+    archive.members.push({ path, content: snapshot(contentOf(found)), modified: entries.time(found.id, 'modified') });
+    if (name !== ownName || row.recovery || row.readable !== undefined) archive.remarks.push({ savedAs: path, row });
+  }
+  return archive;
+}

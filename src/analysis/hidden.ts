@@ -1,0 +1,34 @@
+import type { Range } from '../formats/bytes/source.ts';
+import type { Disk } from '../formats/disk.ts';
+import { NONE } from '../formats/model/entries.ts';
+import type { Work } from '../formats/model/work.ts';
+import { placesIn, placeText, type Place } from './owners.ts';
+import { findNonZero } from './residue.ts';
+
+/** Bytes that are not zero in a place that should be empty. */
+export interface Hidden extends Range {
+  readonly where: string;
+}
+
+type Candidate = Pick<Place, 'offset' | 'length' | 'label' | 'owner'>;
+
+/** Looks through slack, padding, reserved fields, gaps, bad and unreachable blocks, and whatever else formats name. */
+export function* findHidden(disk: Disk, found: (hidden: Hidden) => void): Work {
+  const candidates: Candidate[] = [];
+  for (const { offset, length, label, owner } of placesIn(disk, 0, disk.source.size, [
+    'slack',
+    'outside',
+    'unreachable',
+    'bad',
+  ])) {
+    if (candidates.push({ offset, length, label, owner }) % 4096 === 0) yield;
+  }
+  for (const mount of disk.mounts) {
+    for (const { offset, length, label, owner = NONE } of mount.volume.blanks?.(mount.index) ?? []) {
+      const place = { offset: mount.offset + offset, length: mount.source.available(offset, length), label };
+      if (candidates.push({ ...place, owner: owner === NONE ? undefined : { mount, id: owner } }) % 4096 === 0) yield;
+    }
+  }
+  candidates.sort((a, b) => a.offset - b.offset);
+  yield* findNonZero(disk.source, candidates, (run, place) => found({ ...run, where: placeText(disk, place) }));
+}

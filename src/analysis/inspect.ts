@@ -1,0 +1,168 @@
+import { grouped, timeText } from '../formats/bytes/display.ts';
+import { HOLE, type Range } from '../formats/bytes/source.ts';
+import type { Disk } from '../formats/disk.ts';
+import type { RegionKind } from '../formats/model/claims.ts';
+import { NONE, ROOT, TIME_KINDS, type State, type Tag } from '../formats/model/entries.ts';
+import type { Fact } from '../formats/model/format.ts';
+import type { Structure } from '../formats/model/structure.ts';
+import type { Mount } from '../formats/mount.ts';
+import { contentOf, fragmentsOf, logicalOffset, physicalRanges, placeAt, type Place } from './owners.ts';
+import { fullPath, refOf, resolve, type EntryRef, type Found } from './refs.ts';
+
+/** What is selected: an entry, bytes of the image, or with both, bytes of the entry in its logical order. */
+export interface Target {
+  readonly entry?: EntryRef;
+  readonly span?: Range;
+}
+
+export interface EntryDetails {
+  readonly ref: EntryRef;
+  readonly name: string;
+  readonly fullPath: string;
+  readonly isRoot: boolean;
+  readonly directory: boolean;
+  readonly state: State;
+  readonly size: number;
+  readonly readable: number;
+  readonly why?: string;
+  readonly overwrittenBy?: EntryRef;
+  readonly tags: readonly Tag[];
+  readonly facts: readonly Fact[];
+  readonly record?: number;
+  /** The first `MOST_FRAGMENTS` of `fragmentCount`. */
+  readonly fragments: readonly Range[];
+  readonly fragmentCount: number;
+}
+
+/** All that the panes show about a selection, in image offsets. */
+export interface Inspection {
+  /** The first selected byte. Absent for a hole, or an entry with no bytes at all. */
+  readonly offset?: number;
+  /** The selected bytes, in order. */
+  readonly ranges: readonly Range[];
+  readonly mount?: number;
+  readonly place?: Range & { readonly kind: RegionKind; readonly label: string };
+  /** `cluster 12` */
+  readonly block?: string;
+  readonly fileOffset?: number;
+  readonly entry?: EntryDetails;
+  /** For bytes, the record that holds the first. For an entry, the record that describes it. */
+  readonly structure?: Structure;
+  /** Up to 16 bytes from the start of the selection, for the value inspector. */
+  readonly bytes: Uint8Array;
+}
+
+const MOST_FRAGMENTS = 500;
+
+const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
+
+function factsOf(disk: Disk, { mount, id }: Found): Fact[] {
+  const { index, volume, detection } = mount;
+  if (id === ROOT) {
+    const partition = disk.partitionOf(mount);
+    return [
+      { name: 'Format', value: `${volume.title}. ${detection.reason}` },
+      ...(partition ? [{ name: 'Partition', value: partition.description }] : []),
+      ...volume.facts(index),
+    ];
+  }
+  const { entries } = index;
+  const facts = TIME_KINDS.map((kind) => {
+    const raw = entries.notes(id)?.rawTimes?.[kind];
+    return { name: capitalised(kind), value: raw ? `Not a date: ${raw}` : timeText(entries.time(id, kind)) };
+  });
+  facts.push({ name: 'Attributes', value: entries.attributes(id) }, ...(volume.entryFacts?.(index, id) ?? []));
+  return facts.filter(({ value }) => value);
+}
+
+function detailsOf(disk: Disk, found: Found, fragments: readonly Range[]): EntryDetails {
+  const { mount, id } = found;
+  const { entries } = mount.index;
+  const notes = entries.notes(id);
+  const overwriter = notes?.overwrittenBy ?? NONE;
+  return {
+    ref: refOf(disk, found),
+    name:
+      id === ROOT ? (disk.partitionOf(mount)?.name ?? (mount.volume.label || mount.volume.title)) : entries.name(id),
+    fullPath: fullPath(disk, found),
+    isRoot: id === ROOT,
+    directory: entries.isDirectory(id),
+    state: entries.state(id),
+    size: entries.size(id),
+    readable: contentOf(found).size,
+    why: notes?.why,
+    overwrittenBy: overwriter === NONE ? undefined : refOf(disk, { mount, id: overwriter }),
+    tags: notes?.tags ?? [],
+    facts: factsOf(disk, found),
+    record: entries.record(id) === NONE ? undefined : mount.offset + entries.record(id),
+    fragments: fragments.slice(0, MOST_FRAGMENTS),
+    fragmentCount: fragments.length,
+  };
+}
+
+/** The record that holds a byte, moved from volume offsets to image offsets. */
+export function structureAt(offset: number, place: Place | undefined): Structure | undefined {
+  if (!place?.inside) return undefined;
+  const { mount, region } = place.inside;
+  const structure = mount.volume.describe(offset - mount.offset, region, mount.index);
+  if (!structure || mount.offset === 0) return structure;
+  const fields = structure.fields.map((field) => ({
+    ...field,
+    offset: field.offset + mount.offset,
+    target: field.target === undefined ? undefined : field.target + mount.offset,
+  }));
+  return { ...structure, offset: structure.offset + mount.offset, fields };
+}
+
+export function blockText({ volume: { blocks }, offset: start }: Mount, offset: number): string | undefined {
+  if (!blocks || offset < start + blocks.offset) return undefined;
+  return `${blocks.name} ${grouped(blocks.firstNumber + Math.floor((offset - start - blocks.offset) / blocks.size))}`;
+}
+
+/** Where an entry is: its content, else what it owns (a folder's blocks), else its record. */
+function rangesOfEntry({ mount, id }: Found, fragments: readonly Range[]): Range[] {
+  const { claims, entries } = mount.index;
+  if (id === ROOT) return [{ offset: mount.offset, length: 0 }];
+  const stored = fragments.filter(({ offset }) => offset !== HOLE);
+  if (stored.length > 0) return stored;
+  const owned: Range[] = entries.isDirectory(id) ? claims.ownedBy((owner) => owner === id) : [];
+  if (owned.length === 0 && entries.record(id) !== NONE) owned.push({ offset: entries.record(id), length: 1 });
+  return owned.map(({ offset, length }) => ({ offset: mount.offset + offset, length }));
+}
+
+export function inspect(disk: Disk, { entry, span }: Target): Inspection {
+  let found = resolve(disk, entry);
+  let fragments = found ? fragmentsOf(found) : [];
+  let ranges: Range[] = span && !entry ? [span] : [];
+  if (found) ranges = span ? physicalRanges(fragments, span) : rangesOfEntry(found, fragments);
+  const offset = ranges.length > 0 && ranges[0].offset !== HOLE ? ranges[0].offset : undefined;
+  const bytes = found && span ? contentOf(found).read(span.offset, 16) : disk.source.read(offset ?? HOLE, 16);
+
+  const place = offset === undefined ? undefined : placeAt(disk, offset);
+  const mount = found?.mount ?? place?.inside?.mount;
+  const record = found && !span ? found.mount.index.entries.record(found.id) : NONE;
+  const described = mount && record !== NONE ? mount.offset + record : offset;
+  const structure = described === undefined ? undefined : structureAt(described, placeAt(disk, described));
+  if (!entry && mount) {
+    found = (structure?.entry ?? NONE) === NONE ? place?.owner : { mount, id: structure?.entry as number };
+    fragments = found ? fragmentsOf(found) : [];
+  }
+
+  const region = place?.inside?.region;
+  return {
+    offset,
+    ranges: ranges.filter((range) => range.offset !== HOLE).slice(0, MOST_FRAGMENTS),
+    mount: mount && disk.mounts.indexOf(mount),
+    place: place && {
+      offset: region && mount ? mount.offset + region.offset : place.offset,
+      length: (region ?? place).length,
+      kind: place.kind,
+      label: place.label,
+    },
+    block: mount && offset !== undefined ? blockText(mount, offset) : undefined,
+    fileOffset: entry ? span?.offset : offset === undefined ? undefined : logicalOffset(fragments, offset),
+    entry: found && detailsOf(disk, found, fragments),
+    structure,
+    bytes,
+  };
+}

@@ -1,0 +1,72 @@
+import { endOf } from '../formats/bytes/source.ts';
+import type { Disk } from '../formats/disk.ts';
+import { KIND_IDS, REGION_KINDS } from '../formats/model/claims.ts';
+import { NONE } from '../formats/model/entries.ts';
+import { regionsOf } from './owners.ts';
+
+/** `count` cells of `bytesPerCell` each. The first may start before the image does, to line up with blocks. */
+export interface Grid {
+  readonly start: number;
+  readonly bytesPerCell: number;
+  readonly count: number;
+}
+
+export interface Bins {
+  /** For each cell, the kind that has the most bytes. */
+  readonly main: Uint8Array;
+  /** For each cell, one bit for every kind in it, so that a small region still shows. Zero outside the image. */
+  readonly present: Uint16Array;
+  /** For each cell, a number that stands for a file in it, or `NONE`. */
+  readonly owners: Int32Array;
+}
+
+/** How many regions of a cell are looked at for an owner. */
+const OWNER_TRIES = 6;
+
+function addTotals(disk: Disk, start: number, end: number, totals: Float64Array): void {
+  for (const segment of disk.segmentsIn(start, end)) {
+    const { mount } = segment;
+    if (mount) regionsOf(mount).addTotals(segment.offset - mount.offset, endOf(segment) - mount.offset, totals);
+    else totals[KIND_IDS.outside] += segment.length;
+  }
+}
+
+/** Bytes of each kind, by kind ID. They add up to the image's size. */
+export function kindTotals(disk: Disk): number[] {
+  const totals = new Float64Array(REGION_KINDS.length);
+  addTotals(disk, 0, disk.source.size, totals);
+  return Array.from(totals);
+}
+
+function ownerIn(disk: Disk, start: number, end: number): number {
+  for (const { mount, offset } of disk.segmentsIn(start, end)) {
+    if (!mount) continue;
+    const regions = regionsOf(mount);
+    const first = regions.indexAt(offset - mount.offset);
+    const last = Math.min(first + OWNER_TRIES, regions.indexAt(end - 1 - mount.offset));
+    let [owner, most] = [NONE, 0];
+    for (let i = first; i <= last; i++) {
+      const share =
+        Math.min(end, mount.offset + regions.start(i + 1)) - Math.max(start, mount.offset + regions.start(i));
+      if (regions.owner(i) !== NONE && share > most) [owner, most] = [regions.owner(i), share];
+    }
+    if (owner !== NONE) return owner;
+  }
+  return NONE;
+}
+
+/** Its cost goes with the number of cells, whatever the number of regions. */
+export function mapBins(disk: Disk, { start, bytesPerCell, count }: Grid): Bins {
+  const bins = { main: new Uint8Array(count), present: new Uint16Array(count), owners: new Int32Array(count) };
+  const totals = new Float64Array(REGION_KINDS.length);
+  for (let cell = 0; cell < count; cell++) {
+    const from = start + cell * bytesPerCell;
+    addTotals(disk, from, from + bytesPerCell, totals.fill(0));
+    for (let kind = 0; kind < totals.length; kind++) {
+      if (totals[kind] > 0) bins.present[cell] |= 1 << kind;
+      if (totals[kind] > totals[bins.main[cell]]) bins.main[cell] = kind;
+    }
+    bins.owners[cell] = ownerIn(disk, from, from + bytesPerCell);
+  }
+  return bins;
+}

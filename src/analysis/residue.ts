@@ -1,0 +1,37 @@
+import { chunksOf } from '../formats/bytes/chunks.ts';
+import { firstNonZero, trimmedLength } from '../formats/bytes/search.ts';
+import { endOf, PREFETCH_BYTES, totalLength, type ByteSource, type Range } from '../formats/bytes/source.ts';
+import type { Work } from '../formats/model/work.ts';
+
+/** Runs are told apart where this many zeros, or more, may lie between them. */
+const GRAIN = 4096;
+const BATCH = PREFETCH_BYTES / 2 ** 15;
+
+/** Reports each stretch of `ranges` that is not zero, cut to its first and last such byte, with the range it is in. */
+export function* findNonZero<R extends Range>(
+  source: ByteSource,
+  ranges: readonly R[],
+  found: (run: Range, within: R) => void,
+): Work {
+  const total = totalLength(ranges);
+  let done = 0;
+  for (const [i, range] of ranges.entries()) {
+    if (i % BATCH === 0) source.prefetch(ranges.slice(i, i + BATCH).filter(({ length }) => length <= 2 ** 14));
+    let run: Range | undefined;
+    for (const chunk of chunksOf(source, range.offset, range.length)) {
+      for (let at = 0; at < chunk.bytes.length; at += GRAIN) {
+        const grain = chunk.bytes.subarray(at, at + GRAIN);
+        const first = firstNonZero(grain);
+        if (first < 0) continue;
+        const [start, end] = [chunk.offset + at + first, chunk.offset + at + trimmedLength(grain)];
+        if (run && start - endOf(run) >= GRAIN) {
+          found(run, range);
+          run = undefined;
+        }
+        run = { offset: run?.offset ?? start, length: end - (run?.offset ?? start) };
+      }
+      yield (done += chunk.bytes.length) / total;
+    }
+    if (run) found(run, range);
+  }
+}

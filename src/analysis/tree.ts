@@ -1,0 +1,137 @@
+import type { Disk } from '../formats/disk.ts';
+import { NumberColumn } from '../formats/model/columns.ts';
+import { ROOT, type EntryTable, type Tag } from '../formats/model/entries.ts';
+import type { Mount } from '../formats/mount.ts';
+import type { Found } from './refs.ts';
+import { hasAllTags } from './tags.ts';
+import { entryOrder, type TreeSort } from './tree-order.ts';
+
+export interface TreeQuery {
+  /** Part of a name, or a pattern with `*` and `?` for the whole name. */
+  readonly text: string;
+  readonly tags: readonly Tag[];
+  readonly withDeleted: boolean;
+  readonly sort: TreeSort;
+}
+
+/** Matches from the left with one place to go back to, so no pattern can take long. */
+function matchesPattern(name: string, pattern: string): boolean {
+  let [at, next, star, retry] = [0, 0, -1, 0];
+  while (at < name.length) {
+    if (pattern[next] === '*') [star, retry] = [next++, at];
+    else if (pattern[next] === '?' || pattern[next] === name[at]) [at, next] = [at + 1, next + 1];
+    else if (star >= 0) [at, next] = [++retry, star + 1];
+    else return false;
+  }
+  return /^\**$/.test(pattern.slice(next));
+}
+
+/** Marks the entries that pass the filter, and the folders above them. */
+function passing(entries: EntryTable, { text, tags, withDeleted }: TreeQuery): Uint8Array {
+  const wanted = text.trim().normalize().toLowerCase();
+  const isPattern = /[*?]/.test(wanted);
+  const marks = new Uint8Array(entries.count);
+  for (let id = entries.count - 1; id > ROOT; id--) {
+    if (!marks[id]) {
+      const name = entries.name(id).normalize().toLowerCase();
+      const named = name.includes(wanted) || (isPattern && matchesPattern(name, wanted));
+      if (!named || !(withDeleted || entries.isLive(id)) || !hasAllTags(entries, id, tags)) continue;
+    }
+    marks[id] = marks[entries.parent(id)] = 1;
+  }
+  return marks;
+}
+
+/** The visible rows of the file tree. It remembers open folders by path, so they stay open through edits. */
+export class Tree {
+  private query: TreeQuery = { text: '', tags: [], withDeleted: true, sort: { by: 'name', descending: false } };
+  /** Folders that the user opened or closed: without a filter, and under the present one. */
+  private readonly toggled = { plain: new Map<string, boolean>(), filtered: new Map<string, boolean>() };
+  private orders = new WeakMap<Mount, Map<number, number[]>>();
+  private rows?: { disk: Disk; stamp: string; ids: NumberColumn; mounts: NumberColumn };
+
+  setQuery(query: TreeQuery): void {
+    if (JSON.stringify(query) === JSON.stringify(this.query)) return;
+    if (JSON.stringify(query.sort) !== JSON.stringify(this.query.sort)) this.orders = new WeakMap();
+    this.toggled.filtered.clear();
+    [this.query, this.rows] = [query, undefined];
+  }
+
+  private get filtering(): boolean {
+    return this.query.text.trim() !== '' || this.query.tags.length > 0;
+  }
+
+  private keyOf({ mount, id }: Found): string {
+    return `${mount.offset} ${mount.index.entries.isLive(id)} ${mount.index.entries.path(id)}`;
+  }
+
+  isOpen(disk: Disk, found: Found): boolean {
+    const byDefault = this.filtering || (found.id === ROOT && disk.volumes.length === 1);
+    return this.toggled[this.filtering ? 'filtered' : 'plain'].get(this.keyOf(found)) ?? byDefault;
+  }
+
+  setOpen(disk: Disk, found: Found, open: boolean): void {
+    if (this.isOpen(disk, found) === open) return;
+    this.toggled[this.filtering ? 'filtered' : 'plain'].set(this.keyOf(found), open);
+    this.rows = undefined;
+  }
+
+  /** Starts from the last order, so that a folder that has only grown is sorted in about linear time. */
+  private sortedChildren(mount: Mount, folder: number): number[] {
+    const { entries } = mount.index;
+    const orders = this.orders.get(mount) ?? new Map<number, number[]>();
+    this.orders.set(mount, orders);
+    let ids = entries.children(folder);
+    const old = orders.get(folder)?.filter((id) => id < entries.count && entries.parent(id) === folder) ?? [];
+    // Children come in rising order of ID. If the old ones are the first of them, only the rest are new.
+    const newest = old.reduce((a, b) => Math.max(a, b), ROOT);
+    if (old.length > 0 && ids[old.length - 1] === newest) ids = old.concat(ids.slice(old.length));
+    ids.sort(entryOrder(entries, this.query.sort));
+    if (ids.length > 1000) orders.set(folder, ids);
+    return ids;
+  }
+
+  /** `stamp` changes whenever the rows should be built again. */
+  private layOut(disk: Disk, stamp: string): { ids: NumberColumn; mounts: NumberColumn } {
+    if (this.rows?.disk === disk && this.rows.stamp === stamp) return this.rows;
+    const [ids, mounts] = [new NumberColumn(Int32Array), new NumberColumn(Int32Array)];
+    for (const mount of disk.volumes) {
+      const { entries } = mount.index;
+      const number = disk.mounts.indexOf(mount);
+      const marks = this.filtering ? passing(entries, this.query) : undefined;
+      for (const stack = [ROOT]; stack.length > 0;) {
+        const id = stack.pop() as number;
+        if (id !== ROOT && (marks ? !marks[id] : !this.query.withDeleted && !entries.isLive(id))) continue;
+        const shown = id !== ROOT || disk.partitionOf(mount) !== undefined;
+        if (shown) {
+          ids.push(id);
+          mounts.push(number);
+        }
+        if (!entries.hasChildren(id) || (shown && !this.isOpen(disk, { mount, id }))) continue;
+        const children = this.sortedChildren(mount, id);
+        for (let i = children.length - 1; i >= 0; i--) stack.push(children[i]);
+      }
+    }
+    this.rows = { disk, stamp, ids, mounts };
+    return this.rows;
+  }
+
+  page(disk: Disk, stamp: string, first: number, count: number): { total: number; found: Found[] } {
+    const { ids, mounts } = this.layOut(disk, stamp);
+    const shown = ids.values().subarray(first, first + count);
+    return {
+      total: ids.length,
+      found: Array.from(shown, (id, i) => ({ mount: disk.mounts[mounts.data[first + i]], id })),
+    };
+  }
+
+  /** Opens the folders above an entry and returns its row, or -1 if the filter hides it. */
+  reveal(disk: Disk, stamp: string, { mount, id }: Found): number {
+    const { entries } = mount.index;
+    for (let above = id; above !== ROOT;) this.setOpen(disk, { mount, id: (above = entries.parent(above)) }, true);
+    const { ids, mounts } = this.layOut(disk, stamp);
+    const number = disk.mounts.indexOf(mount);
+    for (let row = 0; row < ids.length; row++) if (ids.data[row] === id && mounts.data[row] === number) return row;
+    return -1;
+  }
+}
