@@ -5,6 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import open from 'open';
 import sirv from 'sirv';
+import { APP_HEADERS } from '../headers.ts';
 import { Failure } from './failure.ts';
 import { warn, write } from './output.ts';
 
@@ -12,13 +13,7 @@ const HOST = '127.0.0.1';
 export const DEFAULT_PORT = 5840;
 const PORTS_TO_TRY = 50;
 
-const HEADERS: Readonly<Record<string, string>> = {
-  'Cross-Origin-Opener-Policy': 'same-origin',
-  'Cross-Origin-Embedder-Policy': 'require-corp',
-  'Cross-Origin-Resource-Policy': 'same-origin',
-  'X-Content-Type-Options': 'nosniff',
-  'Cache-Control': 'no-cache',
-};
+const HEADERS = { ...APP_HEADERS, 'Cache-Control': 'no-cache' };
 
 /** A port that the user chose is not swapped for another: their scripts expect the app there. */
 async function listen(server: Server, chosen?: number): Promise<void> {

@@ -1,0 +1,222 @@
+import { encodeField, fieldText } from '../../analysis/field-values.ts';
+import type { Target } from '../../analysis/inspect.ts';
+import { kindTotals } from '../../analysis/map-bins.ts';
+import { fragmentsOf, physicalRanges } from '../../analysis/owners.ts';
+import { entriesWhere, resolve, type EntryRef } from '../../analysis/refs.ts';
+import { counted, hex } from '../../formats/bytes/display.ts';
+import { Overlay } from '../../formats/bytes/overlay.ts';
+import { FillSource, HOLE, MemorySource, totalLength, type Range } from '../../formats/bytes/source.ts';
+import { SliceSource } from '../../formats/bytes/views.ts';
+import { Disk, type OpenOptions } from '../../formats/disk.ts';
+import { laySide } from '../../formats/editing/change.ts';
+import type { Plan } from '../../formats/editing/editor.ts';
+import type { Tag } from '../../formats/model/entries.ts';
+import type { Repair } from '../../formats/model/findings.ts';
+import { Refusal } from '../../formats/model/refusal.ts';
+import type { Field } from '../../formats/model/structure.ts';
+import type { Work } from '../../formats/model/work.ts';
+import type { NewNode, Operation } from '../../formats/model/writer.ts';
+import type { Mount } from '../../formats/mount.ts';
+import { BlobSource } from '../blob-source.ts';
+import type { Session } from '../session.ts';
+import { countsOf } from '../state.ts';
+
+/** A file or folder from the user's machine. */
+export type Upload = { readonly name: string } & ({ readonly file: File } | { readonly children: readonly Upload[] });
+
+/** An operation as the page names it. */
+export type Edit =
+  | { readonly kind: 'add'; readonly parent: EntryRef; readonly uploads: readonly Upload[] }
+  | { readonly kind: 'move' | 'undelete'; readonly entry: EntryRef; readonly name: string; readonly parent: EntryRef }
+  | { readonly kind: 'replace'; readonly entry: EntryRef; readonly file: File }
+  | { readonly kind: 'remove' | 'wipe'; readonly entry: EntryRef }
+  | { readonly kind: 'setTags'; readonly entry: EntryRef; readonly tags: readonly Tag[] }
+  | { readonly kind: 'wipeFree' | 'compact'; readonly mount: number }
+  | { readonly kind: 'repair'; readonly mount: number; readonly repair: Repair };
+
+export interface Outline {
+  readonly size: number;
+  /** Bytes by kind ID. */
+  readonly totals: readonly number[];
+  readonly liveFiles: number;
+  readonly fragmentedFiles: number;
+  readonly deletedFiles: number;
+  readonly errors: number;
+}
+
+export interface EditPreview {
+  readonly changes: boolean;
+  readonly bytesWritten: number;
+  readonly before: Outline;
+  readonly after: Outline;
+}
+
+/** A moment as the user's clock shows it, which is how `Times` are kept. */
+const clockReading = (time: number): number => time - new Date(time).getTimezoneOffset() * 60_000;
+
+function nodeOf(upload: Upload, now: number): NewNode {
+  const modified = 'file' in upload ? clockReading(upload.file.lastModified) : now;
+  const node = { name: upload.name, times: { modified, created: now, accessed: now } };
+  if ('file' in upload) return { ...node, content: new BlobSource(upload.file) };
+  return { ...node, children: upload.children.map((child) => nodeOf(child, now)) };
+}
+
+function outlineOf(disk: Disk): Outline {
+  const files = entriesWhere(disk, ({ index: { entries } }, id) => entries.isLive(id) && !entries.isDirectory(id));
+  const { deleted, error } = countsOf(disk);
+  return {
+    size: disk.source.size,
+    totals: kindTotals(disk),
+    liveFiles: files.length,
+    fragmentedFiles: files.filter((file) => fragmentsOf(file).length > 1).length,
+    deletedFiles: deleted,
+    errors: error,
+  };
+}
+
+/** Every way to change the image. Requests take effect one at a time, in the order they were made. */
+export class EditingApi {
+  private queue: Promise<unknown> = Promise.resolve();
+  private previewed?: Plan;
+
+  constructor(private readonly session: Session) {}
+
+  private inTurn<Result>(task: () => Result | Promise<Result>): Promise<Result> {
+    const result = this.queue.then(task);
+    this.queue = result.catch(() => undefined);
+    return result;
+  }
+
+  /** Runs `change` in its turn, and tells the session if it did anything. */
+  private changing(change: () => void | Promise<void>): Promise<void> {
+    return this.inTurn(async () => {
+      const { revision } = this.session.editor;
+      await change();
+      if (this.session.editor.revision !== revision) this.session.changed();
+    });
+  }
+
+  private operationOf(edit: Edit, now: number): [Mount, Operation] {
+    const { session } = this;
+    if ('mount' in edit) return [session.disk.mounts[edit.mount], edit];
+    if (edit.kind === 'add') {
+      const { mount, id } = session.find(edit.parent);
+      return [mount, { kind: 'add', parent: id, nodes: edit.uploads.map((upload) => nodeOf(upload, now)) }];
+    }
+    const { mount, id: entry } = session.find(edit.entry);
+    if (edit.kind === 'replace') return [mount, { kind: edit.kind, entry, content: new BlobSource(edit.file) }];
+    if (!('name' in edit)) return [mount, { ...edit, entry }];
+    const parent = session.find(edit.parent);
+    if (parent.mount !== mount) throw new Refusal('Entries move only within their volume. Save the file, then add it.');
+    return [mount, { kind: edit.kind, entry, parent: parent.id, name: edit.name }];
+  }
+
+  private *plan(edit: Edit): Work<Plan> {
+    const { editor } = this.session;
+    // What the user wipes or restores may be known only to a deep scan, which starts over after an edit.
+    yield* 'entry' in edit && edit.entry.deleted && !this.isThere(edit.entry)
+      ? editor.disk.runScans()
+      : editor.disk.runSurvey();
+    const now = clockReading(Date.now());
+    return yield* editor.plan(...this.operationOf(edit, now), now);
+  }
+
+  private isThere(ref: EntryRef): boolean {
+    return resolve(this.session.disk, ref) !== undefined;
+  }
+
+  apply(edit: Edit): Promise<void> {
+    return this.changing(async () => this.session.editor.commit(await this.session.run('Editing', this.plan(edit))));
+  }
+
+  /** Works an edit out and reads the result, changing nothing. `applyPreviewed` then makes exactly that change. */
+  preview(edit: Edit): Promise<EditPreview> {
+    const { session } = this;
+    const planned = this.plan(edit);
+    function* work(): Work<[Plan, EditPreview]> {
+      const plan = yield* planned;
+      const trial = new Overlay(session.editor.image, true);
+      laySide(trial, plan.change.after);
+      const result = new Disk(trial, session.disk.options);
+      yield* result.runSurvey();
+      for (const [i, { scanned }] of session.disk.mounts.entries())
+        if (scanned && result.mounts[i]) yield* result.mounts[i].runScan();
+      const bytesWritten = totalLength(plan.change.after.patches);
+      return [
+        plan,
+        {
+          changes: plan.change.ranges.length > 0,
+          bytesWritten,
+          before: outlineOf(session.disk),
+          after: outlineOf(result),
+        },
+      ];
+    }
+    return this.inTurn(async () => {
+      const [plan, preview] = await session.run('Preparing a preview', work());
+      this.previewed = plan;
+      return preview;
+    });
+  }
+
+  applyPreviewed(): Promise<void> {
+    return this.changing(() => {
+      if (this.previewed) this.session.editor.commit(this.previewed);
+      this.previewed = undefined;
+    });
+  }
+
+  /** Overwrites a span of the image or of a file with a pattern, repeated to fill it. */
+  overwrite(verb: string, { entry, span }: Target & { readonly span: Range }, pattern: Uint8Array): Promise<void> {
+    return this.changing(() => {
+      const { editor } = this.session;
+      const ranges = entry ? physicalRanges(fragmentsOf(this.session.find(entry)), span) : [span];
+      if (totalLength(ranges) < span.length)
+        throw new Refusal('That passes the end of the file. Use Replace content to make it longer.');
+      if (ranges.some(({ offset }) => offset === HOLE))
+        throw new Refusal('That lies in a hole of the file, which has no bytes in the image.');
+      const content = new FillSource(pattern);
+      let done = 0;
+      const writes = ranges.map(({ offset, length }) => ({
+        offset,
+        content: new SliceSource(content, (done += length) - length, length),
+      }));
+      editor.commit(editor.planBytes(`${verb} ${counted(span.length, 'byte')} at ${hex(ranges[0].offset)}`, writes));
+    });
+  }
+
+  fieldText({ coding, offset, length }: Field): string {
+    return fieldText(coding, this.session.editor.image.readPadded(offset, length));
+  }
+
+  setField({ name, coding, offset, length }: Field, typed: string): Promise<void> {
+    return this.changing(() => {
+      const { editor } = this.session;
+      const old = editor.image.readPadded(offset, length);
+      if (typed === fieldText(coding, old)) return;
+      const content = new MemorySource(encodeField(coding, old, typed));
+      editor.commit(editor.planBytes(`Set “${name}” at ${hex(offset)} to ${typed}`, [{ offset, content }]));
+    });
+  }
+
+  undo(): Promise<void> {
+    return this.changing(() => this.session.editor.undo());
+  }
+
+  redo(): Promise<void> {
+    return this.changing(() => this.session.editor.redo());
+  }
+
+  /** Undoes or redoes until this many changes are in effect. */
+  goTo(applied: number): Promise<void> {
+    return this.changing(() => {
+      const { editor } = this.session;
+      while (editor.applied > Math.max(0, applied)) editor.undo();
+      while (editor.applied < Math.min(editor.changes.length, applied)) editor.redo();
+    });
+  }
+
+  reinterpret(options: OpenOptions): Promise<void> {
+    return this.changing(() => this.session.editor.reinterpret(options));
+  }
+}

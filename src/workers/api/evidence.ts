@@ -1,0 +1,131 @@
+import { printable } from '../../analysis/byte-text.ts';
+import { freeLists, roomIn, type FreeSpace, type VolumeLists } from '../../analysis/free-lists.ts';
+import { createHasher, type Hashes, type HashName } from '../../analysis/hashes.ts';
+import type { Hidden } from '../../analysis/hidden.ts';
+import { fullPath, refOf, type EntryRef } from '../../analysis/refs.ts';
+import { Timeline, type TimeBin } from '../../analysis/timeline.ts';
+import type { State, TimeKind } from '../../formats/model/entries.ts';
+import type { Finding } from '../../formats/model/findings.ts';
+import type { FreeList, ListItem } from '../../formats/model/format.ts';
+import type { Work } from '../../formats/model/work.ts';
+import type { Session } from '../session.ts';
+import { pageOf, type Page } from './page.ts';
+import { sourceOf, type Subject } from './subject.ts';
+
+/** A finding in image offsets. */
+export type FindingView = Finding & { readonly mount: number };
+
+export interface ListSummary extends Omit<FreeList, 'items'> {
+  readonly mount: number;
+  readonly count: number;
+  /** The position of the first item with a problem, or -1. */
+  readonly firstProblem: number;
+  readonly space: FreeSpace;
+}
+
+/** `holdsData` is absent until free space has been read, and for table slots. */
+export type ListRow = ListItem & { readonly holdsData?: boolean };
+
+export type HiddenRow = Hidden & { readonly text: string };
+
+export interface EventRow {
+  readonly time: number;
+  readonly kind: TimeKind;
+  readonly ref: EntryRef;
+  readonly path: string;
+  readonly state: State;
+}
+
+const SEVERITIES = ['error', 'warning', 'note'];
+
+/** Findings, free lists, hidden data, the timeline and hashes. */
+export class EvidenceApi {
+  private readonly allFindings: () => FindingView[];
+  private readonly timeline: () => Timeline;
+  private lists?: { revision: number; volumes: Promise<VolumeLists[]> };
+
+  constructor(private readonly session: Session) {
+    this.timeline = session.cached(() => new Timeline(session.disk));
+    this.allFindings = session.cached(() =>
+      session.disk.mounts
+        .flatMap(({ index, offset }, mount) =>
+          index.findings.all().map((one) => ({ ...one, mount, offset: offset + one.offset })),
+        )
+        .sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity) || a.offset - b.offset),
+    );
+  }
+
+  findings(first: number, count: number): Page<FindingView> {
+    return pageOf(this.allFindings(), first, count, (finding) => finding);
+  }
+
+  private volumeLists(): Promise<VolumeLists[]> {
+    const { session } = this;
+    function* work(): Work<VolumeLists[]> {
+      yield* session.disk.runSurvey();
+      return yield* freeLists(session.disk);
+    }
+    if (this.lists?.revision !== session.editor.revision) {
+      const lists = (this.lists = {
+        revision: session.editor.revision,
+        volumes: session.run('Reading free lists', work()),
+      });
+      lists.volumes.catch(() => (lists.revision = -1));
+    }
+    return this.lists.volumes;
+  }
+
+  /** The places in all free lists that would be zero if wiped. */
+  async freeRoom(): Promise<ListItem[]> {
+    return (await this.volumeLists()).flatMap(({ lists }) => roomIn(lists));
+  }
+
+  async freeLists(): Promise<ListSummary[]> {
+    return (await this.volumeLists()).flatMap(({ mount, lists, space }) =>
+      lists.map(({ items, ...list }) => {
+        return { ...list, mount, space, count: items.length, firstProblem: items.findIndex(({ problem }) => problem) };
+      }),
+    );
+  }
+
+  /** `number` is a position in `freeLists`. */
+  async listItems(number: number, first: number, count: number): Promise<Page<ListRow>> {
+    const list = (await this.volumeLists()).flatMap(({ lists }) => lists).at(number);
+    const scan = list?.slots ? undefined : this.session.scans.get('residue');
+    return pageOf(list?.items, first, count, (item) => {
+      const { offset, length } = item.payload ?? item;
+      const found = length > 0 && scan?.result.runs.touches(offset, length);
+      return { ...item, holdsData: found || (scan?.status === 'done' ? false : undefined) };
+    });
+  }
+
+  hidden(first: number, count: number): Page<HiddenRow> {
+    const { disk, scans } = this.session;
+    const runs = scans.get('hidden')?.result;
+    disk.source.prefetch((runs ?? []).slice(first, first + count).map(({ offset }) => ({ offset, length: 1 })));
+    return pageOf(runs, first, count, (run) => ({
+      ...run,
+      text: printable(disk.source.read(run.offset, Math.min(run.length, 80))),
+    }));
+  }
+
+  timeBins(count: number, first?: number, end?: number): TimeBin[] {
+    return this.timeline().bins(count, first, end);
+  }
+
+  events(first: number, count: number): Page<EventRow> {
+    const { disk } = this.session;
+    const timeline = this.timeline();
+    const rows = Array.from({ length: Math.min(count, timeline.count - first) }, (_, i) => {
+      const event = timeline.event(first + i);
+      const state = event.mount.index.entries.state(event.id);
+      return { time: event.time, kind: event.kind, ref: refOf(disk, event), path: fullPath(disk, event), state };
+    });
+    return { total: timeline.count, first, rows };
+  }
+
+  async hash(subject: Subject, names: readonly HashName[]): Promise<Hashes> {
+    const hasher = await createHasher(names);
+    return this.session.run('Hashing', hasher(sourceOf(this.session, subject)));
+  }
+}

@@ -1,0 +1,150 @@
+import { entriesWhere, fullPath, refOf, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
+import { tagGroups, type TagGroup } from '../../analysis/tags.ts';
+import { Tree, type TreeQuery } from '../../analysis/tree.ts';
+import { timeText } from '../../formats/bytes/display.ts';
+import { NONE, ROOT, type State, type Tag } from '../../formats/model/entries.ts';
+import type { Session } from '../session.ts';
+import { pageOf, type Page } from './page.ts';
+
+export interface TreeRow {
+  readonly ref: EntryRef;
+  readonly name: string;
+  /** From 1. */
+  readonly level: number;
+  readonly kind: 'volume' | 'folder' | 'file';
+  /** Absent if there is nothing to open. */
+  readonly open?: boolean;
+  readonly state: State;
+  readonly size?: number;
+  readonly modified: string;
+  readonly attributes: string;
+  /** For a volume, its format and label. */
+  readonly detail?: string;
+}
+
+export interface DeletedRow {
+  readonly ref: EntryRef;
+  readonly path: string;
+  readonly state: State;
+  readonly size: number;
+  readonly modified: string;
+  readonly why: string;
+  readonly overwrittenBy?: string;
+  readonly order?: number;
+}
+
+const MOST_FOLDERS = 200;
+
+/** The tree, the tags and the list of deleted files. */
+export class FilesApi {
+  private readonly tree = new Tree();
+  private readonly deletedFiles: () => Found[];
+
+  constructor(private readonly session: Session) {
+    const order = ({ mount, id }: Found): number => mount.index.entries.notes(id)?.deletionOrder ?? 0;
+    this.deletedFiles = session.cached(() =>
+      entriesWhere(session.disk, ({ index: { entries } }, id) => !entries.isLive(id) && !entries.isDirectory(id)).sort(
+        (a, b) => a.mount.offset - b.mount.offset || order(a) - order(b),
+      ),
+    );
+  }
+
+  private modified({ mount: { index }, id }: Found): string {
+    return index.entries.notes(id)?.rawTimes?.modified ?? timeText(index.entries.time(id, 'modified'));
+  }
+
+  private row(found: Found): TreeRow {
+    const { disk } = this.session;
+    const { mount, id } = found;
+    const {
+      volume,
+      index: { entries },
+    } = mount;
+    const partition = disk.partitionOf(mount);
+    const kind = id === ROOT ? 'volume' : entries.isDirectory(id) ? 'folder' : 'file';
+    const size = id === ROOT ? mount.source.size : entries.size(id);
+    return {
+      ref: refOf(disk, found),
+      name: id === ROOT ? (partition?.name ?? '') : entries.name(id),
+      level: entries.depth(id) + (partition ? 1 : 0),
+      kind,
+      open: entries.hasChildren(id) ? this.tree.isOpen(disk, found) : undefined,
+      state: entries.state(id),
+      size: kind === 'folder' && size === 0 ? undefined : size,
+      modified: this.modified(found),
+      attributes: entries.attributes(id),
+      detail:
+        id === ROOT
+          ? [volume.title, volume.label, volume.notParsed && 'not parsed'].filter(Boolean).join(' · ')
+          : undefined,
+    };
+  }
+
+  rows(query: TreeQuery, first: number, count: number): Page<TreeRow> {
+    this.tree.setQuery(query);
+    const { total, found } = this.tree.page(this.session.disk, this.session.stamp, first, count);
+    return { total, first, rows: found.map((entry) => this.row(entry)) };
+  }
+
+  setOpen(ref: EntryRef, open: boolean): void {
+    const found = resolve(this.session.disk, ref);
+    if (found) this.tree.setOpen(this.session.disk, found, open);
+  }
+
+  /** Opens the folders above an entry and returns its row, or -1. */
+  reveal(query: TreeQuery, ref: EntryRef): number {
+    this.tree.setQuery(query);
+    const found = resolve(this.session.disk, ref);
+    return found ? this.tree.reveal(this.session.disk, this.session.stamp, found) : -1;
+  }
+
+  /** The row of the folder that holds an entry, or -1. */
+  parentRow(query: TreeQuery, ref: EntryRef): number {
+    const { mount, id } = this.session.find(ref);
+    if (id === ROOT) return -1;
+    return this.reveal(query, refOf(this.session.disk, { mount, id: mount.index.entries.parent(id) }));
+  }
+
+  /** The nearest live folder above an entry. */
+  liveParent(ref: EntryRef): EntryRef {
+    const { mount, id: start } = this.session.find(ref);
+    let id = Math.max(ROOT, mount.index.entries.parent(start));
+    while (!mount.index.entries.isLive(id)) id = mount.index.entries.parent(id);
+    return refOf(this.session.disk, { mount, id });
+  }
+
+  /** The first live folders of a volume whose path holds `text`. */
+  folders(mountNumber: number, text: string): EntryRef[] {
+    const { disk } = this.session;
+    const mount = disk.mounts[mountNumber];
+    const { entries } = mount.index;
+    const refs: EntryRef[] = [];
+    for (let id = ROOT; id < entries.count && refs.length < MOST_FOLDERS; id++) {
+      if (!entries.isDirectory(id) || !entries.isLive(id)) continue;
+      if (entries.path(id).toLowerCase().includes(text.toLowerCase())) refs.push(refOf(disk, { mount, id }));
+    }
+    return refs;
+  }
+
+  tags(chosen: readonly Tag[], query: string): TagGroup[] {
+    return tagGroups(this.session.disk, chosen, query);
+  }
+
+  deleted(first: number, count: number): Page<DeletedRow> {
+    const { disk } = this.session;
+    return pageOf(this.deletedFiles(), first, count, (found) => {
+      const { entries } = found.mount.index;
+      const { why = '', overwrittenBy = NONE, deletionOrder } = entries.notes(found.id) ?? {};
+      return {
+        ref: refOf(disk, found),
+        path: fullPath(disk, found),
+        state: entries.state(found.id),
+        size: entries.size(found.id),
+        modified: this.modified(found),
+        why,
+        overwrittenBy: overwrittenBy === NONE ? undefined : entries.path(overwrittenBy),
+        order: deletionOrder,
+      };
+    });
+  }
+}

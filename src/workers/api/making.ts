@@ -1,0 +1,60 @@
+import { planConversion, type Loss } from '../../analysis/convert.ts';
+import { createImage } from '../../formats/editing/create.ts';
+import type { Maker, Setting, Settings } from '../../formats/model/format.ts';
+import { Refusal } from '../../formats/model/refusal.ts';
+import { finish, type Work } from '../../formats/model/work.ts';
+import { FILE_SYSTEMS, formatById, FORMATS } from '../../formats/registry.ts';
+import { blobOf } from '../blobs.ts';
+import type { Session } from '../session.ts';
+
+export interface FormatInfo {
+  readonly id: string;
+  readonly title: string;
+  /** Only a file system can sit in a partition. */
+  readonly isFileSystem: boolean;
+  readonly maker?: { readonly settings: readonly Setting[]; readonly extension: string };
+}
+
+export const catalog = (): FormatInfo[] =>
+  FORMATS.map((format) => {
+    const { id, title, maker } = format;
+    return {
+      id,
+      title,
+      isFileSystem: FILE_SYSTEMS.includes(format),
+      maker: maker && { settings: maker.settings, extension: maker.extension },
+    };
+  });
+
+function makerOf(formatId: string): Maker {
+  const maker = formatById(formatId)?.maker;
+  if (!maker) throw new Refusal(`Images of the format ${formatId} cannot be made.`);
+  return maker;
+}
+
+export const newImage = (formatId: string, settings: Settings): Blob =>
+  finish(blobOf(finish(createImage(makerOf(formatId), settings))));
+
+/** Conversion to another format. The result is a new image; the open one stays as it is. */
+export class ConvertingApi {
+  constructor(private readonly session: Session) {}
+
+  private *plan(mountNumber: number, formatId: string): Work<ReturnType<typeof planConversion>> {
+    const mount = this.session.disk.mounts[mountNumber];
+    yield* mount.volume.deepScan?.purpose === 'integrity' ? mount.runScan() : mount.runSurvey();
+    return planConversion(mount, makerOf(formatId).traits);
+  }
+
+  async preview(mount: number, formatId: string): Promise<{ files: number; losses: readonly Loss[] }> {
+    const { files, losses } = await this.session.run('Preparing a preview', this.plan(mount, formatId));
+    return { files, losses };
+  }
+
+  convert(mount: number, formatId: string, settings: Settings): Promise<Blob> {
+    const planned = this.plan(mount, formatId);
+    function* work(): Work<Blob> {
+      return yield* blobOf(yield* createImage(makerOf(formatId), settings, (yield* planned).nodes));
+    }
+    return this.session.run('Converting', work());
+  }
+}

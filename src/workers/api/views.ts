@@ -1,0 +1,143 @@
+import { bytesAsText, type CopyStyle } from '../../analysis/byte-text.ts';
+import { hexWindow, type HexWindow } from '../../analysis/hex-window.ts';
+import { blockText, inspect, type Inspection, type Target } from '../../analysis/inspect.ts';
+import { kindTotals, mapBins, type Bins, type Grid } from '../../analysis/map-bins.ts';
+import { MAP_MARKS } from '../../analysis/marks.ts';
+import { fragmentsOf, placeAt, placesIn, placeText } from '../../analysis/owners.ts';
+import { RangeSet } from '../../analysis/range-set.ts';
+import { resolve, type EntryRef } from '../../analysis/refs.ts';
+import { byteSize } from '../../formats/bytes/display.ts';
+import { decodeTextFile, type TextFile } from '../../formats/bytes/text-file.ts';
+import { HOLE, type Range } from '../../formats/bytes/source.ts';
+import { sniff } from '../../formats/content/sniff.ts';
+import type { RegionKind } from '../../formats/model/claims.ts';
+import { Refusal } from '../../formats/model/refusal.ts';
+import { blobOf } from '../blobs.ts';
+import type { Session } from '../session.ts';
+import { sourceOf, type Subject } from './subject.ts';
+
+export interface MapView extends Bins {
+  readonly grid: Grid;
+  /** Bits of `MAP_MARKS`. */
+  readonly marks: Uint8Array;
+  /** For each cell, whether it holds some of the selected file. */
+  readonly selected: Uint8Array;
+  /** From 0 to 8, or NaN. Present once entropy is being measured. */
+  readonly entropy?: Float32Array;
+  readonly totals: readonly number[];
+}
+
+/** What one cell of the map holds. */
+export interface CellView {
+  readonly block?: string;
+  /** The largest of the first few regions, largest first. */
+  readonly places: readonly (Range & { readonly kind: RegionKind; readonly text: string })[];
+  readonly more: boolean;
+}
+
+export type Preview =
+  | { readonly kind: 'image' | 'audio' | 'video'; readonly title: string; readonly blob: Blob }
+  | ({ readonly kind: 'text'; readonly cutAt?: number } & TextFile)
+  | { readonly kind: 'none'; readonly title: string };
+
+const MOST_COPIED_BYTES = 16 * 2 ** 20;
+const PREVIEW_TEXT_BYTES = 32 * 1024;
+const [LOOKED_AT_PLACES, SHOWN_PLACES] = [200, 4];
+
+/** What the hex view, map, structure pane and preview show. Each answer costs by what is on screen. */
+export class ViewsApi {
+  private readonly hitSets = new WeakMap<object, { set: RangeSet; count: number }>();
+  private selected?: { key: string; set: RangeSet };
+
+  constructor(private readonly session: Session) {}
+
+  inspect(target: Target): Inspection {
+    return inspect(this.session.disk, target);
+  }
+
+  hex(range: Range, file?: EntryRef): HexWindow {
+    const { disk, editor } = this.session;
+    const found = resolve(disk, file);
+    return hexWindow(disk, editor.image, file && !found ? { offset: 0, length: 0 } : range, found);
+  }
+
+  private hitSet(): RangeSet | undefined {
+    const search = this.session.scans.get('search')?.result;
+    if (!search) return undefined;
+    const known = this.hitSets.get(search) ?? { set: new RangeSet(), count: 0 };
+    this.hitSets.set(search, known);
+    for (; known.count < search.hits.length; known.count++) known.set.add(search.hits[known.count]);
+    return known.set;
+  }
+
+  private fragmentSet(ref?: EntryRef): RangeSet {
+    const key = `${this.session.stamp} ${JSON.stringify(ref)}`;
+    if (this.selected?.key !== key) {
+      this.selected = { key, set: new RangeSet() };
+      const found = resolve(this.session.disk, ref);
+      for (const range of found ? fragmentsOf(found) : []) if (range.offset !== HOLE) this.selected.set.add(range);
+    }
+    return this.selected.set;
+  }
+
+  map(grid: Grid, file?: EntryRef): MapView {
+    const { disk, editor, scans } = this.session;
+    const [hits, fragments, residue] = [this.hitSet(), this.fragmentSet(file), scans.get('residue')?.result.runs];
+    const measured = scans.get('entropy')?.result;
+    const [marks, selected] = [new Uint8Array(grid.count), new Uint8Array(grid.count)];
+    const entropy = measured && new Float32Array(grid.count);
+    for (let cell = 0, length = grid.bytesPerCell; cell < grid.count; cell++) {
+      const offset = grid.start + cell * length;
+      if (editor.applied > 0 && editor.image.patches(offset, length, 1).length > 0) marks[cell] |= MAP_MARKS.changed;
+      if (hits?.touches(offset, length)) marks[cell] |= MAP_MARKS.hit;
+      if (residue?.touches(offset, length)) marks[cell] |= MAP_MARKS.residue;
+      if (fragments.touches(offset, length)) selected[cell] = 1;
+      if (entropy) entropy[cell] = measured.mean(offset, length);
+    }
+    return { ...mapBins(disk, grid), grid, marks, selected, entropy, totals: kindTotals(disk) };
+  }
+
+  cell({ offset, length }: Range): CellView {
+    const { disk } = this.session;
+    const places = [];
+    for (const place of placesIn(disk, offset, offset + length)) if (places.push(place) === LOOKED_AT_PLACES) break;
+    const mount = placeAt(disk, offset)?.inside?.mount;
+    return {
+      block: mount && blockText(mount, offset),
+      more: places.length > SHOWN_PLACES,
+      places: places
+        .sort((a, b) => b.length - a.length)
+        .slice(0, SHOWN_PLACES)
+        .map((place) => ({
+          offset: place.offset,
+          length: place.length,
+          kind: place.kind,
+          text: placeText(disk, place),
+        })),
+    };
+  }
+
+  copy(subject: Subject, style: CopyStyle): string {
+    const source = sourceOf(this.session, subject);
+    if (source.size <= MOST_COPIED_BYTES) return bytesAsText(source.read(0, source.size), style);
+    throw new Refusal(`At most ${byteSize(MOST_COPIED_BYTES)} can be copied. Save the selection as a file instead.`);
+  }
+
+  /** The type comes from the bytes, never the name. HTML and SVG have no signature here, so they show as text. */
+  async preview(subject: Subject, encoding?: string): Promise<Preview> {
+    const source = sourceOf(this.session, subject);
+    const head = source.read(0, PREVIEW_TEXT_BYTES);
+    const type = encoding ? undefined : sniff(head);
+    const kind = (['image', 'audio', 'video'] as const).find((name) => type?.mime.startsWith(`${name}/`));
+    if (type && kind && !type.mime.includes('xml')) {
+      return { kind, title: type.title, blob: await this.session.run(undefined, blobOf(source, type.mime)) };
+    }
+    const cutShort = source.size > head.length;
+    const file = decodeTextFile(head, { encoding, cutShort, fallback: this.session.disk.options.codePage });
+    const controls = file.text.replace(/\0+$/, '').match(/(?![\t\n\f])\p{Cc}/gu)?.length ?? 0;
+    if (encoding || (!kind && controls <= file.text.length / 50 && file.text[0] !== '\0')) {
+      return { kind: 'text', ...file, cutAt: cutShort ? head.length : undefined };
+    }
+    return { kind: 'none', title: type?.title ?? 'Binary data' };
+  }
+}

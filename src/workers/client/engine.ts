@@ -1,0 +1,102 @@
+import { proxy, transfer, wrap, type Remote } from 'comlink';
+import type { OpenOptions } from '../../formats/disk.ts';
+import type { EngineRoot, ImageApis } from '../engine.worker.ts';
+import type { Ready } from '../lifeline.ts';
+import type { PagerStart } from '../pager.worker.ts';
+import { PageCache } from '../pages/page-cache.ts';
+import type { ImageState } from '../state.ts';
+
+export type Apis = { readonly [Name in keyof ImageApis]: Remote<ImageApis[Name]> };
+
+/** The two workers behind one image, as the page sees them. */
+export class Engine {
+  /** Called once, with the cause, if a worker ends by itself. Calls in progress then never return. */
+  onDeath?: (cause: string) => void;
+  readonly api: Apis;
+  private readonly parser = new Worker(new URL('../engine.worker.ts', import.meta.url), {
+    type: 'module',
+    name: 'engine',
+  });
+  private readonly pager = new Worker(new URL('../pager.worker.ts', import.meta.url), {
+    type: 'module',
+    name: 'pager',
+  });
+  private readonly remote = wrap<EngineRoot>(this.parser);
+  private readonly ready = Promise.all([this.watch(this.parser), this.watch(this.pager)]);
+  private cache?: PageCache;
+  closed = false;
+
+  constructor() {
+    this.api = this.remote as unknown as Apis;
+    this.ready.catch(() => undefined);
+  }
+
+  private watch(worker: Worker): Promise<void> {
+    return new Promise((resolve, reject) => {
+      worker.addEventListener('error', ({ message }) => {
+        reject(new Error(`The worker that reads images could not start. ${message ?? 'Reload the page.'}`));
+        this.die(message ?? 'It could not be loaded.');
+      });
+      const onReady = ({ data: { lock } }: MessageEvent<Ready>): void => {
+        if (lock)
+          void navigator.locks.request(lock, () =>
+            this.die('It ended without a reason; it may have run out of memory.'),
+          );
+        resolve();
+      };
+      worker.addEventListener('message', onReady, { once: true });
+    });
+  }
+
+  private die(cause: string): void {
+    if (this.closed) return;
+    this.close();
+    this.onDeath?.(cause);
+  }
+
+  /** For what needs no image. */
+  async root(): Promise<Pick<Remote<EngineRoot>, 'catalog' | 'newImage'>> {
+    await this.ready;
+    return this.remote;
+  }
+
+  async open(file: Blob, options: OpenOptions, onState: (state: ImageState) => void): Promise<void> {
+    await this.ready;
+    const pages = PageCache.allocate();
+    const { port1, port2 } = new MessageChannel();
+    this.cache = new PageCache(pages);
+    this.pager.postMessage({ file, pages, port: port1 } satisfies PagerStart, [port1]);
+    await this.remote.open(transfer({ file, pages, port: port2 }, [port2]), options, proxy(onState));
+  }
+
+  /** Bytes of the source, without edits, read in place: as many from `offset` on as are in the cache. */
+  peek(offset: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    return bytes.subarray(0, this.cache?.copy(offset, bytes) ?? 0);
+  }
+
+  get bytesRead(): number {
+    return this.cache?.bytesRead ?? 0;
+  }
+
+  close(): void {
+    this.closed = true;
+    this.cache = undefined;
+    this.parser.terminate();
+    this.pager.terminate();
+  }
+}
+
+let spare: Engine | undefined;
+
+/** An engine with no image. One is started ahead of need, so that opening an image does not wait for it. */
+export function idleEngine(): Engine {
+  if (!spare || spare.closed) spare = new Engine();
+  return spare;
+}
+
+export function takeEngine(): Engine {
+  const engine = idleEngine();
+  spare = undefined;
+  return engine;
+}

@@ -1,0 +1,12 @@
+// The small pure helpers that the page shares with the engine. Everything else it gets by asking a worker.
+export { parseHex } from '../../analysis/byte-text.ts';
+export { KIND_LOOKS } from '../../analysis/kinds.ts';
+export { HEX_MARKS, MAP_MARKS } from '../../analysis/marks.ts';
+export { parseOffset } from '../../analysis/offsets.ts';
+export { safeName } from '../../analysis/safe-paths.ts';
+export { byteSize, counted, grouped, hex, HEX_BYTES, timeText, visible } from '../../formats/bytes/display.ts';
+export { lastAtOrBefore } from '../../formats/bytes/search.ts';
+export { contains, endOf, HOLE, roundDown, roundUp } from '../../formats/bytes/source.ts';
+export { CODE_PAGES, DEFAULT_CODE_PAGE, encodeUtf8 } from '../../formats/bytes/text.ts';
+export { KIND_IDS, REGION_KINDS } from '../../formats/model/claims.ts';
+export { isSplitPart, joinSplitParts } from '../unpack/split.ts';

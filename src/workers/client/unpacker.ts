@@ -1,0 +1,19 @@
+import { wrap, type Remote } from 'comlink';
+import type { Unpacker } from '../unpack.worker.ts';
+
+export { proxy as callback } from 'comlink';
+
+/** Runs a task in a worker of its own, which ends with the task or as soon as `signal` aborts. */
+export function withUnpacker<Result>(
+  signal: AbortSignal,
+  task: (unpacker: Remote<Unpacker>) => Promise<Result>,
+): Promise<Result> {
+  const worker = new Worker(new URL('../unpack.worker.ts', import.meta.url), { type: 'module', name: 'unpacker' });
+  return new Promise<Result>((resolve, reject) => {
+    signal.addEventListener('abort', () => reject(signal.reason));
+    worker.addEventListener('error', ({ message }) =>
+      reject(new Error(`The unpacker failed. ${message ?? 'Reload the page.'}`)),
+    );
+    worker.addEventListener('message', () => task(wrap<Unpacker>(worker)).then(resolve, reject), { once: true });
+  }).finally(() => worker.terminate());
+}

@@ -1,0 +1,110 @@
+import { PAGE_BYTES, type PageCache } from './page-cache.ts';
+import { PageStream } from './page-stream.ts';
+
+export type PageRequest =
+  /** The reader is blocked on `page`, and wants `count` pages from there. With `late`, it has waited too long. */
+  | { readonly type: 'need'; readonly page: number; readonly count: number; readonly late: boolean }
+  /** A forward scan has come this far. */
+  | { readonly type: 'passing'; readonly page: number }
+  | { readonly type: 'gather'; readonly pages: readonly number[] };
+
+interface Run {
+  first: number;
+  count: number;
+}
+
+// A read costs as much as streaming about 700 KB does, so shorter gaps are better read through.
+const SCAN_GAP_PAGES = 32;
+const GATHER_GAP_PAGES = 2;
+const LEAST_READ_PAGES = 4;
+const MOST_READ_PAGES = 128;
+/** Misses in a forward row before a stream starts. Streams are costly to start, and many short ones can stall. */
+const MISSES_BEFORE_STREAM = 4;
+const MOST_STREAMS = 2;
+const MOST_SCANS = 4;
+
+/** Fills the page cache from a file: by stream for scans, and by gathered slices for scattered reads. */
+export class Pager {
+  private streams: PageStream[] = [];
+  /** Where the last few reads ended, and how many had gone forward in a row by then. */
+  private scans: { end: number; misses: number }[] = [];
+  private readonly pending = new Set<number>();
+  private canStream = true;
+
+  constructor(
+    private readonly file: Blob,
+    private readonly cache: PageCache,
+  ) {}
+
+  handle(request: PageRequest): void {
+    if (request.type === 'gather') this.gather(request.pages);
+    else if (request.type === 'passing') for (const stream of this.streams) stream.follow(request.page);
+    else this.need(request.page, request.count, request.late);
+  }
+
+  private need(page: number, count: number, late: boolean): void {
+    if (this.cache.has(page)) return this.cache.wake();
+    if (late) return void this.read([{ first: page, count: 1 }], page);
+    if (this.pending.has(page)) return;
+    const stream = this.streams.find((candidate) => candidate.reaches(page));
+    if (stream) {
+      this.streams = [stream, ...this.streams.filter((other) => other !== stream)];
+      return stream.follow(page);
+    }
+
+    const scan = this.scans.find(({ end }) => page >= end && page - end < SCAN_GAP_PAGES);
+    const misses = scan ? scan.misses + 1 : 0;
+    this.scans = this.scans.filter((other) => other !== scan).slice(1 - MOST_SCANS);
+    if (misses >= MISSES_BEFORE_STREAM && this.startStream(page)) return;
+    const pages = Math.min(MOST_READ_PAGES, Math.max(count, LEAST_READ_PAGES * 2 ** misses));
+    this.scans.push({ end: page + pages, misses });
+    void this.read([{ first: page, count: pages }], page);
+  }
+
+  private startStream(page: number): boolean {
+    try {
+      if (this.canStream) this.streams.unshift(new PageStream(this.file, this.cache, page));
+    } catch {
+      // Safari before 26 has no byte streams. Slices do the same job more slowly.
+      this.canStream = false;
+    }
+    for (const stream of this.streams.splice(MOST_STREAMS)) stream.close();
+    return this.canStream;
+  }
+
+  /** Reads in batches, in the order asked, so that the reader can start on the first while the rest load. */
+  private gather(pages: readonly number[]): void {
+    const wanted = pages.filter(
+      (page) => !this.pending.has(page) && !this.streams.some((stream) => stream.reaches(page)),
+    );
+    for (let at = 0; at < wanted.length; at += MOST_READ_PAGES) {
+      const runs: Run[] = [];
+      for (const page of wanted.slice(at, at + MOST_READ_PAGES).sort((a, b) => a - b)) {
+        const last = runs.at(-1);
+        if (last && page - (last.first + last.count) <= GATHER_GAP_PAGES) last.count = page + 1 - last.first;
+        else runs.push({ first: page, count: 1 });
+      }
+      void this.read(runs);
+    }
+  }
+
+  /** Only a failure to read the `needed` page alone is reported: one bad sector must not hide its neighbours. */
+  private async read(runs: readonly Run[], needed?: number): Promise<void> {
+    const pages = runs.flatMap(({ first, count }) => Array.from({ length: count }, (_, i) => first + i));
+    for (const page of pages) this.pending.add(page);
+    try {
+      const slices = runs.map(({ first, count }) => this.file.slice(first * PAGE_BYTES, (first + count) * PAGE_BYTES));
+      const joined = slices.length === 1 ? slices[0] : new Blob(slices);
+      const bytes = new Uint8Array(await joined.arrayBuffer());
+      if (bytes.length !== joined.size) throw new Error('The file became shorter');
+      for (let i = 0, at = 0; i < runs.length; i++)
+        this.cache.store(runs[i].first, bytes.subarray(at, (at += slices[i].size)));
+    } catch {
+      if (needed === undefined) this.cache.wake();
+      else if (pages.length === 1) this.cache.fail(needed);
+      else await this.read([{ first: needed, count: 1 }], needed);
+    } finally {
+      for (const page of pages) this.pending.delete(page);
+    }
+  }
+}
