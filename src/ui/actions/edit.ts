@@ -1,0 +1,42 @@
+import type { EntryRef } from '../../analysis/refs.ts';
+import type { Edit, Upload } from '../../workers/api/editing.ts';
+import { api, currentImage, workingVolume } from '../store/images.ts';
+import { dismissNotice } from '../store/notices.ts';
+import { rootOf, stepTo, useSelection } from '../store/selection.ts';
+
+export const childOf = ({ mount, path }: EntryRef, name: string): EntryRef => ({
+  mount,
+  path: `${path === '/' ? '' : path}/${name}`,
+  deleted: false,
+});
+
+/** Where new things go: the selected folder, else the root of the volume in view. */
+export function targetFolder(): EntryRef {
+  const { selection, focus } = useSelection.getState();
+  const volume = workingVolume(currentImage().state, focus?.mount);
+  const entry = selection.entry && focus?.entry;
+  return entry?.directory && entry.state === 'live' && !entry.isRoot ? entry.ref : rootOf(volume.mount);
+}
+
+/** Applies an edit, then selects what it made, if that is given. */
+export async function applyEdit(edit: Edit, result?: EntryRef): Promise<void> {
+  await api().editing.apply(edit);
+  dismissNotice();
+  if (result) stepTo({ entry: result });
+}
+
+/** The folder stays selected and opens, so that what is added next goes to the same place. */
+export async function addUploads(uploads: readonly Upload[], parent: EntryRef = targetFolder()): Promise<void> {
+  if (uploads.length === 0) return;
+  await api().files.setOpen(parent, true);
+  await applyEdit({ kind: 'add', parent, uploads });
+}
+
+/** Asks for files with a file input of its own. It gives none if the user cancels. */
+export function chooseFiles(kind: 'file' | 'folder'): Promise<File[]> {
+  const input = Object.assign(document.createElement('input'), { type: 'file', webkitdirectory: kind === 'folder' });
+  return new Promise((resolve) => {
+    input.onchange = input.oncancel = () => resolve([...(input.files ?? [])]);
+    input.click();
+  });
+}

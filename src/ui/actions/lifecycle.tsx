@@ -1,0 +1,99 @@
+import type { OpenOptions } from '../../formats/disk.ts';
+import { idleEngine, takeEngine } from '../../workers/client/engine.ts';
+import type { ImageState } from '../../workers/state.ts';
+import { confirm } from '../dialogs/Confirm.tsx';
+import { expectFirstScreen, markIndexed } from '../marks.ts';
+import { isUnsaved, NEVER_SAVED, updateImage, useImages, type OpenImage } from '../store/images.ts';
+import { dismissNotice } from '../store/notices.ts';
+import { resetSelection } from '../store/selection.ts';
+import { useView } from '../store/view.ts';
+
+export interface Opening extends Pick<OpenImage, 'name' | 'file' | 'handle' | 'origins'> {
+  /** How many of the open images stay beneath the new one. None unless given. */
+  readonly keep?: number;
+  /** The image exists nowhere else yet. */
+  readonly unsaved?: boolean;
+  readonly options?: OpenOptions;
+}
+
+const RESCUE_DELAY_MS = 250;
+const SPARE_DELAY_MS = 1000;
+let lastId = 0;
+
+/** Asks before edits are thrown away, if any of the images above the first `keep` has some. */
+export async function mayClose(keep = 0): Promise<boolean> {
+  const unsaved = useImages.getState().stack.slice(keep).findLast(isUnsaved);
+  if (!unsaved) return true;
+  const what = unsaved.saved === NEVER_SAVED ? 'has not been' : 'has changes that have not been';
+  return confirm({
+    title: 'Discard unsaved changes?',
+    text: `${unsaved.name} ${what} downloaded or saved.`,
+    action: 'Discard',
+    danger: true,
+  });
+}
+
+function replaceImages(keep: number, ...added: OpenImage[]): void {
+  const { stack } = useImages.getState();
+  for (const image of stack.slice(keep)) image.engine.close();
+  resetSelection();
+  useView.setState({ chain: undefined });
+  useImages.setState({ stack: [...stack.slice(0, keep), ...added] });
+}
+
+export async function closeImages(keep = 0): Promise<void> {
+  if (await mayClose(keep)) replaceImages(keep);
+}
+
+/** Puts an image on screen. The one that is there stays until the new one has opened. */
+export function startImage({ keep = 0, unsaved, options = {}, ...source }: Opening): Promise<void> {
+  const engine = takeEngine();
+  const id = ++lastId;
+  let last: ImageState | undefined;
+  let [marked, rescueTimer] = [false, 0];
+  const keepRescue = (): void =>
+    void engine.api.changes.rescue().then(
+      (rescue) => updateImage(id, { rescue }),
+      () => undefined,
+    );
+
+  return new Promise<void>((resolve, reject) => {
+    engine.onDeath = (death) =>
+      last ? updateImage(id, { death }) : reject(new Error(`${source.name} could not be opened. ${death}`));
+    const onState = (state: ImageState): void => {
+      if (engine.closed) return;
+      if (state.indexed && !marked) {
+        marked = true;
+        markIndexed({ entries: state.counts.entries, bytesRead: engine.bytesRead });
+        setTimeout(idleEngine, SPARE_DELAY_MS);
+      }
+      if (last) updateImage(id, { state });
+      else {
+        dismissNotice();
+        expectFirstScreen();
+        replaceImages(keep, { ...source, id, engine, state, saved: unsaved ? NEVER_SAVED : 0 });
+        resolve();
+      }
+      if (last && last.history.content !== state.history.content) {
+        clearTimeout(rescueTimer);
+        rescueTimer = window.setTimeout(keepRescue, RESCUE_DELAY_MS);
+      }
+      last = state;
+    };
+    engine.open(source.file, options, onState).catch((error: unknown) => {
+      engine.close();
+      reject(error);
+    });
+  });
+}
+
+/** Opens the image on screen again: as it is on disk now, or `withEdits`, as it last was here. */
+export async function reopen(image: OpenImage, withEdits = false): Promise<void> {
+  const { name, handle, state, rescue } = image;
+  const opening = { name, handle, keep: useImages.getState().stack.length - 1, options: state.options };
+  if (withEdits && rescue) return startImage({ ...opening, file: rescue.blob, origins: image.origins, unsaved: true });
+  if (!handle)
+    return startImage({ ...opening, file: image.file, origins: image.origins, unsaved: image.saved === NEVER_SAVED });
+  const file = await handle.getFile();
+  return startImage({ ...opening, file, origins: [file] });
+}

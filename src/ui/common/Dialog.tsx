@@ -1,0 +1,101 @@
+import { createContext, useContext, useState, type FormEvent, type ReactNode } from 'react';
+import { Dialog as AriaDialog, Heading, Modal, ModalOverlay } from 'react-aria-components';
+import { closeDialog, useDialogs } from '../store/dialogs.ts';
+import { useImages } from '../store/images.ts';
+import { messageOf } from '../store/notices.ts';
+import { Button } from './Button.tsx';
+import { JobProgress, Progress } from './Progress.tsx';
+
+const DialogKey = createContext(0);
+
+export interface DialogProps {
+  readonly title: string;
+  readonly children: ReactNode;
+  /** The text of the main button. Without it the dialog only has Close. */
+  readonly action?: string;
+  readonly danger?: boolean;
+  readonly disabled?: boolean;
+  readonly wide?: boolean;
+  /** The dialog closes when this ends. If it fails, the dialog stays and shows why. */
+  readonly onSubmit?: () => unknown;
+}
+
+/** The engine's jobs, since the status bar cannot be reached from behind a dialog. */
+function RunningJob(): ReactNode {
+  const job = useImages(({ stack }) => stack.at(-1)?.state.jobs.at(-1));
+  return job && <JobProgress job={job} />;
+}
+
+export function Dialog({ title, children, action, danger, disabled, wide, onSubmit }: DialogProps): ReactNode {
+  const key = useContext(DialogKey);
+  const [error, setError] = useState<string>();
+  const [busy, setBusy] = useState(false);
+  const submit = async (event: FormEvent): Promise<void> => {
+    event.preventDefault();
+    if (busy || disabled) return;
+    setBusy(true);
+    try {
+      await onSubmit?.();
+      closeDialog(key);
+    } catch (failure) {
+      setError(messageOf(failure));
+      setBusy(false);
+    }
+  };
+  return (
+    <ModalOverlay className="backdrop" isOpen onOpenChange={() => closeDialog(key)}>
+      <Modal className={`modal ${wide ? 'wide' : ''}`}>
+        <AriaDialog role={danger ? 'alertdialog' : 'dialog'}>
+          <form onSubmit={(event) => void submit(event)} onChange={() => setError(undefined)}>
+            <Heading slot="title">{title}</Heading>
+            <div className="dialog-body">{children}</div>
+            {error && (
+              <p className="problem" role="alert">
+                {error}
+              </p>
+            )}
+            <div className="dialog-buttons">
+              <RunningJob />
+              <Button look="plain" autoFocus={danger} onPress={() => closeDialog(key)}>
+                {action ? 'Cancel' : 'Close'}
+              </Button>
+              {action && (
+                <Button look={danger ? 'danger' : 'primary'} type="submit" disabled={disabled}>
+                  {action}
+                </Button>
+              )}
+            </div>
+          </form>
+        </AriaDialog>
+      </Modal>
+    </ModalOverlay>
+  );
+}
+
+export function Dialogs(): ReactNode {
+  const { stack, task } = useDialogs();
+  return (
+    <>
+      {stack.map(({ key, content }) => (
+        <DialogKey key={key} value={key}>
+          {content}
+        </DialogKey>
+      ))}
+      {task && (
+        <ModalOverlay className="backdrop delayed" isOpen onOpenChange={task.cancel}>
+          <Modal className="modal">
+            <AriaDialog className="task">
+              <Heading slot="title">{task.title}</Heading>
+              <Progress label={task.title} value={task.progress} />
+              <div className="dialog-buttons">
+                <Button look="plain" disabled={!task.cancel} onPress={task.cancel}>
+                  Cancel
+                </Button>
+              </div>
+            </AriaDialog>
+          </Modal>
+        </ModalOverlay>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,74 @@
+import type { ReactNode } from 'react';
+import type { FormatInfo } from '../../workers/api/making.ts';
+import { counted, grouped } from '../../workers/client/shared.ts';
+import type { VolumeState } from '../../workers/state.ts';
+import { startImage } from '../actions/lifecycle.tsx';
+import { Dialog } from '../common/Dialog.tsx';
+import { Untrusted } from '../common/Parts.tsx';
+import { useQuery } from '../hooks/use-query.ts';
+import { showDialog } from '../store/dialogs.ts';
+import { currentImage, stopJobs, useImages } from '../store/images.ts';
+import { loadFormats, useFormatChoice } from './format-settings.tsx';
+
+function Convert({
+  formats,
+  volume,
+}: {
+  readonly formats: readonly FormatInfo[];
+  readonly volume: VolumeState;
+}): ReactNode {
+  const { format, extension, fields, settings } = useFormatChoice(formats, true, volume.formatId);
+  const { data, error } = useQuery(
+    async ({ converting }) => ({ id: format.id, ...(await converting.preview(volume.mount, format.id)) }),
+    format.id,
+    false,
+  );
+  const preview = data?.id === format.id ? data : undefined;
+  const convert = async (): Promise<void> => {
+    const { name, origins, engine } = currentImage();
+    const file = await engine.api.converting.convert(volume.mount, format.id, settings());
+    const keep = useImages.getState().stack.length;
+    await startImage({
+      name: `${name.replace(/\.[^.]*$/, '')}-${format.id}.${extension}`,
+      file,
+      origins,
+      unsaved: true,
+      keep,
+    });
+  };
+  return (
+    <Dialog
+      title={`Convert ${volume.partition ?? volume.title}`}
+      action="Convert"
+      wide
+      disabled={!preview}
+      onSubmit={convert}
+    >
+      <div className="two-columns">
+        <div className="dialog-body">{fields}</div>
+        <section aria-label="What cannot be carried over">
+          <h3>What cannot be carried over</h3>
+          {error && <p className="problem">{error}</p>}
+          {preview?.losses.length === 0 && <p>Nothing is lost.</p>}
+          <ul className="losses">
+            {preview?.losses.map(({ what, count, examples }) => (
+              <li key={what}>
+                {what} <b>{grouped(count)}</b>
+                <small>
+                  <Untrusted>{examples.join(', ') + (count > examples.length ? ', …' : '')}</Untrusted>
+                </small>
+              </li>
+            ))}
+          </ul>
+          {preview && (
+            <p className="muted">{counted(preview.files, 'file')} will go into a new image. This one stays as it is.</p>
+          )}
+        </section>
+      </div>
+    </Dialog>
+  );
+}
+
+export async function showConvert(volume: VolumeState): Promise<void> {
+  showDialog(<Convert formats={await loadFormats()} volume={volume} />, () => stopJobs('Converting'));
+}

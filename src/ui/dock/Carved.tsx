@@ -1,0 +1,109 @@
+import { Download, File, FileArchive } from 'lucide-react';
+import { useRef, type ReactNode } from 'react';
+import type { Carved as CarvedFile } from '../../analysis/carve.ts';
+import type { Preview } from '../../workers/api/views.ts';
+import { byteSize, hex } from '../../workers/client/shared.ts';
+import { saveBytes, saveCarved } from '../actions/save.ts';
+import { Button } from '../common/Button.tsx';
+import { Empty, PaneBar, Spacer } from '../common/Parts.tsx';
+import { useQuery } from '../hooks/use-query.ts';
+import { useRows, type LoadRows } from '../hooks/use-rows.ts';
+import { useSize } from '../hooks/use-size.ts';
+import { Media } from '../preview/Content.tsx';
+import { jumpTo, useSelection } from '../store/selection.ts';
+import { ScanButton, ScanStatus, selectRange, useAutoScan } from './parts.tsx';
+
+const [CARD_WIDTH, CARD_HEIGHT] = [128, 120];
+
+const nameOf = ({ extents, extension, complete }: CarvedFile): string =>
+  `${hex(extents[0].offset, 8)}${complete ? '' : '-incomplete'}.${extension}`;
+
+function Card({ file }: { readonly file: CarvedFile }): ReactNode {
+  const { extents, mime, extension, size, complete, title, why } = file;
+  const name = nameOf(file);
+  const picked = useSelection(({ selection }) => selection.carved?.name === name);
+  const { data } = useQuery<Preview>(
+    ({ views }) => (mime.startsWith('image/') ? views.preview({ extents }) : undefined),
+    name,
+    false,
+  );
+  return (
+    <li>
+      <button
+        type="button"
+        className="card"
+        aria-pressed={picked}
+        title={`${title}. ${why}`}
+        onClick={() => jumpTo({ ...selectRange(extents[0]), carved: { name, extents } })}
+      >
+        <span className="media">
+          {data?.kind === 'image' ? (
+            <Media preview={data} name={title} />
+          ) : (
+            <File size={28} strokeWidth={1.25} aria-hidden />
+          )}
+        </span>
+        <span>
+          {extension.toUpperCase()} <span className="muted">{byteSize(size)}</span>
+        </span>
+        {complete ? (
+          <span className="mono muted">{hex(extents[0].offset)}</span>
+        ) : (
+          <span className="caution">incomplete</span>
+        )}
+      </button>
+    </li>
+  );
+}
+
+export function Carved(): ReactNode {
+  const scan = useAutoScan('carve');
+  const picked = useSelection(({ selection }) => selection.carved);
+  const box = useRef<HTMLDivElement>(null);
+  const across = Math.max(1, Math.floor((useSize(box).width - 20) / CARD_WIDTH));
+  const load: LoadRows<readonly CarvedFile[]> = async ({ scanning }, first, count) => {
+    const { total, rows } = await scanning.carved(first * across, count * across);
+    const lines = Array.from({ length: Math.ceil(rows.length / across) }, (_, i) =>
+      rows.slice(i * across, (i + 1) * across),
+    );
+    return { total: Math.ceil(total / across), first, rows: lines };
+  };
+  const { scroller, spacer, shown, total } = useRows(load, [scan, across], CARD_HEIGHT);
+  return (
+    <>
+      <PaneBar>
+        <ScanButton name="carve" scan={scan}>
+          Carve free space
+        </ScanButton>
+        <Button
+          look="plain"
+          icon={Download}
+          disabled={!picked}
+          onPress={() => picked && saveBytes({ extents: picked.extents }, picked.name)}
+        >
+          Save
+        </Button>
+        <Button look="plain" icon={FileArchive} disabled={!scan?.count} onPress={saveCarved}>
+          Save all as ZIP
+        </Button>
+        <ScanStatus scan={scan} noun="file" />
+        <Spacer />
+        <span className="muted clip">JPEG, PNG, GIF, PDF, ZIP, Office, gzip and WAV, found by content alone.</span>
+      </PaneBar>
+      <div className="table" ref={box}>
+        <div className="scroll" role="group" aria-label="Gallery" tabIndex={0} ref={scroller.attach}>
+          <div className="rows" style={{ height: spacer }}>
+            {shown.map(({ index, top, row }) => (
+              <ul key={index} className="cards" style={{ top, height: CARD_HEIGHT, gridAutoColumns: CARD_WIDTH }}>
+                {row.map((file) => (
+                  <Card key={file.extents[0].offset} file={file} />
+                ))}
+              </ul>
+            ))}
+          </div>
+        </div>
+        {total === 0 && scan?.status === 'done' && <Empty>No file of these types lies in free space.</Empty>}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,72 @@
+import { ChevronDown, ChevronUp } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Tab, TabList, TabPanel, Tabs } from 'react-aria-components';
+import { grouped } from '../../workers/client/shared.ts';
+import type { ImageState } from '../../workers/state.ts';
+import { Button } from '../common/Button.tsx';
+import { Spacer } from '../common/Parts.tsx';
+import { useImage } from '../store/images.ts';
+import { showTab, useView, type DockTab } from '../store/view.ts';
+import { Carved } from './Carved.tsx';
+import { Changes } from './Changes.tsx';
+import { Deleted } from './Deleted.tsx';
+import { Findings } from './Findings.tsx';
+import { FreeLists } from './FreeLists.tsx';
+import { HiddenData } from './HiddenData.tsx';
+import { Search } from './Search.tsx';
+import { Timeline } from './Timeline.tsx';
+
+interface TabSpec {
+  readonly title: string;
+  readonly Pane: () => ReactNode;
+  readonly count?: (state: ImageState) => number | undefined;
+}
+
+const TABS: Readonly<Record<DockTab, TabSpec>> = {
+  deleted: { title: 'Deleted', Pane: Deleted, count: ({ counts }) => counts.deleted },
+  lists: { title: 'Free lists', Pane: FreeLists },
+  findings: { title: 'Findings', Pane: Findings, count: ({ counts }) => counts.error + counts.warning + counts.note },
+  hidden: { title: 'Hidden data', Pane: HiddenData, count: ({ scans }) => scans.hidden?.count },
+  search: { title: 'Search', Pane: Search, count: ({ scans }) => scans.search?.count },
+  carved: { title: 'Carved', Pane: Carved, count: ({ scans }) => scans.carve?.count },
+  timeline: { title: 'Timeline', Pane: Timeline },
+  changes: { title: 'Changes', Pane: Changes, count: ({ history }) => history.applied || undefined },
+};
+
+function Count({ tab }: { readonly tab: DockTab }): ReactNode {
+  const count = useImage(({ state }) => TABS[tab].count?.(state));
+  const alarming = useImage(({ state }) => tab === 'findings' && state.counts.error > 0);
+  return count !== undefined && <span className={`count ${alarming ? 'error' : ''}`}>{grouped(count)}</span>;
+}
+
+export function Dock(): ReactNode {
+  const tab = useView((state) => state.tab);
+  const open = useView((state) => state.dockOpen);
+  const { Pane } = TABS[tab];
+  return (
+    <Tabs
+      className={`pane dock ${open ? '' : 'closed'}`}
+      selectedKey={tab}
+      onSelectionChange={(key) => showTab(key as DockTab)}
+    >
+      <div className="pane-bar">
+        <TabList className="tabs" aria-label="Analyses" data-pane>
+          {(Object.keys(TABS) as DockTab[]).map((id) => (
+            <Tab key={id} id={id} onPress={() => showTab(id)}>
+              {TABS[id].title} <Count tab={id} />
+            </Tab>
+          ))}
+        </TabList>
+        <Spacer />
+        <Button
+          icon={open ? ChevronDown : ChevronUp}
+          label={open ? 'Hide this pane' : 'Show this pane'}
+          onPress={() => useView.setState({ dockOpen: !open })}
+        />
+      </div>
+      <TabPanel id={tab} className="tab-panel">
+        {open && <Pane />}
+      </TabPanel>
+    </Tabs>
+  );
+}

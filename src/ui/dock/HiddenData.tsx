@@ -1,0 +1,38 @@
+import type { ReactNode } from 'react';
+import type { HiddenRow } from '../../workers/api/evidence.ts';
+import { PaneBar, Spacer } from '../common/Parts.tsx';
+import { Table, type Column } from '../common/Table.tsx';
+import { LENGTH_COLUMN, OFFSET_COLUMN, ScanButton, ScanStatus, selectRange, useAutoScan } from './parts.tsx';
+
+const COLUMNS: readonly Column<HiddenRow>[] = [
+  OFFSET_COLUMN,
+  LENGTH_COLUMN,
+  { title: 'Where', width: 'minmax(140px, 1fr)', cell: ({ where }) => where },
+  { title: 'Starts with', width: 'minmax(140px, 1fr)', className: 'mono muted', cell: ({ text }) => text },
+];
+
+export function HiddenData(): ReactNode {
+  const scan = useAutoScan('hidden');
+  return (
+    <>
+      <PaneBar>
+        <ScanButton name="hidden" scan={scan}>
+          Look for hidden data
+        </ScanButton>
+        <ScanStatus scan={scan} noun="place" />
+        <Spacer />
+        <span className="muted clip">
+          Slack, padding, reserved fields, gaps and unreachable blocks that are not zero.
+        </span>
+      </PaneBar>
+      <Table
+        label="Hidden data"
+        columns={COLUMNS}
+        load={({ evidence }, first, count) => evidence.hidden(first, count)}
+        inputs={scan}
+        selects={selectRange}
+        empty={scan?.status === 'done' && 'Every place that should be empty is.'}
+      />
+    </>
+  );
+}

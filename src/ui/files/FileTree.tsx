@@ -1,0 +1,158 @@
+import {
+  useEffect,
+  useId,
+  useRef,
+  useState,
+  type KeyboardEvent,
+  type MouseEvent,
+  type ReactNode,
+  type SyntheticEvent,
+} from 'react';
+import type { EntryDetails } from '../../analysis/inspect.ts';
+import type { TreeQuery } from '../../analysis/tree.ts';
+import type { TreeRow } from '../../workers/api/files.ts';
+import { ContextMenu, type Point } from '../common/Menu.tsx';
+import { Empty } from '../common/Parts.tsx';
+import { useQuery } from '../hooks/use-query.ts';
+import { ROW_HEIGHT, rowAfterKey, useRows } from '../hooks/use-rows.ts';
+import { markDrawn } from '../marks.ts';
+import { api } from '../store/images.ts';
+import { attempt } from '../store/notices.ts';
+import { jumpTo, sameEntry, stepTo, useSelection } from '../store/selection.ts';
+import { entryCommands, isEditable, remove, rename } from './entry-commands.tsx';
+import { TreeRowView } from './TreeRowView.tsx';
+import { useTreeDrop } from './use-tree-drop.ts';
+
+interface TreeProps {
+  readonly query: TreeQuery;
+  readonly empty: ReactNode;
+  /** A character was typed, and should go to the filter. */
+  readonly onType: () => void;
+}
+
+export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
+  const id = useId();
+  const [toggles, setToggles] = useState(0);
+  const [menu, setMenu] = useState<Point>();
+  const [menuEntry, setMenuEntry] = useState<EntryDetails>();
+  const selection = useSelection((state) => state.selection);
+  const focused = useSelection((state) => state.focus?.entry?.ref);
+  const current = selection.from === 'tree' ? selection.entry : focused;
+
+  // When another pane selects something, open the folders above it and scroll there, once.
+  const wanted = selection.from === 'tree' ? undefined : focused;
+  const { data: revealed } = useQuery(
+    async ({ files }) => wanted && { row: await files.reveal(query, wanted) },
+    [wanted?.mount, wanted?.path, wanted?.record],
+    false,
+  );
+  const rows = useRows(
+    ({ files }, first, count) => files.rows(query, first, count),
+    [query, toggles, revealed, wanted?.path],
+  );
+  const { scroller, shown, total } = rows;
+  const scrolledTo = useRef(revealed);
+  useEffect(() => {
+    if (!revealed || revealed === scrolledTo.current || revealed.row < 0 || revealed.row >= (total ?? 0)) return;
+    scrolledTo.current = revealed;
+    scroller.reveal(revealed.row * ROW_HEIGHT, ROW_HEIGHT, true);
+  }, [revealed, scroller, total]);
+  const drawn = total === 0 || shown.length > 0;
+  useEffect(() => void (drawn && markDrawn('tree')), [drawn]);
+
+  const rowOf = ({ target }: SyntheticEvent): TreeRow | undefined => {
+    const index = Number((target as Element).closest<HTMLElement>('[data-row]')?.dataset.row);
+    return shown.find((item) => item.index === index)?.row;
+  };
+  const { over, handlers } = useTreeDrop(rowOf);
+  const setOpen = async (row: TreeRow, open: boolean): Promise<void> => {
+    await api().files.setOpen(row.ref, open);
+    setToggles((count) => count + 1);
+  };
+  const details = async ({ ref }: TreeRow): Promise<EntryDetails | undefined> =>
+    (await api().views.inspect({ entry: ref })).entry;
+  const showMenu = async (row: TreeRow, at: Point): Promise<void> => {
+    setMenuEntry(await details(row));
+    setMenu(at);
+  };
+
+  const rowAt = async (index: number): Promise<TreeRow | undefined> =>
+    (await api().files.rows(query, index, 1)).rows[0];
+  const moveTo = async (index: number): Promise<void> => {
+    const row = index < 0 ? undefined : await rowAt(index);
+    if (!row) return;
+    stepTo({ entry: row.ref, from: 'tree' });
+    scroller.reveal(index * ROW_HEIGHT, ROW_HEIGHT);
+  };
+  /** It asks the engine where the selection is, since its row may be far off screen or not drawn yet. */
+  const press = async (key: string): Promise<void> => {
+    const { selection: now, focus } = useSelection.getState();
+    const ref = now.entry ?? focus?.entry?.ref;
+    const index = ref ? await api().files.reveal(query, ref) : -1;
+    const next = rowAfterKey(key, index, { ...rows, total: (await api().files.rows(query, 0, 0)).total });
+    const row = index < 0 ? undefined : await rowAt(index);
+    if (next !== undefined || !row) return moveTo(next ?? 0);
+    if (key === 'ArrowRight') return row.open ? moveTo(index + 1) : setOpen(row, true);
+    if (key === 'Enter' || (key === 'ArrowLeft' && row.open)) return setOpen(row, !row.open);
+    if (key === 'ArrowLeft') return moveTo(await api().files.parentRow(query, row.ref));
+    const entry = await details(row);
+    if (entry?.state === 'live' && isEditable(entry)) return key === 'F2' ? rename(entry) : remove(entry);
+  };
+  const presses = useRef(Promise.resolve());
+  const onKeyDown = (event: KeyboardEvent): void => {
+    const { key } = event;
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (key === 'Escape') return jumpTo({});
+    if (/^[\p{L}\d*.]$/u.test(key)) return onType();
+    if (!/^(Arrow|Page|Home|End|Enter|F2|Delete)/.test(key)) return;
+    event.preventDefault();
+    attempt(() => (presses.current = presses.current.catch(() => undefined).then(() => press(key))));
+  };
+  const onClick = (event: MouseEvent): void => {
+    const row = rowOf(event);
+    const onTwisty = (event.target as Element).closest('.twisty') !== null;
+    if (row?.open !== undefined && (onTwisty || event.detail === 2)) attempt(() => setOpen(row, !row.open));
+    else jumpTo(row ? { entry: row.ref, from: 'tree' } : {});
+  };
+  const active = shown.find(({ row }) => sameEntry(row.ref, current));
+  const onContextMenu = (event: MouseEvent): void => {
+    const clicked = rowOf(event);
+    const row = clicked ?? (event.button === 2 ? undefined : active?.row);
+    const box = document.getElementById(`${id}-${active?.index}`)?.getBoundingClientRect();
+    if (!row) return;
+    event.preventDefault();
+    jumpTo({ entry: row.ref, from: 'tree' });
+    attempt(() =>
+      showMenu(row, clicked || !box ? { x: event.clientX, y: event.clientY } : { x: box.left + 40, y: box.bottom }),
+    );
+  };
+
+  return (
+    <div className="table" {...handlers}>
+      <div
+        className="scroll"
+        role="tree"
+        aria-label="Files"
+        aria-activedescendant={active && `${id}-${active.index}`}
+        tabIndex={0}
+        data-pane
+        ref={scroller.attach}
+        {...{ onKeyDown, onClick, onContextMenu }}
+      >
+        <div className="rows" role="presentation" style={{ height: rows.spacer }}>
+          {shown.map(({ index, top, row }) => (
+            <TreeRowView
+              key={index}
+              id={`${id}-${index}`}
+              {...{ row, index, top }}
+              selected={index === active?.index}
+              dropTarget={sameEntry(row.ref, over)}
+            />
+          ))}
+        </div>
+      </div>
+      {total === 0 && <Empty>{empty}</Empty>}
+      <ContextMenu at={menu} commands={() => entryCommands(menuEntry)} onClose={() => setMenu(undefined)} />
+    </div>
+  );
+}

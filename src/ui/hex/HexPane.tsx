@@ -1,0 +1,92 @@
+import { Crosshair, Ellipsis, FileDigit } from 'lucide-react';
+import { useMemo, useRef, useState, type ReactNode } from 'react';
+import type { Range } from '../../formats/bytes/source.ts';
+import { HEX_BYTES } from '../../workers/client/shared.ts';
+import { Button } from '../common/Button.tsx';
+import { MenuButton } from '../common/Menu.tsx';
+import { PaneBar, Spacer, Untrusted } from '../common/Parts.tsx';
+import { GoTo } from '../dialogs/GoTo.tsx';
+import { hasBytes } from '../files/entry-commands.tsx';
+import { useSize } from '../hooks/use-size.ts';
+import { showDialog } from '../store/dialogs.ts';
+import { useImage } from '../store/images.ts';
+import { jumpTo, useSelection } from '../store/selection.ts';
+import { byteCommands } from './byte-commands.ts';
+import { Geometry } from './geometry.ts';
+import { HexView } from './HexView.tsx';
+
+const SCROLLBAR_WIDTH = 12;
+
+function Ruler({ geometry }: { readonly geometry: Geometry }): ReactNode {
+  const digits = HEX_BYTES.slice(0, geometry.perRow).map((text, i) => text + Geometry.gapAfter(i));
+  return (
+    <div className="hex-ruler mono" aria-hidden>
+      {' '.repeat(geometry.left('digits', 0)) + digits.join('')}
+    </div>
+  );
+}
+
+export function HexPane(): ReactNode {
+  const pane = useRef<HTMLElement>(null);
+  const { width } = useSize(pane);
+  const imageSize = useImage(({ state }) => state.size);
+  const selection = useSelection((state) => state.selection);
+  const focus = useSelection((state) => state.focus);
+  /** Files picked from now on are shown by themselves. */
+  const [sticky, setSticky] = useState(false);
+
+  const entry = focus?.entry && hasBytes(focus.entry) ? focus.entry : undefined;
+  const file = focus?.selection.entry && (focus.selection.span || sticky) ? entry : undefined;
+  const size = file?.readable ?? imageSize;
+  const geometry = useMemo(() => new Geometry(size, width - SCROLLBAR_WIDTH), [size, width]);
+
+  // Bytes can be shown at once. Where an entry lies, and so whether the view switches, is known a moment later.
+  let span: Range | undefined;
+  if (selection.span && !selection.entry === !file && (!file || selection.entry?.path === file.ref.path))
+    span = selection.span;
+  else if (focus?.selection === selection && (file || focus.offset !== undefined))
+    span = { offset: file ? 0 : (focus.offset ?? 0), length: 1 };
+
+  const toggle = (): void => {
+    setSticky(!file);
+    if (!file) jumpTo({ entry: entry?.ref, span: { offset: focus?.fileOffset ?? 0, length: 1 } });
+    else jumpTo(focus?.selection.span && focus.ranges.length > 0 ? { span: focus.ranges[0] } : { entry: file.ref });
+  };
+  return (
+    <section ref={pane} className="pane" aria-label="Hex">
+      <PaneBar title="Hex">
+        {file && (
+          <span className="clip muted">
+            of <Untrusted>{file.name}</Untrusted>, in its own order
+          </span>
+        )}
+        <Spacer />
+        <Button
+          icon={FileDigit}
+          hint="Show the selected file by itself, in its logical order"
+          pressed={file !== undefined}
+          disabled={!entry}
+          onPress={toggle}
+        >
+          File only
+        </Button>
+        <Button icon={Crosshair} hint="Go to an offset, sector or block (Ctrl+G)" onPress={() => showDialog(<GoTo />)}>
+          Go to
+        </Button>
+        <MenuButton
+          icon={Ellipsis}
+          label="Byte actions"
+          commands={() => byteCommands(span && { entry: file?.ref, span })}
+        />
+      </PaneBar>
+      <Ruler geometry={geometry} />
+      {width > 0 && (
+        <HexView
+          key={file ? `${file.ref.mount} ${file.ref.path} ${file.record}` : ''}
+          file={file?.ref}
+          {...{ size, span, geometry }}
+        />
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,68 @@
+import { useVirtualizer } from '@tanstack/react-virtual';
+import { useState } from 'react';
+import type { Page } from '../../workers/api/page.ts';
+import type { Apis } from '../../workers/client/engine.ts';
+import { roundDown } from '../../workers/client/shared.ts';
+import type { Scroller } from './scroller.ts';
+import { useQuery } from './use-query.ts';
+import { useScroller } from './use-scroller.ts';
+
+export const ROW_HEIGHT = 22;
+const OVERSCAN = 6;
+
+export type LoadRows<Row> = (api: Apis, first: number, count: number) => Promise<Page<Row>>;
+
+export interface RowWindow<Row> {
+  readonly scroller: Scroller;
+  readonly spacer: number;
+  /** Absent until the first answer. */
+  readonly total?: number;
+  readonly error?: string;
+  /** The rows on screen that have loaded, with their `top` in the spacer. */
+  readonly shown: readonly { readonly index: number; readonly top: number; readonly row: Row }[];
+}
+
+/** A list of any length that lives in the engine. Only the rows near the screen are asked for. */
+export function useRows<Row>(load: LoadRows<Row>, inputs: unknown, rowHeight: number = ROW_HEIGHT): RowWindow<Row> {
+  const [total, setTotal] = useState<number>();
+  const { scroller, spacer, shift, offset, height } = useScroller((total ?? 0) * rowHeight);
+  const virtualizer = useVirtualizer({
+    count: total ?? 0,
+    overscan: OVERSCAN,
+    estimateSize: () => rowHeight,
+    getScrollElement: () => scroller.element,
+    // The scroller owns the position, since a long list is taller than its element.
+    observeElementOffset: (_, report) => scroller.subscribe(() => report(scroller.state.offset, false)),
+    scrollToFn: () => undefined,
+  });
+
+  const screenful = Math.ceil(height / rowHeight) + 2 * OVERSCAN;
+  const first = Math.max(0, roundDown(offset / rowHeight, screenful) - screenful);
+  const count = 3 * screenful;
+  const { data, error } = useQuery((api) => load(api, first, count), [inputs, first, count]);
+  if (data && data.total !== total) setTotal(data.total);
+
+  const shown = virtualizer.getVirtualItems().flatMap(({ index, start }) => {
+    const row = data?.rows[index - data.first];
+    return row ? [{ index, top: start + shift, row }] : [];
+  });
+  return { scroller, spacer, total, error, shown };
+}
+
+/** The row that a key leads to in a list, or nothing if the key is not for moving. */
+export function rowAfterKey(
+  key: string,
+  current: number,
+  { total = 0, scroller }: RowWindow<unknown>,
+): number | undefined {
+  const page = Math.max(1, Math.floor(scroller.state.height / ROW_HEIGHT) - 1);
+  const moves: Record<string, number> = {
+    ArrowDown: 1,
+    ArrowUp: -1,
+    PageDown: page,
+    PageUp: -page,
+    Home: -total,
+    End: total,
+  };
+  return key in moves && total > 0 ? Math.max(0, Math.min(total - 1, current + moves[key])) : undefined;
+}

@@ -1,0 +1,159 @@
+import {
+  ChevronDown,
+  ChevronRight,
+  Download,
+  FilePlus2,
+  FolderOpen,
+  Keyboard,
+  Redo2,
+  Search,
+  SunMoon,
+  Undo2,
+  Wrench,
+} from 'lucide-react';
+import type { ReactNode } from 'react';
+import { byteSize, counted, visible } from '../../workers/client/shared.ts';
+import { closeImages } from '../actions/lifecycle.tsx';
+import { openRecent, pickImage } from '../actions/open.tsx';
+import { useRecent } from '../actions/recent.ts';
+import { canSaveAs } from '../actions/save-in-place.ts';
+import { downloadImage } from '../actions/save.ts';
+import { Button } from '../common/Button.tsx';
+import { MenuButton, type Commands } from '../common/Menu.tsx';
+import { Spacer, Untrusted } from '../common/Parts.tsx';
+import { Keys } from '../dialogs/Keys.tsx';
+import { showNewImage } from '../dialogs/NewImage.tsx';
+import { showDialog } from '../store/dialogs.ts';
+import { api, isUnsaved, useImages, workingVolume, type OpenImage } from '../store/images.ts';
+import { useSelection } from '../store/selection.ts';
+import { useSettings, type Theme } from '../store/settings.ts';
+import { showSearch, showTab } from '../store/view.ts';
+import { formatCommands, saveCommands, toolCommands } from './image-commands.tsx';
+
+const THEMES: Readonly<Record<Theme, string>> = { system: 'As the system', light: 'Light', dark: 'Dark' };
+
+const themeCommands = (): Commands => [
+  (Object.keys(THEMES) as Theme[]).map((theme) => ({
+    label: THEMES[theme],
+    checked: useSettings.getState().theme === theme,
+    run: () => useSettings.setState({ theme }),
+  })),
+];
+
+function Identity({ stack }: { readonly stack: readonly OpenImage[] }): ReactNode {
+  const { name, state } = stack[stack.length - 1];
+  const volume = workingVolume(
+    state,
+    useSelection(({ focus }) => focus?.mount),
+  );
+  const [top] = state.volumes;
+  return (
+    <div className="identity">
+      {stack.slice(0, -1).map((outer, i) => (
+        <span key={outer.id} className="crumb">
+          <Button hint="Go back to this image" onPress={() => closeImages(i + 1)}>
+            <span className="clip">
+              <Untrusted>{outer.name}</Untrusted>
+            </span>
+          </Button>
+          <ChevronRight size={13} aria-hidden />
+        </span>
+      ))}
+      <b className="clip" title={visible(name)}>
+        <Untrusted>{name}</Untrusted>
+      </b>
+      <span className="muted" title={counted(state.size, 'byte')}>
+        {byteSize(state.size)}
+      </span>
+      <MenuButton commands={formatCommands}>
+        {top !== volume && (
+          <>
+            {top.title}
+            <ChevronRight size={13} aria-hidden />
+          </>
+        )}
+        {volume.title}
+        <ChevronDown size={13} aria-hidden />
+      </MenuButton>
+    </div>
+  );
+}
+
+function ImageButtons({ image }: { readonly image: OpenImage }): ReactNode {
+  const { undo, redo, applied } = image.state.history;
+  const unsaved = isUnsaved(image);
+  return (
+    <>
+      <Button icon={Search} label="Search" hint="Search (Ctrl+F)" onPress={showSearch} />
+      <Button
+        icon={Undo2}
+        label="Undo"
+        hint={`Undo: ${visible(undo ?? '')}`}
+        disabled={!undo}
+        onPress={() => api().editing.undo()}
+      />
+      <Button
+        icon={Redo2}
+        label="Redo"
+        hint={`Redo: ${visible(redo ?? '')}`}
+        disabled={!redo}
+        onPress={() => api().editing.redo()}
+      />
+      <MenuButton icon={Wrench} commands={toolCommands}>
+        Tools
+      </MenuButton>
+      {(applied > 0 || unsaved) && (
+        <Button
+          hint={unsaved ? 'Not downloaded or saved yet' : 'Downloaded or saved'}
+          onPress={() => showTab('changes')}
+        >
+          {unsaved && <i className="unsaved-dot" />}
+          {applied > 0 ? counted(applied, 'change') : 'Not saved'}
+        </Button>
+      )}
+      <span className="joined">
+        <Button look={unsaved ? 'primary' : 'plain'} icon={Download} onPress={downloadImage}>
+          Download image
+        </Button>
+        {canSaveAs() && (
+          <MenuButton
+            look={unsaved ? 'primary' : 'plain'}
+            icon={ChevronDown}
+            label="Other ways to save"
+            commands={saveCommands}
+          />
+        )}
+      </span>
+    </>
+  );
+}
+
+export function Toolbar({ children }: { readonly children: ReactNode }): ReactNode {
+  const stack = useImages((state) => state.stack);
+  const recent = useRecent((state) => state.handles);
+  const image = stack.at(-1);
+  const recentCommands = (): Commands => [
+    recent.map((handle) => ({ label: visible(handle.name), run: () => openRecent(handle) })),
+  ];
+  return (
+    <header className="toolbar">
+      <h1>
+        <img src="icon.svg" alt="" width={20} height={20} />
+        Blocklens
+      </h1>
+      {image && <Identity stack={stack} />}
+      <Spacer />
+      <Button icon={FolderOpen} hint="Open a disk image (Ctrl+O)" onPress={pickImage}>
+        Open
+      </Button>
+      {recent.length > 0 && <MenuButton icon={ChevronDown} label="Recent images" commands={recentCommands} />}
+      <Button icon={FilePlus2} hint="Make an empty image" onPress={showNewImage}>
+        New
+      </Button>
+      {image && <ImageButtons image={image} />}
+      <MenuButton icon={SunMoon} label="Theme" commands={themeCommands} />
+      <Button icon={Keyboard} label="Keys" hint="Keys (?)" onPress={() => showDialog(<Keys />)} />
+      {children}
+    </header>
+  );
+}

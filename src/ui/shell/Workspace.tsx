@@ -1,0 +1,128 @@
+import { memo, useEffect, type ReactNode } from 'react';
+import { Group, Panel, Separator, usePanelRef, type Layout } from 'react-resizable-panels';
+import { Dock } from '../dock/Dock.tsx';
+import { FilesPane } from '../files/FilesPane.tsx';
+import { HexPane } from '../hex/HexPane.tsx';
+import { useMedia } from '../hooks/use-media.ts';
+import { useQuery } from '../hooks/use-query.ts';
+import { MapPane } from '../map/MapPane.tsx';
+import { PreviewPane } from '../preview/PreviewPane.tsx';
+import { complain } from '../store/notices.ts';
+import { useSelection } from '../store/selection.ts';
+import { useSettings } from '../store/settings.ts';
+import { useView } from '../store/view.ts';
+import { StructurePane } from '../structure/StructurePane.tsx';
+import { rememberLayout, Split } from './Split.tsx';
+
+/** Asks the engine about the selection, once for all panes. */
+function FocusKeeper(): ReactNode {
+  const selection = useSelection((state) => state.selection);
+  const { data, error } = useQuery(
+    async ({ views }) => ({ ...(await views.inspect({ entry: selection.entry, span: selection.span })), selection }),
+    selection,
+  );
+  useEffect(() => {
+    if (error) complain(error);
+    else useSelection.setState({ focus: data });
+  }, [data, error]);
+  return null;
+}
+
+const Explorer = memo(function Explorer(): ReactNode {
+  return (
+    <Split id="explorer" orientation="horizontal">
+      <Panel id="files" defaultSize="39%" minSize={240}>
+        <FilesPane />
+      </Panel>
+      <Separator aria-label="Resize the tree" />
+      <Panel id="bytes" minSize={380}>
+        <Split id="centre" orientation="vertical">
+          <Panel id="map" defaultSize="44%" minSize={110}>
+            <MapPane />
+          </Panel>
+          <Separator aria-label="Resize the map" />
+          <Panel id="hex" minSize={100}>
+            <HexPane />
+          </Panel>
+        </Split>
+      </Panel>
+    </Split>
+  );
+});
+
+const DOCK_BAR_HEIGHT = 31;
+const DOCK_PERCENT = 35;
+
+/** The dock folds down to its tabs, by its button or by dragging, and opens at the size it had. */
+function WithDock(): ReactNode {
+  const open = useView((state) => state.dockOpen);
+  const dock = usePanelRef();
+  useEffect(() => {
+    if (!open) dock.current?.collapse();
+    else if (dock.current?.isCollapsed())
+      dock.current.resize(`${useSettings.getState().layouts.lower?.dock ?? DOCK_PERCENT}%`);
+  }, [dock, open]);
+  const onDragged = (layout: Layout): void => {
+    const dockOpen = !dock.current?.isCollapsed();
+    useView.setState({ dockOpen });
+    if (dockOpen) rememberLayout('lower', layout);
+  };
+  return (
+    <Group
+      id="lower"
+      orientation="vertical"
+      onLayoutChanged={(layout, { isUserInteraction }) => isUserInteraction && onDragged(layout)}
+    >
+      <Panel id="upper" minSize={220}>
+        <Explorer />
+      </Panel>
+      <Separator aria-label="Resize the analyses" />
+      <Panel
+        id="dock"
+        panelRef={dock}
+        collapsible
+        collapsedSize={DOCK_BAR_HEIGHT}
+        defaultSize={DOCK_BAR_HEIGHT}
+        minSize={130}
+      >
+        <Dock />
+      </Panel>
+    </Group>
+  );
+}
+
+function Panels(): ReactNode {
+  return (
+    <Split id="workspace" orientation="horizontal">
+      <Panel id="main" minSize={640}>
+        <WithDock />
+      </Panel>
+      <Separator aria-label="Resize the details" />
+      <Panel id="details" defaultSize="26%" minSize={260}>
+        <Split id="right" orientation="vertical">
+          <Panel id="structure" minSize={120}>
+            <StructurePane />
+          </Panel>
+          <Separator aria-label="Resize the content view" />
+          <Panel id="preview" defaultSize="33%" minSize={31}>
+            <PreviewPane />
+          </Panel>
+        </Split>
+      </Panel>
+    </Split>
+  );
+}
+
+export function Workspace(): ReactNode {
+  const narrow = useMedia('(max-width: 940px)');
+  return (
+    <main className={narrow ? 'stacked' : 'column'}>
+      <FocusKeeper />
+      {narrow ? (
+        [FilesPane, MapPane, HexPane, StructurePane, PreviewPane, Dock].map((Pane, i) => <Pane key={i} />)
+      ) : (
+        <Panels />
+      )}
+    </main>
+  );
+}

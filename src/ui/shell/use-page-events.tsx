@@ -1,0 +1,88 @@
+import { useEffect, useState } from 'react';
+import { carriesFiles, openDropped } from '../actions/drop.ts';
+import { pickImage } from '../actions/open.tsx';
+import { downloadImage } from '../actions/save.ts';
+import { GoTo } from '../dialogs/GoTo.tsx';
+import { Keys } from '../dialogs/Keys.tsx';
+import { useUpdate } from '../offline.ts';
+import { showDialog, useDialogs } from '../store/dialogs.ts';
+import { api, isUnsaved, shownImage, useImages } from '../store/images.ts';
+import { attempt } from '../store/notices.ts';
+import { retrace } from '../store/selection.ts';
+import { showSearch } from '../store/view.ts';
+
+function nextPane(step: number): void {
+  const panes = [...document.querySelectorAll<HTMLElement>('[data-pane]')];
+  const current = panes.findIndex((pane) => pane.closest('.pane')?.contains(document.activeElement));
+  const pane = panes.at((Math.max(current, step < 0 ? 0 : -1) + step) % panes.length);
+  (pane?.querySelector<HTMLElement>('[role=tab][aria-selected=true]') ?? pane)?.focus();
+}
+
+const redo = (): Promise<void> => api().editing.redo();
+
+/** `typing` shortcuts also work in a text box, which keeps the others for itself. */
+const SHORTCUTS: Readonly<Record<string, { run: () => unknown; always?: boolean; typing?: boolean }>> = {
+  '?': { run: () => showDialog(<Keys />), always: true },
+  'Ctrl+o': { run: pickImage, always: true, typing: true },
+  'Ctrl+s': { run: downloadImage, typing: true },
+  'Ctrl+f': { run: showSearch, typing: true },
+  'Ctrl+g': { run: () => showDialog(<GoTo />), typing: true },
+  'Ctrl+z': { run: () => api().editing.undo() },
+  'Ctrl+Shift+z': { run: redo },
+  'Ctrl+y': { run: redo },
+  'Alt+arrowleft': { run: () => retrace('back') },
+  'Alt+arrowright': { run: () => retrace('forward') },
+  f6: { run: () => nextPane(1), typing: true },
+  'Shift+f6': { run: () => nextPane(-1), typing: true },
+};
+
+function isHeldUp(): boolean {
+  const { stack, task } = useDialogs.getState();
+  return stack.length > 0 || task !== undefined;
+}
+
+function onKeyDown(event: KeyboardEvent): void {
+  const { key = '', ctrlKey, metaKey, altKey, shiftKey, target } = event;
+  const keys =
+    key === '?' ? [key] : [(ctrlKey || metaKey) && 'Ctrl', altKey && 'Alt', shiftKey && 'Shift', key.toLowerCase()];
+  const shortcut = SHORTCUTS[keys.filter(Boolean).join('+')];
+  const typing = target instanceof Element && target.matches('input[type=search], input:not([type]), textarea');
+  if (
+    !shortcut ||
+    event.defaultPrevented ||
+    isHeldUp() ||
+    (typing && !shortcut.typing) ||
+    !(shortcut.always || shownImage())
+  )
+    return;
+  event.preventDefault();
+  attempt(shortcut.run);
+}
+
+function onBeforeUnload(event: BeforeUnloadEvent): void {
+  if (useImages.getState().stack.some(isUnsaved) && !useUpdate.getState().leaving) event.preventDefault();
+}
+
+/** Shortcuts, the warning on leaving, and drops anywhere on the page. Returns whether files are being dragged over it. */
+export function usePageEvents(): boolean {
+  const [dragging, setDragging] = useState(false);
+  useEffect(() => {
+    const stop = new AbortController();
+    const options = { signal: stop.signal };
+    const onDrag = (event: DragEvent): void => {
+      if (!carriesFiles(event.dataTransfer)) return;
+      // The tree has taken the drop if it has prevented the default.
+      const { dataTransfer, defaultPrevented, type } = event;
+      event.preventDefault();
+      setDragging(type === 'dragover');
+      if (type === 'drop' && !defaultPrevented && !isHeldUp()) attempt(() => openDropped(dataTransfer));
+    };
+    addEventListener('keydown', onKeyDown, options);
+    addEventListener('beforeunload', onBeforeUnload, options);
+    addEventListener('dragover', onDrag, options);
+    addEventListener('drop', onDrag, options);
+    addEventListener('dragleave', (event) => event.relatedTarget ?? setDragging(false), options);
+    return () => stop.abort();
+  }, []);
+  return dragging;
+}

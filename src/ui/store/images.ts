@@ -1,0 +1,65 @@
+import { create } from 'zustand';
+import type { Apis, Engine } from '../../workers/client/engine.ts';
+import type { ImageState, VolumeState } from '../../workers/state.ts';
+
+export interface OpenImage {
+  readonly id: number;
+  readonly name: string;
+  readonly file: Blob;
+  readonly handle?: FileSystemFileHandle;
+  /** The files on disk that `file` refers to, to be watched for changes. */
+  readonly origins: readonly File[];
+  readonly engine: Engine;
+  readonly state: ImageState;
+  /** The `history.content` that was last saved. `NEVER_SAVED` for an image that exists only here. */
+  readonly saved: number;
+  /** The edited image as of some `history.content`, in case the engine dies. */
+  readonly rescue?: { readonly blob: Blob; readonly content: number };
+  /** Why its engine died. */
+  readonly death?: string;
+  readonly changedOnDisk?: boolean;
+}
+
+export const NEVER_SAVED = -1;
+
+/** The open images. Each after the first is a file in the one before, and the last is on screen. */
+export const useImages = create<{ stack: readonly OpenImage[] }>(() => ({ stack: [] }));
+
+export const shownImage = (): OpenImage | undefined => useImages.getState().stack.at(-1);
+
+/** For actions that can only be reached while an image is open. */
+export function currentImage(): OpenImage {
+  const image = shownImage();
+  if (!image) throw new Error('No image is open.');
+  return image;
+}
+
+export const api = (): Apis => currentImage().engine.api;
+
+let lastShown: OpenImage;
+
+/** For components inside the workspace. While that unmounts, they still see the image that has just closed. */
+export function useImage<Value>(pick: (image: OpenImage) => Value): Value {
+  return useImages(({ stack }) => pick((lastShown = stack.at(-1) ?? lastShown)));
+}
+
+export function updateImage(id: number, change: Partial<OpenImage>): void {
+  useImages.setState(({ stack }) => ({
+    stack: stack.map((image) => (image.id === id ? { ...image, ...change } : image)),
+  }));
+}
+
+export const isUnsaved = ({ state, saved }: OpenImage): boolean => state.history.content !== saved;
+
+/** The volume that a command acts on: the one given if it can hold files, else the first that can be written, or any. */
+export function workingVolume({ volumes }: ImageState, mount?: number): VolumeState {
+  const given = mount === undefined ? undefined : volumes[mount];
+  if (given && !given.isTable) return given;
+  return volumes.find(({ writable }) => writable) ?? volumes.find(({ isTable }) => !isTable) ?? volumes[0];
+}
+
+/** Stops the work that a dialog started, when the dialog closes. */
+export function stopJobs(title: string): void {
+  const image = shownImage();
+  for (const job of image?.state.jobs ?? []) if (job.title === title) void image?.engine.api.control.cancel(job.id);
+}

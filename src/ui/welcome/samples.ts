@@ -1,0 +1,39 @@
+export interface Sample {
+  /** The file in `samples/`, without `.gz`. `scripts/make-samples.ts` writes it. */
+  readonly file: string;
+  readonly title: string;
+  readonly lookFor: string;
+}
+
+export const SAMPLES: readonly Sample[] = [
+  {
+    file: 'fat-card.img',
+    title: 'FAT',
+    lookFor: 'A camera card with deleted photos, a file in several pieces, and a note hidden in slack.',
+  },
+  {
+    file: 'fat-sl.img',
+    title: 'FAT-SL',
+    lookFor: 'Zoom into a data file to see the ends packed in it, and walk the span lists.',
+  },
+  {
+    file: 'elifs.img',
+    title: 'elifs',
+    lookFor: 'A deleted record that a smaller file has reused, leaving a nameless remainder.',
+  },
+  {
+    file: 'sfs.sfs',
+    title: 'SFS',
+    lookFor: 'An append-only stream: every replaced file is still there, marked invalid.',
+  },
+  {
+    file: 'sffs.img',
+    title: 'sffs',
+    lookFor: 'Step along the free chain, and see deleted files rebuilt from its blocks.',
+  },
+  {
+    file: 'ember.img',
+    title: 'Ember',
+    lookFor: 'No folders: browse by tag. Look in the bin, and follow the garbage stack.',
+  },
+];
