@@ -75,7 +75,9 @@ export function readStrictly(image) {
     const [data, size, chunkSize] = [visit(at, /SFre/), number(at + 8, 8), number(at + 16, 4)];
     if (chunkSize === 0) return data.subarray(24, 24 + size);
     if (24 + 8 * (Math.floor(size / chunkSize) + 1) > data.length) throw new Error(`no spare chunk entry at ${at}`);
-    const chunks = Array.from({ length: Math.ceil(size / chunkSize) }, (_, i) => ref(at + 32 + 8 * i));
+    const chunks = Array.from({ length: (data.length - 24) / 8 }, (_, i) => ref(at + 32 + 8 * i)).filter(
+      (one, i) => one || i * chunkSize < size,
+    );
     return Buffer.concat(
       chunks.map((one) => (one ? visit(one, /SFch/).subarray(8) : Buffer.alloc(chunkSize))),
       size,

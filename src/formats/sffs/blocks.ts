@@ -1,7 +1,7 @@
 import { grouped } from '../bytes/display.ts';
 import { readUint } from '../bytes/integers.ts';
-import { lastAtOrBefore } from '../bytes/search.ts';
-import { roundUp, type ByteSource } from '../bytes/source.ts';
+import { isZero, lastAtOrBefore } from '../bytes/search.ts';
+import { roundDown, type ByteSource } from '../bytes/source.ts';
 import { NumberColumn } from '../model/columns.ts';
 import type { Work } from '../model/work.ts';
 import { BLOCK_TYPES, FILE, footprint, HEADER, MAX_BLOCK_SIZE, REF_BYTES, UNIT, type BlockType } from './layout.ts';
@@ -26,6 +26,16 @@ export const blockEnd = ({ offset, size }: Block): number => offset + footprint(
 
 /** `block 1,859` */
 export const blockName = (offset: number): string => `block ${grouped(offset / UNIT)}`;
+
+/** The length without trailing zeros, in whole units. Most of a chunk list is zeros, so it tests a unit at a time. */
+function usedLength(table: Uint8Array): number {
+  const whole = roundDown(table.length, UNIT);
+  if (!isZero(table.subarray(whole))) return table.length;
+  const words = new Int32Array(table.buffer, 0, whole / 4);
+  let end = words.length;
+  while (end > 0 && (words[end - 1] | words[end - 2] | words[end - 3] | words[end - 4]) === 0) end -= 4;
+  return end * 4;
+}
 
 /** Decodes the blocks of one volume. */
 export class BlockReader {
@@ -88,10 +98,7 @@ export class BlockReader {
     const whole = length <= CACHED_BYTES ? this.scratch.subarray(0, length) : new Uint8Array(length);
     this.source.readInto(offset, whole);
     if (!isTable) return whole;
-    const words = new Int32Array(whole.buffer, 0, length >>> 2);
-    let used = words.length;
-    while (used * 4 > FILE.size && words[used - 1] === 0) used--;
-    return whole.subarray(0, roundUp(used * 4, UNIT));
+    return whole.subarray(0, Math.max(FILE.size, usedLength(whole)));
   }
 }
 
@@ -102,6 +109,8 @@ export class BlockReader {
 export class SweepingReader extends BlockReader {
   private next = 0;
   private steps = 0;
+  /** The place of the block asked for last. The next one asked for is usually its neighbour. */
+  private last = 0;
   private readonly offsets = new NumberColumn(Float64Array);
   private readonly ends = new NumberColumn(Float64Array);
   private kept = new Uint8Array(CACHED_BYTES);
@@ -140,8 +149,10 @@ export class SweepingReader extends BlockReader {
   }
 
   override load(offset: number): LoadedBlock {
-    const i = lastAtOrBefore(this.offsets.data, offset, this.offsets.length);
-    if (this.offsets.data[i] !== offset) return super.load(offset);
+    const { data, length } = this.offsets;
+    const follows = this.last + 1 < length && data[this.last + 1] === offset;
+    const i = (this.last = follows ? this.last + 1 : lastAtOrBefore(data, offset, length));
+    if (data[i] !== offset) return super.load(offset);
     const bytes = this.kept.subarray(i === 0 ? 0 : this.ends.data[i - 1], this.ends.data[i]);
     return this.decode(
       offset,

@@ -1,3 +1,4 @@
+import { readUint } from '../bytes/integers.ts';
 import { isZero, trimmedLength } from '../bytes/search.ts';
 import type { ByteSource } from '../bytes/source.ts';
 import { decodeText } from '../bytes/text.ts';
@@ -31,7 +32,12 @@ const MAX_TARGET = 2 ** 44;
 export type Guess =
   | { readonly was: 'name'; readonly name: string }
   | { readonly was: 'small file'; readonly size: number }
-  | { readonly was: 'large file'; readonly chunkSize: number; readonly chunks: readonly number[] }
+  | {
+      readonly was: 'large file';
+      readonly chunkSize: number;
+      readonly chunks: readonly number[];
+      readonly swapped: boolean;
+    }
   | { readonly was: 'empty directory' | 'outgrown directory' | 'chunk' | 'unknown' };
 
 const isPowerOfTwo = (value: number): boolean => Number.isInteger(Math.log2(value));
@@ -65,10 +71,26 @@ function looksLikeDirectory(reader: BlockReader, bytes: Uint8Array, size: number
   return true;
 }
 
-function chunkList(reader: BlockReader, { offset, size }: FreeBlock): number[] {
-  const bytes = reader.source.read(offset + FILE.size, Math.min(fileRoom(size), MAX_TABLE_BYTES));
-  const length = Math.ceil(trimmedLength(bytes) / REF_BYTES);
-  return Array.from({ length }, (_, i) => reader.target(bytes, i * REF_BYTES));
+function largeFileIn(
+  reader: BlockReader,
+  { offset, size }: FreeBlock,
+  sizes: ReadonlyMap<number, number>,
+): Guess | undefined {
+  const bytes = reader.source.read(offset, Math.min(HEADER.size + size, MAX_TABLE_BYTES));
+  const length = Math.max(0, Math.ceil((trimmedLength(bytes) - FILE.size) / REF_BYTES));
+  // Converting a volume to the other byte order cannot reach into free blocks, whose types are lost.
+  const [own, other] = [false, true].map((swapped) => {
+    const littleEndian = reader.littleEndian !== swapped;
+    const chunks = Array.from(
+      { length },
+      (_, i) => readUint(bytes, FILE.size + i * REF_BYTES, REF_BYTES, littleEndian) * UNIT,
+    );
+    return { was: 'large file', chunkSize: FILE.decode(bytes, 0, littleEndian).chunkSize, chunks, swapped } as const;
+  });
+  const confirmed = [own, other].find(({ chunks, chunkSize }) =>
+    chunks.some((at) => sizes.get(at) === chunkBlockSize(chunkSize)),
+  );
+  return confirmed ?? (size === FILE_BLOCK_SIZE && own.chunks.every((at) => at <= MAX_TARGET) ? own : undefined);
 }
 
 export function* guessAt(reader: BlockReader, block: FreeBlock, sizes: ReadonlyMap<number, number>): Work<Guess> {
@@ -79,14 +101,9 @@ export function* guessAt(reader: BlockReader, block: FreeBlock, sizes: ReadonlyM
 
   const { reserved, chunkSize: chunkField } = FILE.fields;
   const fitsFile = fileRoom(size) >= 0 && isZero(bytes.subarray(reserved.offset, FILE.size));
-  const chunkSize = fitsFile ? reader.uint(bytes, chunkField) : 0;
-  if (chunkSize > 0) {
-    const chunks = chunkList(reader, block);
-    const usual = size === FILE_BLOCK_SIZE && chunks.every((chunk) => chunk <= MAX_TARGET);
-    if (usual || chunks.some((chunk) => sizes.get(chunk) === chunkBlockSize(chunkSize))) {
-      return { was: 'large file', chunkSize, chunks };
-    }
-  }
+  const chunked = fitsFile && reader.uint(bytes, chunkField) > 0;
+  const large = chunked ? largeFileIn(reader, block, sizes) : undefined;
+  if (large) return large;
   const blank = isZero(bytes.subarray(FREE.size));
   if (looksLikeDirectory(reader, bytes, size)) {
     if (!blank) return { was: 'outgrown directory' };
@@ -95,6 +112,6 @@ export function* guessAt(reader: BlockReader, block: FreeBlock, sizes: ReadonlyM
   }
   const dataSize = HEADER.size + size - CHUNK.size;
   if (dataSize >= 512 && isPowerOfTwo(dataSize)) return { was: 'chunk' };
-  if (!fitsFile || chunkSize > 0 || (blank && size !== FILE_BLOCK_SIZE)) return { was: 'unknown' };
+  if (!fitsFile || chunked || (blank && size !== FILE_BLOCK_SIZE)) return { was: 'unknown' };
   return { was: 'small file', size: yield* contentLength(reader.source, offset + FILE.size, fileRoom(size)) };
 }

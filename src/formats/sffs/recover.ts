@@ -160,15 +160,19 @@ class Rebuilder {
     return guess?.was === 'name' ? guess.name : undefined;
   }
 
+  private nameEvidence(name: FreeBlock, first: number, record: number): string {
+    const [freedBefore, liesBefore] = [name === this.freed[first - 1], blockEnd(name) === record];
+    if (freedBefore && liesBefore)
+      return 'The name, less its first 8 bytes, lies just before it and was freed with it.';
+    return `The name is a guess, from the block that ${freedBefore ? 'was freed' : 'lies'} just before it.`;
+  }
+
   private add(found: Found, deletionOrder: number, nameBlock?: FreeBlock): void {
     const { index } = this;
     const { object, chunks, overwrittenBy, state, size, extents, directory } = found;
     const record = (object ?? chunks[0]).offset;
     const name = this.nameOf(nameBlock) ?? `${object ? 'deleted' : 'chunks'}-${record / UNIT}`;
-    const source = nameBlock === this.freed[found.first - 1] ? 'was freed just before it' : 'lies just before it';
-    const why = nameBlock
-      ? `${found.why} The name, less its first 8 bytes, is from the block that ${source}.`
-      : found.why;
+    const why = nameBlock ? `${found.why} ${this.nameEvidence(nameBlock, found.first, record)}` : found.why;
     const notes = { why, deletionOrder, overwrittenBy };
     const entry = index.add({ parent: ROOT, name, record, state, size, extents, directory, notes });
     if (entry === NONE) return;

@@ -1,9 +1,9 @@
+import { isZero } from '../bytes/search.ts';
 import { endOf, type Range } from '../bytes/source.ts';
 import type { RegionMap } from '../model/regions.ts';
 import type { Work } from '../model/work.ts';
 import { blockEnd, blockName, type Block, type BlockReader } from './blocks.ts';
 import { BLOCK_TYPES, FREE, HEADER, SUPERBLOCK, UNIT } from './layout.ts';
-import { isZero } from '../bytes/search.ts';
 
 /** After a broken header, the next block is looked for this far. */
 const SEARCH_BYTES = 2 ** 20;

@@ -141,7 +141,8 @@ export class SffsWriter implements Writer {
     const { entries } = this.index;
     const { littleEndian, directoryMagic } = this.dialect;
     const { object, chunks = [], name: oldName } = this.recovery.remains.get(entry) ?? {};
-    if (!object || entries.state(entry) !== 'inferred') {
+    const guess = object && this.recovery.guesses.get(object.offset);
+    if (!object || entries.state(entry) !== 'inferred' || (guess?.was === 'large file' && guess.swapped)) {
       const node = nodeOf(this.index, entry, (id) => entries.state(id) !== 'lost');
       if ((node.content?.size ?? 0) > maker.traits.maxFileSize)
         throw new Refusal('Its stated size is too large to store.');
