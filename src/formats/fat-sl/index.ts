@@ -1,14 +1,115 @@
-import type { Format } from '../model/format.ts';
+import { counted, grouped } from '../bytes/display.ts';
+import { probeFat } from '../fat/probe.ts';
+import type { Fat } from '../fat/read.ts';
+import { glanceAtRoot } from '../fat/root.ts';
+import { openVolume, readFat, unreadableVolume } from '../fat/volume.ts';
+import { NONE } from '../model/entries.ts';
+import type { Fact, Format, Volume } from '../model/format.ts';
+import { claimSpans } from './check-spans.ts';
+import { checkBitmap, checkInfo, checkSlots, claimEnds, slotText } from './check.ts';
+import { fatSlMaker } from './create.ts';
+import { LayerDescriber } from './describe.ts';
+import { isNamed, Layer } from './layer.ts';
+import { base32, FOLDER_NAME, INFO_NAME, parseName } from './layout.ts';
+import { layerBlanks, layerLists } from './lists.ts';
+import { joinEnds } from './read.ts';
+import { recoverObjects } from './recover.ts';
+import { fatSlWriter } from './write.ts';
+
+function hasLayer(fat: Fat): boolean {
+  let [info, folder] = [false, false];
+  for (const { name, kind } of glanceAtRoot(fat)) {
+    info ||= kind === 'file' && isNamed(name, INFO_NAME);
+    folder ||= kind === 'folder' && isNamed(name, FOLDER_NAME);
+    if (info && folder) return true;
+  }
+  return false;
+}
+
+function layerFacts(layer: Layer): Fact[] {
+  const { info, objects } = layer;
+  const list = (texts: string[]): string => texts.slice(0, 20).join(', ') || 'None';
+  return [
+    { name: 'Objects', value: grouped(objects.size) },
+    { name: 'End packing', value: layer.packs ? `On, with ${counted(layer.dataFiles().length, 'data file')}` : 'Off' },
+    { name: 'Layer types', value: list(Array.from(info.layers, ([number, name]) => `${number} ${name}`)) },
+    {
+      name: 'Entry points',
+      value: list(Array.from(info.entryPoints, ([slot, name]) => `${name} (${slotText(slot)})`)),
+    },
+  ];
+}
+
+function objectFacts(layer: Layer, entry: number): Fact[] {
+  const object = layer.objects.get(parseName(layer.index.entries.name(entry))?.slot ?? NONE);
+  if (object?.id !== entry) return [];
+  const { file, offset, size } = layer.endOf(object.slot);
+  const end = `${counted(size, 'byte')} at ${grouped(offset)} of the data file in ${slotText(file)}`;
+  return [
+    { name: 'Slot', value: `${base32(object.slot)} (${grouped(object.slot)} in decimal)` },
+    { name: 'Packed end', value: size > 0 ? end : 'None' },
+  ];
+}
+
+function openLayer(fat: Fat): Volume {
+  const plain = openVolume(fat);
+  // As the last survey left it. Every edit is followed by a survey, and only that makes the layer's claims.
+  let layer: Layer | undefined;
+  let describer: LayerDescriber | undefined;
+  return {
+    ...plain,
+    format: 'fat-sl',
+    title: `FAT-SL on ${plain.title}`,
+    alsoReadsAs: ['fat'],
+    facts: (index) => [...(layer ? layerFacts(layer) : []), ...plain.facts(index)],
+    entryFacts: (index, entry) => [...(layer ? objectFacts(layer, entry) : []), ...plain.entryFacts(index, entry)],
+    describe(offset, region, index) {
+      const nested = region.kind === 'metadata' && region.owner !== NONE && !index.entries.isDirectory(region.owner);
+      return nested ? describer?.describe(offset, region) : plain.describe(offset, region, index);
+    },
+    settings: () => ({ ...plain.settings?.(), packing: layer?.packs === false ? 'off' : 'on' }),
+    writer: (context) => fatSlWriter(fat, context),
+    *index(index) {
+      yield* plain.index(index);
+      yield* joinEnds(new Layer(index, fat.codePage));
+    },
+    *survey(index) {
+      layer = new Layer(index, fat.codePage);
+      describer = new LayerDescriber(layer);
+      yield* plain.survey(index);
+      checkInfo(layer);
+      if (layer.folder === NONE) return;
+      checkSlots(layer);
+      yield;
+      checkBitmap(layer);
+      const ends = yield* claimEnds(layer);
+      yield* recoverObjects(layer, ends, claimSpans(layer, ends), fat.geometry.clusterSize);
+    },
+    *lists(index) {
+      return [...(yield* plain.lists(index)), ...layerLists(new Layer(index, fat.codePage))];
+    },
+    *blanks(index) {
+      yield* plain.blanks(index);
+      yield* layerBlanks(new Layer(index, fat.codePage));
+    },
+  };
+}
+
 export const fatSl: Format = {
   id: 'fat-sl',
-  title: 'fat-sl',
-  probe: () => undefined,
-  open: () => ({
-    format: 'unknown',
-    title: 'Unknown',
-    gap: { kind: 'unparsed', label: 'Unknown' },
-    facts: () => [],
-    *index() {},
-    describe: () => undefined,
-  }),
+  title: 'FAT-SL',
+  maker: fatSlMaker,
+  probe(source, options) {
+    const fat = readFat(source, options);
+    const below = fat && probeFat(fat);
+    if (!below || !hasLayer(fat)) return undefined;
+    return {
+      confidence: below.confidence + 0.05,
+      reason: `${below.reason} Its root has ${INFO_NAME} and ${FOLDER_NAME}.`,
+    };
+  },
+  open(source, options) {
+    const fat = readFat(source, options);
+    return fat ? openLayer(fat) : unreadableVolume('unknown', 'FAT-SL');
+  },
 };

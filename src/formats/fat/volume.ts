@@ -13,6 +13,7 @@ import { FIRST_CLUSTER, SLOT_SIZE } from './layout.ts';
 import { blanks, freeRuns } from './lists.ts';
 import { report } from './problems.ts';
 import { TreeReader, type Fat } from './read.ts';
+import { createRecovery } from './recover/index.ts';
 import { glanceAtRoot } from './root.ts';
 import { firstClusterOf, shortName } from './slots.ts';
 import { fatWriter } from './write.ts';
@@ -79,6 +80,7 @@ export type FatVolume = Volume & Required<Pick<Volume, 'survey' | 'lists' | 'bla
 export function openVolume(fat: Fat): FatVolume {
   const { source, geometry } = fat;
   const label = labelOf(fat);
+  const recovery = createRecovery(source, geometry, { codePage: fat.codePage });
   return {
     format: `fat${geometry.bits}`,
     title: `FAT${geometry.bits}`,
@@ -86,6 +88,7 @@ export function openVolume(fat: Fat): FatVolume {
     sectorSize: geometry.sectorSize,
     blocks: { name: 'cluster', size: geometry.clusterSize, offset: geometry.dataOffset, firstNumber: FIRST_CLUSTER },
     gap: { kind: 'free', label: 'Free clusters' },
+    deepScan: recovery.deepScan,
     facts: () => facts(fat),
     entryFacts: (index, entry) => entryFacts(fat, index, entry),
     describe: createDescriber(fat),
@@ -98,6 +101,7 @@ export function openVolume(fat: Fat): FatVolume {
     },
     *survey(index) {
       yield* checkTables(fat, index);
+      yield* recovery.survey(index);
     },
     *lists() {
       return [yield* freeRuns(fat)];

@@ -1,0 +1,55 @@
+import { appendRange, totalLength, type Range } from '../bytes/source.ts';
+import { TreeReader, type Fat } from '../fat/read.ts';
+import { RETRACTED } from '../model/claims.ts';
+import type { Tag } from '../model/entries.ts';
+import { finish, type Work } from '../model/work.ts';
+import type { CatchUp } from '../model/writer.ts';
+import { Layer } from './layer.ts';
+import type { ObjectName } from './layout.ts';
+
+export function tagsOf(layer: Layer, object: ObjectName): Tag[] {
+  const tags = [
+    { group: 'Class', text: layer.className(object) },
+    { group: 'Layer type', text: layer.layerName(object) },
+  ];
+  const volume = layer.info.entryPoints.get(object.slot);
+  return volume === undefined ? tags : [...tags, { group: 'Entry point', text: volume || '(no name)' }];
+}
+
+/** The extents of a FAT file followed by those of its end. An end would be misplaced after a file that is cut short. */
+export function withEnd(extents: Range[], size: number, end: readonly Range[]): Range[] {
+  if (totalLength(extents) === size) for (const { offset, length } of end) appendRange(extents, offset, length);
+  return extents;
+}
+
+/** Turns the FAT files of `slvol` into objects: each gets its tags, and its end after its own bytes. */
+export function* joinEnds(layer: Layer, wanted: (id: number) => boolean = () => true): Work {
+  const { entries } = layer.index;
+  for (const object of layer.objects.values()) {
+    const { id, slot } = object;
+    if (!wanted(id)) continue;
+    entries.update(id, { notes: { tags: tagsOf(layer, object) } });
+    const end = layer.endOf(slot);
+    if (end.size > 0 && layer.canBePacked(object)) {
+      const size = entries.size(id);
+      entries.update(id, {
+        size: size + end.size,
+        extents: withEnd(entries.extents(id), size, layer.locate(end) ?? []),
+      });
+    }
+    if (id % 2048 === 0) yield;
+  }
+}
+
+/** Follows an add of objects: the new slots, and the files of the machinery that have grown. */
+export function catchUpObjects(fat: Fat, newSlots: CatchUp, resized: ReadonlySet<number>): CatchUp {
+  return (index) => {
+    const { claims, entries } = index;
+    const firstNew = entries.count;
+    for (let id = 0; id < claims.count; id++) if (resized.has(claims.owners.data[id])) claims.ranks.set(id, RETRACTED);
+    const reader = new TreeReader(fat, index);
+    for (const id of resized) finish(reader.readAgain(id));
+    newSlots(index);
+    finish(joinEnds(new Layer(index, fat.codePage), (id) => id >= firstNew || resized.has(id)));
+  };
+}

@@ -1,0 +1,206 @@
+import { HOLE, type ByteSource } from '../bytes/source.ts';
+import { SliceSource } from '../bytes/views.ts';
+import { Files } from '../fat/files.ts';
+import { Namer } from '../fat/new-slots.ts';
+import type { Fat } from '../fat/read.ts';
+import { sizeOf } from '../fat/slots.ts';
+import type { FatNode } from '../fat/tree.ts';
+import { committing, fileOperations } from '../fat/write.ts';
+import { NONE } from '../model/entries.ts';
+import type { Repair } from '../model/findings.ts';
+import { Refusal } from '../model/refusal.ts';
+import type { Work } from '../model/work.ts';
+import type { CatchUp, EditContext, NewNode, Writer } from '../model/writer.ts';
+import { compactLayer } from './create.ts';
+import { readInfo } from './info.ts';
+import { Layer, type StoredObject } from './layer.ts';
+import { FOLDER_NAME, formatName, INFO_NAME, parseName } from './layout.ts';
+import { noFolders, Objects, wishedName } from './objects.ts';
+import { LAYER_REPAIRS, repairLayer } from './repair.ts';
+
+/** Errors after which the slots, the index or the spans cannot be trusted to say what is free. */
+const LAYER_DAMAGE = /\.(no-layer|index-missing|table-cut-short|wrong-slot|bitmap|spans?-|orphan-end|packed-machinery)/;
+
+/** Objects go through the storage layer; every other file is left to the FAT writer. */
+class LayerOperations implements Writer {
+  private readonly plain: Writer;
+  private readonly layer: Layer;
+
+  constructor(
+    private readonly files: Files,
+    context: EditContext,
+  ) {
+    this.plain = fileOperations(files, context);
+    this.layer = new Layer(context.index, files.fat.codePage);
+  }
+
+  private openObjects(): Objects {
+    const { layer } = this;
+    const machinery = new Set([...layer.objects.values()].filter((o) => layer.isMachinery(o)).map(({ id }) => id));
+    const damage = layer.index.findings
+      .all()
+      .find(
+        ({ severity, code, entries }) =>
+          severity === 'error' &&
+          (LAYER_DAMAGE.test(code) || entries?.some((id) => id === layer.folder || machinery.has(id))),
+      );
+    if (damage) throw new Refusal(`Damage to the storage layer is in the way. ${damage.message}`);
+    return new Objects(this.files, layer);
+  }
+
+  /** The live object that an entry is, if any. It refuses what the storage layer is made of. */
+  private objectOf(entry: number): StoredObject | undefined {
+    const { layer } = this;
+    const { entries } = layer.index;
+    const found = layer.objects.get(parseName(entries.name(entry))?.slot ?? NONE);
+    const object = found?.id === entry ? found : undefined;
+    if (entry === layer.folder || entry === layer.infoFile || (object && layer.isMachinery(object))) {
+      throw new Refusal(
+        `${entries.path(entry)} is part of the storage layer. To change it, read the volume as plain FAT.`,
+      );
+    }
+    return object;
+  }
+
+  private nodeOf(entry: number, name: string): FatNode {
+    const { index } = this.layer;
+    if (index.entries.isDirectory(entry)) throw noFolders();
+    const template = index.entries.record(entry) === NONE ? undefined : this.files.templateOf(entry);
+    return { name, template, content: index.content(entry) };
+  }
+
+  *add(parent: number, nodes: readonly NewNode[]): Work<CatchUp | undefined> {
+    if (parent !== this.layer.folder) return yield* this.plain.add(parent, nodes);
+    const objects = this.openObjects();
+    objects.add(nodes);
+    return yield* objects.save();
+  }
+
+  /** Only the directory entry and the index entry change. */
+  private *rename({ id, slot }: StoredObject, name: string): Work {
+    const { files, layer } = this;
+    const wish = wishedName(name);
+    if (!wish) {
+      throw new Refusal(
+        `An object's name is its slot, class and layer type, as in #0000007.011. Move it out of /${FOLDER_NAME} to name it freely.`,
+      );
+    }
+    const objects = this.openObjects();
+    const slots = new Namer([]).slots(formatName(wish), files.templateOf(id));
+    files.vacate(id);
+    if (!objects.reserve(wish.slot)) throw new Refusal(`The slot of ${name} is taken. Choose another.`);
+    files.folder(layer.folder).put(wish.slot, slots);
+    objects.packing?.setEnd(slot);
+    objects.packing?.setUsed(slot, false);
+    objects.packing?.occupy(wish.slot);
+    objects.packing?.setEnd(wish.slot, layer.endOf(slot));
+    yield* objects.save();
+  }
+
+  *move(entry: number, parent: number, name: string): Work {
+    const { files, layer } = this;
+    const object = this.objectOf(entry);
+    const into = parent === layer.folder;
+    if (object && into) return yield* this.rename(object, name);
+    if (!object && !into) return yield* this.plain.move(entry, parent, name);
+
+    const [objects, node] = [this.openObjects(), this.nodeOf(entry, name)];
+    const { entries } = layer.index;
+    if (object) {
+      // The FAT file takes its end back, and moves as any other.
+      const record = entries.record(entry);
+      const stored = sizeOf(files.session.slotAt(record), 0);
+      const content = layer.index.content(entry);
+      const home = files.session.resizeFile(record, content.size);
+      files.session.fill(home, new SliceSource(content, stored), stored);
+      files.vacate(entry);
+      objects.drop(object.slot);
+      yield* files.add(parent, [{ ...node, home }]);
+    } else {
+      files.release(entry);
+      files.vacate(entry);
+      objects.add([node], { extents: entries.extents(entry) });
+    }
+    yield* objects.save();
+  }
+
+  *replace(entry: number, content: ByteSource): Work {
+    const { files, layer } = this;
+    if (entry === layer.infoFile) {
+      if (readInfo(content, files.fat.codePage).indexSlot === layer.info.indexSlot)
+        return files.replace(entry, content);
+      throw new Refusal(`The new ${INFO_NAME} must keep the P line as it is, or objects would lose their ends.`);
+    }
+    const object = this.objectOf(entry);
+    if (!object) return files.replace(entry, content);
+    const objects = this.openObjects();
+    objects.packing?.release(object.slot);
+    files.replace(entry, objects.pack(object.slot, content));
+    yield* objects.save();
+  }
+
+  *remove(entry: number): Work {
+    const object = this.objectOf(entry);
+    yield* this.plain.remove(entry);
+    if (!object) return;
+    const objects = this.openObjects();
+    objects.drop(object.slot, true);
+    yield* objects.save();
+  }
+
+  /** The slot whose index entry may still point to the end of a deleted object. */
+  private tracedSlot(entry: number): number | undefined {
+    const { layer } = this;
+    const { entries } = layer.index;
+    const slot = entries.parent(entry) === layer.folder ? parseName(entries.name(entry))?.slot : undefined;
+    return slot !== undefined && !layer.objects.has(slot) && slot < (layer.ends?.count ?? 0) ? slot : undefined;
+  }
+
+  *undelete(entry: number, parent: number, name: string): Work {
+    const { files, layer } = this;
+    if (parent !== layer.folder) return yield* this.plain.undelete(entry, parent, name);
+    const [objects, node, slot] = [this.openObjects(), this.nodeOf(entry, name), this.tracedSlot(entry)];
+    files.vacate(entry);
+    if (slot !== undefined) objects.packing?.setEnd(slot);
+    objects.add([node], {
+      extents: layer.index.entries.extents(entry),
+      end: slot === undefined ? undefined : layer.endOf(slot),
+    });
+    yield* objects.save();
+  }
+
+  *wipe(entry: number): Work {
+    const { files, layer } = this;
+    const { entries } = layer.index;
+    const object = this.objectOf(entry);
+    yield* this.plain.wipe(entry);
+    if (!object && (entries.isLive(entry) || entries.parent(entry) !== layer.folder)) return;
+    const objects = this.openObjects();
+    for (const { offset, length } of entries.extents(entry))
+      if (offset !== HOLE) files.session.draft.zero(offset, length);
+    const slot = object?.slot ?? this.tracedSlot(entry);
+    if (slot !== undefined) objects.drop(slot);
+    yield* objects.save();
+  }
+
+  *wipeFree(): Work {
+    yield* this.plain.wipeFree();
+    const objects = this.openObjects();
+    objects.packing?.clearTraces();
+    yield* objects.save();
+  }
+
+  compact(): Work {
+    return compactLayer(this.files, this.layer);
+  }
+
+  repair(repair: Repair): Work {
+    const own = LAYER_REPAIRS.includes(repair.action);
+    return own ? repairLayer(this.files, this.layer, repair.action) : this.plain.repair(repair);
+  }
+}
+
+export function fatSlWriter(fat: Fat, context: EditContext): Writer {
+  const files = new Files(fat, context);
+  return committing(files, new LayerOperations(files, context));
+}
