@@ -5,7 +5,7 @@ import type { Range } from '../../formats/bytes/source.ts';
 import { counted, encodeUtf8, hex, parseHex } from '../../workers/client/shared.ts';
 import { openInner } from '../actions/open.tsx';
 import { saveBytes } from '../actions/save.ts';
-import type { Commands } from '../common/Menu.tsx';
+import type { Command, Commands } from '../common/Menu.tsx';
 import { showHashes } from '../dialogs/Hash.tsx';
 import { prompt } from '../dialogs/Prompt.tsx';
 import { api } from '../store/images.ts';
@@ -33,7 +33,7 @@ export async function pasteBytes({ entry, span: { offset } }: Bytes, text: strin
 }
 
 export function byteCommands(bytes: Bytes | undefined): Commands {
-  const run = (action: (bytes: Bytes) => unknown) => ({ disabled: !bytes, run: () => bytes && action(bytes) });
+  const run = (action: (bytes: Bytes) => unknown): Pick<Command, 'disabled' | 'run'> => ({ disabled: !bytes, run: () => bytes && action(bytes) });
   const fileName = ({ span }: Bytes): string => `bytes-at-${hex(span.offset)}.bin`;
   const describe = ({ entry, span }: Bytes): string =>
     `${counted(span.length, 'byte')} at ${hex(span.offset)}${entry ? ` of ${entry.path}` : ''}`;

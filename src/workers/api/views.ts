@@ -134,7 +134,8 @@ export class ViewsApi {
     }
     const cutShort = source.size > head.length;
     const file = decodeTextFile(head, { encoding, cutShort, fallback: this.session.disk.options.codePage });
-    const controls = file.text.replace(/\0+$/, '').match(/(?![\t\n\f])\p{Cc}/gu)?.length ?? 0;
+    // Codes from 0x80 up do not count: in a code page other than the one guessed, they are letters.
+    const controls = file.text.replace(/\0+$/, '').match(/(?![\t\n\f\x80-\x9f])\p{Cc}/gu)?.length ?? 0;
     if (encoding || (!kind && controls <= file.text.length / 50 && file.text[0] !== '\0')) {
       return { kind: 'text', ...file, cutAt: cutShort ? head.length : undefined };
     }

@@ -1,0 +1,80 @@
+import { gzipSync } from 'node:zlib';
+import { expect, test, vi } from 'vitest';
+import { Overlay } from '../../src/formats/bytes/overlay.ts';
+import { FillSource } from '../../src/formats/bytes/source.ts';
+import { elifs } from '../../src/formats/elifs/index.ts';
+import { finish } from '../../src/formats/model/work.ts';
+import { blobOf } from '../../src/workers/blobs.ts';
+import { Session } from '../../src/workers/session.ts';
+import { gunzip } from '../../src/workers/unpack/gzip.ts';
+import { joinSplitParts } from '../../src/workers/unpack/split.ts';
+import { bytesOf, file, make, noise, sha256, sourceOf } from '../support/images.js';
+
+const hashOfBlob = async (blob) => sha256(new Uint8Array(await blob.arrayBuffer()));
+
+test('indexing shows entries as it goes, can be cancelled, and resumes where it stopped', async () => {
+  const image = make(
+    elifs,
+    {},
+    Array.from({ length: 20_000 }, (_, i) => file(`f${i}`, 'x')),
+  );
+  // Each look at the clock moves it on, so the work is cut into many slices on any machine.
+  let now = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => (now += 20));
+  const states = [];
+  const session = new Session(image, {}, (state) => {
+    if (states.push(state) === 1) session.cancel(({ id }) => id === state.jobs[0].id);
+  });
+  session.explore();
+  await vi.waitFor(() => expect(states.at(-1).halted).toBe(''), { timeout: 60_000 });
+  expect(states.at(-1).indexed).toBe(false);
+  expect(states.at(-1).counts.entries).toBeLessThan(20_000);
+  session.explore();
+  await vi.waitFor(() => expect(states.at(-1)).toMatchObject({ surveyed: true, halted: undefined, jobs: [] }), {
+    timeout: 60_000,
+  });
+  expect(states.at(-1).counts.entries).toBe(20_000);
+  vi.restoreAllMocks();
+});
+
+test('a job stops when the image changes under it, and says why', async () => {
+  const session = new Session(sourceOf('bytes'), {}, () => undefined);
+  const job = session.run(
+    'Hashing',
+    (function* () {
+      for (;;) yield;
+    })(),
+  );
+  session.changed();
+  await expect(job).rejects.toThrow('Hashing was stopped, because the image changed.');
+});
+
+test('a Blob of an edited image has its bytes, long fills of odd patterns included', async () => {
+  const image = new Overlay(sourceOf(noise(1000)), true);
+  image.copy(500, new FillSource(Uint8Array.of(1, 2, 3)), 1, 20_000_000);
+  image.write(70_001, noise(10));
+  image.zero(image.size, 100_000);
+  expect(await hashOfBlob(finish(blobOf(image)))).toBe(sha256(bytesOf(image)));
+});
+
+test('gzip unpacks one member or several, and stops at damage and at the limit', async () => {
+  const bytes = Buffer.concat([noise(100_000), Buffer.alloc(9_000_000), noise(5)]);
+  const packed = gzipSync(bytes);
+  const unpack = (parts, limit) => gunzip(new Blob(parts), () => undefined, limit);
+  expect(await hashOfBlob(await unpack([packed]))).toBe(sha256(bytes));
+  expect(await hashOfBlob(await unpack([packed, gzipSync('more')]))).toBe(
+    sha256(Buffer.concat([bytes, Buffer.from('more')])),
+  );
+  await expect(unpack([packed.subarray(0, -20)])).rejects.toThrow(/damaged or cut short/);
+  await expect(unpack([packed], 2 ** 20)).rejects.toThrow(/limit of 1 MiB/);
+});
+
+test('split parts are put in order, and an incomplete or mixed set is refused', () => {
+  const join = (...names) => joinSplitParts(names.map((name) => ({ name })));
+  expect(join('a.dd.002', 'a.dd.000', 'a.dd.001')).toEqual({
+    name: 'a.dd',
+    parts: ['000', '001', '002'].map((n) => ({ name: `a.dd.${n}` })),
+  });
+  expect(() => join('a.002', 'a.003')).toThrow('a.001 is missing');
+  expect(() => join('a.001', 'b.002')).toThrow('not the parts of one');
+});
