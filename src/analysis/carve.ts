@@ -25,10 +25,13 @@ const FREE_WORK = 2 ** 25;
 const WORK_PER_BYTE = 8;
 const WORK_PER_WALK = 64;
 
-/** By two bytes of a signature: 1 + the walker's index, times two, plus how far into the signature they start. */
+/** Whether two bytes are the first or second two of some signature. */
 const PAIRS = new Uint8Array(2 ** 16);
-WALKERS.forEach(({ signature }, i) => {
-  for (const skew of [0, 1]) PAIRS[new Uint16Array(signature.slice(skew, skew + 2).buffer)[0]] = 2 * (i + 1) + skew;
+/** By a signature's first byte, its walker's index plus one. */
+const KINDS = new Uint8Array(256);
+WALKERS.forEach(({ signature }, kind) => {
+  KINDS[signature[0]] = kind + 1;
+  for (const skew of [0, 1]) PAIRS[new Uint16Array(signature.slice(skew, skew + 2).buffer)[0]] = 1;
 });
 
 /** Every signature covers an aligned pair with its first or second two bytes, so the scan can step by two. */
@@ -96,10 +99,12 @@ export function* carve(source: ByteSource, ranges: readonly Range[], found: (fil
     const length = Math.min(CHUNK_BYTES, space.readInto(offset, bytes));
     const end = (length >> 1) + 1;
     for (let i = nextPair(pairs, 0, end); i < end; i = nextPair(pairs, i + 1, end)) {
-      const [kind, at] = [(PAIRS[pairs[i]] >> 1) - 1, 2 * i - (PAIRS[pairs[i]] & 1)];
-      if (at < 0 || at >= length || offset + at < resume || !startsWith(bytes, WALKERS[kind].signature, at)) continue;
-      yield* attempt(kind, offset + at);
-      if (reader.due()) yield (offset + at) / space.size;
+      for (let at = Math.max(0, 2 * i - 1); at <= 2 * i && at < length; at++) {
+        const kind = KINDS[bytes[at]] - 1;
+        if (kind < 0 || offset + at < resume || !startsWith(bytes, WALKERS[kind].signature, at)) continue;
+        yield* attempt(kind, offset + at);
+        if (reader.due()) yield (offset + at) / space.size;
+      }
     }
     yield (offset + length) / space.size;
   }

@@ -86,5 +86,7 @@ export function* walkGif(reader: Reader, verify: boolean): Work<Walk | undefined
     at++;
     if (reader.due()) yield;
   }
-  return frames > 0 ? whole(GIF, at + 1, 'Its blocks lead to the trailer.', verify) : undefined;
+  return frames > 0
+    ? whole(GIF, at + 1, 'Its blocks lead to the trailer.', verify ? 'decoding' : undefined)
+    : undefined;
 }

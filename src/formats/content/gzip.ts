@@ -31,7 +31,7 @@ function* walkMember(reader: Reader, start: number, verify: boolean): Work<Walk 
   const { state, outputBytes } = inflater;
   if (state === 'ended' && end + 8 <= reader.size) {
     if (reader.uint(end, 4) === crc.value && reader.uint(end + 4, 4) === outputBytes % 2 ** 32) {
-      return whole(GZIP, end + 8, 'It inflates to the length and CRC that its trailer states.', true);
+      return whole(GZIP, end + 8, 'It inflates to the length and CRC that its trailer states.', 'checksum');
     }
   }
   const [level, system] = [reader.byte(start + 8), reader.byte(start + 9)];

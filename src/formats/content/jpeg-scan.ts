@@ -60,9 +60,11 @@ export class ScanDecoder {
     return this.atMarker();
   }
 
+  /** The last byte is filled up with ones. Some encoders add a whole byte of them where none is needed. */
   private atMarker(): boolean {
     this.fill();
-    return this.padding > 0 && this.bitCount - this.padding < 8;
+    const spare = this.bitCount - this.padding;
+    return this.padding > 0 && (spare < 8 || (spare === 8 && ((this.bits >>> this.padding) & 0xff) === 0xff));
   }
 
   private fill(): void {

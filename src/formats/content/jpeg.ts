@@ -79,7 +79,10 @@ function* walkPicture(reader: Reader, start: number, verify: boolean): Work<(Wal
       continue;
     }
     if (marker === MARKERS.end && sure > 0) {
-      return { ...whole(JPEG, at + 2, 'Its segments and scans lead to the end marker.', verified), more };
+      return {
+        ...whole(JPEG, at + 2, 'Its segments and scans lead to the end marker.', verified ? 'decoding' : undefined),
+        more,
+      };
     }
     const [body, end] = [at + 4, at + 2 + reader.uint(at + 2, 2, false)];
     const standsAlone = isRestart(marker) || marker === MARKERS.start || marker === MARKERS.end;

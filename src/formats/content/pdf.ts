@@ -161,7 +161,7 @@ export function* walkPdf(reader: Reader, verify: boolean): Work<Walk | undefined
   }
   if (walk.objects === 0) return undefined;
   if (end > 0 && end + 2 >= linearisedLength) {
-    return whole(PDF, end, 'Its objects lead to an end-of-file mark.', checkedBytes > end / 2);
+    return whole(PDF, end, 'Its objects lead to an end-of-file mark.', checkedBytes > end / 2 ? 'checksum' : undefined);
   }
   return broken(
     reader,

@@ -41,7 +41,7 @@ export function* walkPng(reader: Reader, verify: boolean): Work<Walk | undefined
     if (end > reader.size || (yield* crcOf(reader, at + 4, end - 4)) !== reader.uint(end - 4, 4, false)) {
       return at === 8 ? undefined : broken(reader, PNG, at, end, `Its ${name} chunk fails its CRC.`);
     }
-    if (name === 'IEND') return whole(PNG, end, 'Every chunk up to the end chunk has the right CRC.', true);
+    if (name === 'IEND') return whole(PNG, end, 'Every chunk up to the end chunk has the right CRC.', 'checksum');
     at = end;
   }
 }

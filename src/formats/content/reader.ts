@@ -14,8 +14,8 @@ export interface Walk {
   /** So many bytes surely belong to the file, and whatever looks like another file among them is part of it. */
   readonly sure: number;
   readonly complete: boolean;
-  /** The bulk of the content passed a checksum or was decoded, so other bytes in its place would have shown. */
-  readonly verified?: boolean;
+  /** How the bulk of the content was checked. Foreign bytes fail a checksum for sure, and decoding only as a rule. */
+  readonly verified?: 'checksum' | 'decoding';
   /** A sentence. */
   readonly why: string;
 }
@@ -122,7 +122,7 @@ export class Reader {
   }
 }
 
-export function whole(type: FileType, length: number, why: string, verified = false): Walk {
+export function whole(type: FileType, length: number, why: string, verified?: Walk['verified']): Walk {
   return { type, length, sure: length, complete: true, verified, why };
 }
 

@@ -9,7 +9,7 @@ import type { Walker } from './reader.ts';
 import { walkWav } from './wav.ts';
 import { walkZip } from './zip.ts';
 
-/** Each signature has at least three bytes, and no two start with the same two. */
+/** Each signature has at least three bytes, and no two start with the same byte. */
 export const WALKERS: readonly { readonly signature: Uint8Array; readonly walk: Walker }[] = [
   { signature: ascii('\xff\xd8\xff'), walk: walkJpeg },
   { signature: ascii('\x89PNG'), walk: walkPng },

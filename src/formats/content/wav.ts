@@ -14,6 +14,7 @@ export function* walkWav(reader: Reader): Work<Walk | undefined> {
     at += 8 + length;
     // Chunks are padded to an even length, but some writers leave that out.
     if (length % 2 === 1 && at < stated && reader.byte(at) <= 0) at++;
+    reader.spent += 64;
     if (reader.due()) yield;
   }
   if (samples === 0) return undefined;

@@ -116,6 +116,6 @@ export function* walkZip(reader: Reader, verify: boolean): Work<Walk | undefined
     kind.type,
     end,
     `Its directory follows ${counted(members, 'member')}, where its end record says.`,
-    verified,
+    verified ? 'checksum' : undefined,
   );
 }

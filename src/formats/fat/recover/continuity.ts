@@ -28,9 +28,12 @@ const CHANGES: Record<Texture, Partial<Record<Texture, number>>> = {
 /** The cost of zeros that pad a sector in the middle of a file. */
 const PADDING: Record<Texture, number> = { text: 12, dense: 6, binary: 0.5, blank: 0, unread: 3 };
 const SIGNATURE_COST = 5;
+const CLASH = 8;
 
 export interface Look {
   readonly texture: Texture;
+  /** Sequences of bytes recur in it, so that there is something to learn. */
+  readonly patterned: boolean;
   /** Where data stops and zeros fill the sector, as at the end of a file. */
   readonly stops: readonly number[];
   /** It starts as a file of a known type does. */
@@ -40,7 +43,7 @@ export interface Look {
 }
 
 const NOTHING = new Uint8Array(0);
-const UNREAD: Look = { texture: 'unread', stops: [], signed: false, head: NOTHING, foot: NOTHING };
+const UNREAD: Look = { texture: 'unread', patterned: false, stops: [], signed: false, head: NOTHING, foot: NOTHING };
 
 export function textureOf(bytes: Uint8Array): Texture {
   if (bytes.length === 0) return 'blank';
@@ -56,10 +59,10 @@ function lookAt(bytes: Uint8Array): Look {
   const stops = stopsIn(bytes);
   const head = bytes.slice(0, Math.min(EDGE_BYTES, stops[0] ?? trimmedLength(bytes)));
   const signed = sniff(head.subarray(0, 32)) !== undefined;
-  return { texture: textureOf(head), stops, signed, head, foot: bytes.slice(-EDGE_BYTES) };
+  const texture = textureOf(head);
+  const patterned = texture === 'text' || (texture === 'binary' && new Grams(head).count < 0.8 * head.length);
+  return { texture, patterned, stops, signed, head, foot: bytes.slice(-EDGE_BYTES) };
 }
-
-const hasPatterns = ({ texture }: Look): boolean => texture === 'text' || texture === 'binary';
 
 /** What the content of some clusters says about which follows which. They are named by their place in the list. */
 export class Continuity {
@@ -79,7 +82,7 @@ export class Continuity {
       (cluster) => space.offsetOf(cluster),
       (cluster) => void this.looks.push(lookAt(space.read(cluster))),
     );
-    const patterned = this.looks.filter(hasPatterns);
+    const patterned = this.looks.filter((look) => look.patterned);
     const every = Math.ceil((patterned.length * EDGE_BYTES) / TRAINING_BYTES);
     this.model = new SeamModel(patterned.filter((_, i) => i % every === 0).map(({ head }) => head));
   }
@@ -96,7 +99,13 @@ export class Continuity {
 
   /** Whether the content of a cluster says anything about what follows it. */
   speaks(place: number): boolean {
-    return hasPatterns(this.look(place)) || this.before[place]?.expect !== undefined;
+    return this.look(place).patterned || this.before[place]?.expect !== undefined;
+  }
+
+  /** Whether two clusters are so unlike that a file is not believed to jump from one to the other. */
+  clash(from: number, to: number): boolean {
+    const [a, b] = [this.look(from), this.look(to)];
+    return (CHANGES[a.texture][b.texture] ?? 0) >= CLASH || (a.texture === 'text' && a.stops.length > 0);
   }
 
   joinCost(from: number, to: number): number {
@@ -113,7 +122,7 @@ export class Continuity {
     const change = CHANGES[a.texture][b.texture] ?? 0;
     if (a.texture === 'blank' || b.texture === 'blank') return cost + change;
     const { grams, expect } = (this.before[from] ??= {
-      grams: hasPatterns(a) ? new Grams(a.foot) : undefined,
+      grams: a.patterned ? new Grams(a.foot) : undefined,
       expect: a.texture === 'text' ? expectLines(a.foot) : expectSignal(a.foot),
     });
     if (expect && a.texture !== 'text' && b.texture !== 'text') return cost + expect(b.head);

@@ -3,7 +3,7 @@ import { settle, type Case, type DeletedFile } from './case.ts';
 import { clustersIn, type RunSet } from './runs.ts';
 import { propose } from './share.ts';
 import type { Space } from './space.ts';
-import { fitOf, stopsIn } from './tails.ts';
+import { fitOf, stopsIn, USUAL_ZEROS } from './tails.ts';
 import { fails, passes, searchLayouts, validate } from './validate.ts';
 import { inferred, validated } from './verdicts.ts';
 
@@ -58,23 +58,23 @@ function candidatesFor({ space }: Case, file: DeletedFile, pool: RunSet, anchor:
 export function* joinDistantEnd(shared: Case, file: DeletedFile, pool: RunSet, ends: LooseEnds): Work {
   const { space, effort } = shared;
   if (file.count < 2 || file.count > MAX_CLUSTERS || effort.steps < 16 * file.count) return;
-  const tails = [0, 1, 2, 3].map((zeros) => ends.at(file.tail - zeros));
+  const tails = Array.from({ length: USUAL_ZEROS + 1 }, (_, zeros) => ends.at(file.tail - zeros));
   effort.steps -= tails.flat().length;
   const [exact, ...near] = tails.map((clusters) => clusters.filter((cluster) => space.isOpen(cluster)));
-  for (const anchor of [...exact, ...near.flat()].slice(0, MAX_TRIED)) {
+  for (const [tried, anchor] of [...exact, ...near.flat()].slice(0, MAX_TRIED).entries()) {
     const fit = fitOf(space, anchor, file.tail);
     if (fit !== 'exact' && fit !== 'near') continue;
     const anchored = { ...file, anchor };
     const candidates = candidatesFor(shared, file, pool, anchor);
     effort.steps -= 2 * file.count;
-    const [{ runs, basis }] = yield* propose(shared, [anchored], [file.start, ...candidates, anchor]);
+    const [{ runs, basis, clash }] = yield* propose(shared, [anchored], [file.start, ...candidates, anchor]);
     if (clustersIn(runs) < file.count) continue;
     const walk = yield* validate(shared, file, runs);
-    if (walk && passes(shared, file, walk)) return settle(shared, file, validated(runs, walk));
+    if (walk?.verified && passes(shared, file, walk)) return settle(shared, file, validated(runs, walk));
     if (fails(shared, walk)) {
-      const found = yield* searchLayouts(shared, anchored, candidates);
+      const found = yield* searchLayouts(shared, anchored, candidates, tried > 0);
       if (found) return settle(shared, file, validated(found.runs, found.walk));
-    } else if (fit === 'exact' && exact.length === 1 && ends.count <= CHANCE * space.clusterBytes) {
+    } else if (!clash && fit === 'exact' && exact.length === 1 && ends.count <= CHANCE * space.clusterBytes) {
       const verdict = inferred(runs, fit, basis === 'continuity' ? basis : 'habit');
       return settle(shared, file, { ...verdict, why: `${verdict.why} That this far-off end is its own is a guess.` });
     }

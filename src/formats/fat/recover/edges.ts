@@ -95,6 +95,10 @@ export class Grams {
     this.hashes = Uint16Array.from(hashes);
   }
 
+  get count(): number {
+    return this.hashes.length;
+  }
+
   private has(hash: number): boolean {
     return (this.bits[hash >> 3] & (1 << (hash & 7))) !== 0;
   }

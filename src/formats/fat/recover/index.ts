@@ -26,7 +26,7 @@ function effortFor({ size }: ByteSource, scanned: boolean): Effort {
   return scanned
     ? {
         readBytes: Math.min(512 * MIB, 64 * size),
-        checkBytes: Math.min(256 * MIB, 64 * size),
+        checkBytes: Math.min(192 * MIB, 64 * size),
         steps: Math.min(6e6, size),
       }
     : { readBytes: Math.min(32 * MIB, 16 * size), checkBytes: Math.min(8 * MIB, size), steps: Math.min(1e6, size) };

@@ -9,6 +9,7 @@ import { inferred, partial } from './verdicts.ts';
 
 /** Each file may always pass this many obstacles, and more while the effort lasts. */
 const FREE_STEPS = 8;
+const MAX_STEPS = 512;
 
 interface Path {
   readonly runs: readonly Run[];
@@ -23,7 +24,11 @@ export function follow({ space, effort }: Case, file: DeletedFile, overwrote: (h
   const runs = [{ first: file.start, count: 1 }];
   const obstacles: Path['obstacles'][number][] = [];
   let [cluster, left] = [file.start + 1, file.count - 1];
-  for (let steps = 0; left > 0 && space.exists(cluster) && (steps < FREE_STEPS || effort.steps > 0); steps++) {
+  for (
+    let steps = 0;
+    left > 0 && space.exists(cluster) && steps < (effort.steps > 0 ? MAX_STEPS : FREE_STEPS);
+    steps++
+  ) {
     const holder = space.holder(cluster);
     const hole = holder !== NOBODY && overwrote(holder);
     const count = space.stretch(cluster, holder === NOBODY || hole ? left : space.end - cluster);
@@ -61,7 +66,7 @@ export function evictWithin(shared: Case, file: DeletedFile, unanchored: Readonl
       continue;
     const why = 'Its first cluster lies within another deleted file whose end is still there, and its own end is not.';
     settle(shared, other, { state: 'lost', runs: [], why, overwrittenBy: file.id });
-    space.take({ first: cluster, count: 1 }, NOBODY);
+    space.release(cluster);
   }
 }
 
@@ -71,9 +76,9 @@ export function remains(shared: Case, file: DeletedFile): Verdict {
   const { runs, obstacles, last } = follow(shared, file, (holder) => cameAfter(entries, holder, file.id));
   const overwriter = obstacles.find(({ hole }) => hole)?.holder;
   const fit = last === undefined ? undefined : fitOf(space, last, file.tail);
-  if (overwriter !== undefined && fit !== 'dirty' && fit !== 'blank') {
-    return partial(file, runs, 'files made after it have clusters that were probably its own.', overwriter);
+  if (overwriter !== undefined && (fit === 'exact' || fit === 'near' || fit === 'unknown')) {
+    return partial(file, runs, 'files made after it have clusters that were, at a guess, its own.', overwriter);
   }
-  const reason = 'its end is nowhere to be found, so it was probably written over from there on.';
+  const reason = 'its end is nowhere to be found, so the guess is that it was written over from there on.';
   return partial(file, runs.slice(0, 1), reason, overwriter ?? obstacles[0]?.holder ?? NONE);
 }

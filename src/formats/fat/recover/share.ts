@@ -5,20 +5,25 @@ import { appendRun, clustersIn, runsOf, type RunSet, type Run } from './runs.ts'
 import { Continuity, textureOf } from './continuity.ts';
 import { dealInTurn, groupsOf, MAX_CROWD, type Group } from './groups.ts';
 import { Sweep } from './sweep.ts';
-import { fitOf, reachOf } from './tails.ts';
+import { fitOf, reachOf, USUAL_ZEROS } from './tails.ts';
 import { fails, passes, searchLayouts, validate } from './validate.ts';
-import { inferred, partial, soundPart, validated, type Basis } from './verdicts.ts';
+import { inferred, partial, soundPart, validated, withFault, type Basis } from './verdicts.ts';
 
 const MAX_SWEPT_CLUSTERS = 2 ** 18;
+const SHORT_CLUSTERS = 64;
 /** A reading counts as shown by the content if it is this much likelier, as a log, than the next. */
 const CLEAR_MARGIN = 2;
 /** Beyond this, every other reading leaves some file short. */
 const NO_RIVAL_MARGIN = 30;
+/** A jump that costs more than this makes the layout a guess, whatever else speaks for it. */
+const JARRING = 4;
 
 export interface Proposal {
   readonly file: DeletedFile;
   readonly runs: readonly Run[];
   readonly basis: Basis;
+  /** At one of its jumps, the content turns into something else altogether. */
+  readonly clash?: boolean;
 }
 
 /** Sweeps a list of clusters, which holds the starts and anchors of the files. */
@@ -29,26 +34,51 @@ export function* propose(shared: Case, files: readonly DeletedFile[], clusters: 
   const tails = new Map<number, number>();
   for (const { tail } of files) tails.set(tail, (tails.get(tail) ?? 0) + 1);
   return files.map((file, i) => {
-    const shown = margin >= CLEAR_MARGIN && places[i].slice(0, -1).every((place) => content.speaks(place));
+    const own = places[i];
+    const jumps = own
+      .slice(1)
+      .flatMap((to, k) => (clusters[to] === clusters[own[k]] + 1 ? [] : [{ from: own[k], to }]));
+    const jarring = jumps.some(({ from, to }) => content.joinCost(from, to) > JARRING);
+    const shown = margin >= CLEAR_MARGIN && own.slice(0, -1).every((place) => content.speaks(place));
     const forced = margin > NO_RIVAL_MARGIN || (file.anchor && file.count === 2 && tails.get(file.tail) === 1);
-    const runs = runsOf(places[i].map((place) => clusters[place]));
-    return { file, runs, basis: forced ? 'no choice' : shown ? 'continuity' : 'habit' };
+    const basis = jarring ? 'habit' : forced ? 'no choice' : shown ? 'continuity' : 'habit';
+    const clash = jumps.some(({ from, to }) => content.clash(from, to));
+    return { file, runs: runsOf(own.map((place) => clusters[place])), basis, clash };
   });
 }
 
 /** Settles a file as proposed, unless its content showed that to be wrong. */
-export function accept(shared: Case, { file, runs, basis }: Proposal, walk: Walk | undefined): void {
+export function accept(shared: Case, { file, runs, basis, clash }: Proposal, walk: Walk | undefined): void {
   const { first, count } = runs[runs.length - 1];
   if (clustersIn(runs) < file.count) {
     const overwriter = Math.max(-1, shared.space.holder(file.start + runs[0].count));
     settle(
       shared,
       file,
-      partial(file, runs.slice(0, 1), 'other files have too many of the clusters that follow.', overwriter),
+      partial(
+        file,
+        runs.slice(0, 1),
+        'other files have too many of the clusters that follow. The part that is kept is a guess.',
+        overwriter,
+      ),
     );
-  } else if (walk?.verified && passes(shared, file, walk)) settle(shared, file, validated(runs, walk));
-  else if (fails(shared, walk)) settle(shared, file, soundPart(shared, file, runs, walk));
-  else settle(shared, file, inferred(runs, fitOf(shared.space, first + count - 1, file.tail), basis));
+  } else if (walk?.verified && passes(shared, file, walk)) settle(shared, file, validated(runs, walk, basis));
+  else if (clash && !passes(shared, file, walk)) {
+    settle(
+      shared,
+      file,
+      partial(
+        file,
+        runs.slice(0, 1),
+        'the clusters left for it hold content of another kind. The part that is kept is a guess.',
+      ),
+    );
+  } else {
+    const verdict = inferred(runs, fitOf(shared.space, first + count - 1, file.tail), basis);
+    if (!fails(shared, walk)) settle(shared, file, verdict);
+    else if (file.anchor && runs.length === 1) settle(shared, file, withFault(verdict, walk));
+    else settle(shared, file, soundPart(shared, file, runs, walk));
+  }
 }
 
 /** Shares the open clusters among files that are not simply contiguous. */
@@ -94,7 +124,8 @@ class Sharer {
     if (group.files.length === 1 && length <= group.needed) {
       const runs = [{ first: files[0].start, count: 1 }];
       for (const { first, count } of this.pool.slice(group.start, group.end)) appendRun(runs, first, count);
-      return [{ file: files[0], runs, basis: 'no choice' }];
+      // Fragments are swept all the same if that is cheap, to see whether they belong together.
+      if (runs.length === 1 || length > SHORT_CLUSTERS) return [{ file: files[0], runs, basis: 'no choice' }];
     }
     const searchable = group.crowd <= MAX_CROWD && length <= MAX_SWEPT_CLUSTERS && effort.steps > 8 * length;
     if (!searchable && files.length === group.files.length) {
@@ -114,11 +145,10 @@ class Sharer {
     const { shared } = this;
     const walks = new Map<DeletedFile, Walk | undefined>();
     let proposals = yield* this.proposals(group);
-    for (const proposal of proposals) {
-      const { file, runs } = proposal;
+    for (const { file, runs, basis } of proposals) {
       const walk = clustersIn(runs) === file.count ? yield* validate(shared, file, runs) : undefined;
       walks.set(file, walk);
-      if (walk?.verified && passes(shared, file, walk)) this.keep(group, file, runs, walk);
+      if (walk?.verified && passes(shared, file, walk)) this.keep(group, file, runs, walk, basis);
     }
     let changed = false;
     for (const file of unsettled(group.files)) {
@@ -134,11 +164,13 @@ class Sharer {
     for (const proposal of proposals) if (!proposal.file.verdict) accept(shared, proposal, walks.get(proposal.file));
   }
 
-  /** Files with equal tails may have been given each other's anchors. */
+  /** Files with much the same tail may have been given each other's anchors. */
   private *search(group: Group, file: DeletedFile, limit: number): ReturnType<typeof searchLayouts> {
     const { space, effort } = this.shared;
     const rivals =
-      group.crowd > MAX_CROWD ? [] : unsettled(group.files).filter((f) => f.tail === file.tail && f !== file);
+      group.crowd > MAX_CROWD
+        ? []
+        : unsettled(group.files).filter((f) => Math.abs(f.tail - file.tail) <= USUAL_ZEROS && f !== file);
     effort.steps -= group.files.length;
     for (const { anchor } of [file, ...(file.anchor ? rivals.filter((f) => f.anchor).slice(0, 2) : [])]) {
       const from = this.middles.rank(file.start);
@@ -153,13 +185,13 @@ class Sharer {
     return undefined;
   }
 
-  private keep({ files }: Group, file: DeletedFile, runs: readonly Run[], walk: Walk): void {
+  private keep({ files }: Group, file: DeletedFile, runs: readonly Run[], walk: Walk, basis?: Basis): void {
     const { first, count } = runs[runs.length - 1];
     if (file.anchor && file.anchor !== first + count - 1) {
       const rival = files.find(({ anchor }) => anchor === first + count - 1);
       if (rival) [rival.anchor, file.anchor] = [file.anchor > rival.start ? file.anchor : undefined, rival.anchor];
     }
-    settle(this.shared, file, validated(runs, walk));
+    settle(this.shared, file, validated(runs, walk, basis));
   }
 }
 

@@ -1,6 +1,7 @@
 import { isZero, trimmedLength } from '../../bytes/search.ts';
 import { sniff, SNIFF_BYTES } from '../../content/sniff.ts';
 import type { DeletedFile } from './case.ts';
+import { textureOf } from './continuity.ts';
 import type { Space } from './space.ts';
 import { isText } from './tails.ts';
 
@@ -31,7 +32,7 @@ export function openingOf(space: Space, { extension, size }: DeletedFile, cluste
   if (!TEXTUAL.has(extension)) return 'unknown';
   // Text in UTF-16 has zeros all through it.
   if (isText(head.subarray(0, trimmedLength(head)).filter((byte) => byte !== 0))) return 'text';
-  return sniff(head) ? 'wrong' : 'unknown';
+  return sniff(head) || textureOf(head) === 'dense' ? 'wrong' : 'unknown';
 }
 
 /** Whether the name promises content that the cluster does not have. */

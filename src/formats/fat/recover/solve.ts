@@ -1,14 +1,22 @@
+import { NONE } from '../../model/entries.ts';
 import type { Work } from '../../model/work.ts';
-import { cameAfter, lastInPlace, settle, unsettled, type Case, type DeletedFile } from './case.ts';
+import { cameAfter, lastInPlace, settle, unsettled, type Case, type DeletedFile, type Verdict } from './case.ts';
 import type { RunSet } from './runs.ts';
 import { joinDistantEnd, type LooseEnds } from './distant.ts';
 import { evictWithin, follow, overlaid, remains } from './overwritten.ts';
 import { accept, share } from './share.ts';
-import { beliesName } from './signatures.ts';
+import { beliesName, openingOf } from './signatures.ts';
 import { reserveStarts } from './starts.ts';
-import { findAnchors, fitOf, reachOf } from './tails.ts';
+import { findSuspects, newestScattered } from './suspects.ts';
+import { findAnchors, fitOf, livePadding, reachOf } from './tails.ts';
 import { fails, passes, searchLayouts, validate } from './validate.ts';
-import { inferred, validated } from './verdicts.ts';
+import { inferred, validated, withFault } from './verdicts.ts';
+
+const REUSED: Verdict = {
+  state: 'lost',
+  runs: [],
+  why: 'Its first cluster does not start as its name suggests, and the rest is not whole, so it was written over or wiped.',
+};
 
 /** Decides which clusters were whose, from the strongest evidence down to the weakest. Every file gets a verdict or a twin. */
 class Solver {
@@ -20,26 +28,32 @@ class Solver {
   /** Whether the system that wrote the volume pads sectors with zeros, so that a missing tail means something. */
   private pads = false;
 
+  /** Files are put off to `suspects` if they are older than `newest` and nothing speaks for them. */
   constructor(
     private readonly shared: Case,
-    private readonly files: readonly DeletedFile[],
-    private readonly ends?: LooseEnds,
+    private files: readonly DeletedFile[],
+    private readonly ends: LooseEnds | undefined,
+    private readonly newest: number,
+    private readonly suspects: Set<DeletedFile>,
   ) {}
 
   *run(): Work {
-    const { shared, files, covered } = this;
+    const { shared, covered } = this;
     const { space } = shared;
-    yield* reserveStarts(shared, files);
+    yield* reserveStarts(shared, this.files);
     yield* this.settleContiguous();
-    const pool = space.pool();
-    const loose = (): DeletedFile[] => unsettled(files).filter(({ anchor }) => !anchor);
-    yield* findAnchors(
-      shared,
-      loose().filter(({ count }) => count > 1),
-      pool,
-      this.anchors,
-    );
+    const loose = (): DeletedFile[] => unsettled(this.files).filter(({ anchor }) => !anchor);
+    const anchor = (): Work =>
+      findAnchors(
+        shared,
+        loose().filter(({ count }) => count > 1),
+        space.pool(),
+        this.anchors,
+      );
+    yield* anchor();
+    if (yield* this.putOff(loose())) yield* anchor();
 
+    const [files, pool] = [this.files, space.pool()];
     const unanchored = new Map(loose().map((file) => [file.id, file]));
     yield* this.each([...covered], (file) => evictWithin(shared, file, unanchored));
     const doubtful = yield* this.findDoubtful(loose(), pool);
@@ -48,7 +62,9 @@ class Solver {
       unsettled(files).filter((file) => !covered.has(file) && !doubtful.has(file)),
       this.anchors,
     );
-    yield* this.each([...covered], (file) => settle(shared, file, overlaid(shared, file)));
+    yield* this.each([...covered], (file) =>
+      settle(shared, file, beliesName(space, file) ? REUSED : overlaid(shared, file)),
+    );
 
     const rest = space.pool();
     const ends = this.ends?.openIn(space);
@@ -62,31 +78,51 @@ class Solver {
     return space.visit(files, (file) => space.offsetOf(lastInPlace(file)) + file.tail - 1, visit);
   }
 
-  /** Most files are in one piece, and one sector shows it. */
+  /** Most files are in one piece, and one sector shows it. Without a tail, content that validates does. */
   private *settleContiguous(): Work {
-    const { shared } = this;
+    const { shared, anchors, covered, contiguous } = this;
     const { space } = shared;
     // By tail, how far the earlier files that still lack an end may reach. Such an end may be theirs.
     const wanted = new Map<number, number>();
-    yield* this.each(unsettled(this.files), (file) => {
+    yield* this.each(unsettled(this.files), function* (file) {
       const { start, count, tail } = file;
-      const last = lastInPlace(file);
-      const available = count === 1 || (space.isOpen(last) && !this.anchors.has(last));
+      const [last, runs] = [lastInPlace(file), [{ first: start, count }]];
+      const available = count === 1 || (space.isOpen(last) && !anchors.has(last));
       const fit = available ? fitOf(space, last, tail) : undefined;
+      const clear = available && space.allOpen(start + 1, count - 1);
       if (fit !== 'exact') {
-        if (count > 1) wanted.set(tail, Math.max(wanted.get(tail) ?? 0, last + reachOf(file)));
+        const walk = clear ? yield* validate(shared, file, runs) : undefined;
+        if (walk?.verified && passes(shared, file, walk)) settle(shared, file, validated(runs, walk, 'no choice'));
+        else if (count > 1) wanted.set(tail, Math.max(wanted.get(tail) ?? 0, last + reachOf(file)));
         return;
       }
-      const clear = space.allOpen(start + 1, count - 1);
       const contested = count > 1 && (wanted.get(tail) ?? 0) >= last;
       if (clear && !contested) {
-        settle(shared, file, inferred([{ first: start, count }], fit));
-        this.contiguous.push(file);
+        settle(shared, file, inferred(runs, fit));
+        contiguous.push(file);
       } else if (clear || !contested) {
-        this.anchors.add((file.anchor = last));
-        if (!clear) this.covered.add(file);
+        anchors.add((file.anchor = last));
+        if (!clear) covered.add(file);
       }
     });
+  }
+
+  /** Frees the first clusters of old files that have neither an end nor a signature, and tells whether there were any. */
+  private *putOff(files: readonly DeletedFile[]): Work<boolean> {
+    const { space, entries } = this.shared;
+    const before = this.suspects.size;
+    yield* this.each(
+      files.filter(({ id, count }) => count > 1 && cameAfter(entries, this.newest, id)),
+      (file) => {
+        if (openingOf(space, file, file.start) === 'signature') return;
+        const whole = space.allOpen(file.start + 1, file.count - 1);
+        if (whole && !['dirty', 'blank'].includes(fitOf(space, lastInPlace(file), file.tail))) return;
+        this.suspects.add(file);
+        space.release(file.start);
+      },
+    );
+    this.files = this.files.filter((file) => !this.suspects.has(file));
+    return this.suspects.size > before;
   }
 
   /** The files without an anchor that should not simply take the next open clusters. */
@@ -98,9 +134,11 @@ class Solver {
       const fit = fitOf(space, pool.at(pool.rank(file.start) + file.count - 2), file.tail);
       const { obstacles } = follow(this.shared, file, () => false);
       if (fit === 'blank' || obstacles.some(({ holder }) => cameAfter(entries, holder, file.id))) doubtful.add(file);
+      else if (fit === 'dirty' && beliesName(space, file)) doubtful.add(file);
       else if (fit === 'dirty') dirty.push(file);
     });
-    this.pads = this.contiguous.length + this.anchors.size >= dirty.length;
+    const padded = this.contiguous.length + this.anchors.size;
+    this.pads = padded >= dirty.length || padded + livePadding(this.shared) >= dirty.length;
     if (this.pads) for (const file of dirty) doubtful.add(file);
     return doubtful;
   }
@@ -109,42 +147,50 @@ class Solver {
     const { shared } = this;
     const { space, effort } = shared;
     const fit = fitOf(space, lastInPlace(file), file.tail);
-    if ((fit === 'blank' || (fit === 'dirty' && this.pads)) && beliesName(space, file)) {
-      const why = 'Its clusters neither start as its name suggests nor end at its size, so they were reused or wiped.';
-      return settle(shared, file, { state: 'lost', runs: [], why });
-    }
     const whole = space.allOpen(file.start + 1, file.count - 1);
+    const excused = whole && (fit === 'exact' || fit === 'unknown');
+    if (!excused && beliesName(space, file)) return settle(shared, file, REUSED);
     const runs = whole ? [{ first: file.start, count: file.count }] : [{ first: file.start, count: 1 }];
     const walk = yield* validate(shared, file, runs);
     if (walk && !passes(shared, file, walk) && file.count > 1 && (effort.steps -= reachOf(file)) > 0) {
       const from = pool.rank(file.start);
       const candidates = pool.list(from, from + reachOf(file)).filter((cluster) => space.isOpen(cluster));
-      const found = yield* searchLayouts(shared, file, candidates);
+      const found = yield* searchLayouts(shared, file, candidates, this.pads && fit !== 'unknown');
       if (found?.walk.verified) return settle(shared, file, validated(found.runs, found.walk));
     }
     if (whole) accept(shared, { file, runs, basis: 'no choice' }, walk);
     else settle(shared, file, remains(shared, file));
   }
 
-  /** Checks a file that was taken on its tail alone. It keeps its bytes, as it may have been damaged all along. */
+  /** Checks a file that was taken on its tail alone. */
   private *confirm(file: DeletedFile): Work {
     const { verdict } = file;
     const walk = verdict && (yield* validate(this.shared, file, verdict.runs));
     if (!verdict || !walk) return;
     const { title } = walk.type;
     if (passes(this.shared, file, walk)) file.verdict = { ...verdict, why: `${verdict.why} It is a whole ${title}.` };
-    else if (fails(this.shared, walk)) {
-      const why = `${verdict.why} But it is no valid ${title}, so it was damaged before, or part of it was written over.`;
-      file.verdict = { ...verdict, why };
-    }
+    else if (fails(this.shared, walk)) file.verdict = withFault(verdict, walk);
   }
 }
 
 /** With `ends`, which takes a deep scan, it also looks far from a file's start and validates all that it can. */
-export function solve(shared: Case, files: readonly DeletedFile[], ends?: LooseEnds): Work {
-  return new Solver(
+export function* solve(shared: Case, all: readonly DeletedFile[], ends?: LooseEnds): Work {
+  const files = unsettled(all).sort((a, b) => a.start - b.start);
+  const newest = newestScattered(shared, files);
+  const suspects = yield* findSuspects(shared, files, newest);
+  yield* new Solver(
     shared,
-    unsettled(files).sort((a, b) => a.start - b.start),
+    files.filter((file) => !suspects.has(file)),
     ends,
+    newest,
+    suspects,
+  ).run();
+  if (suspects.size === 0) return;
+  yield* new Solver(
+    shared,
+    files.filter((file) => suspects.has(file)),
+    ends,
+    NONE,
+    new Set(),
   ).run();
 }

@@ -131,9 +131,15 @@ export class Space {
     }
   }
 
+  /** Opens again a cluster that was taken by itself. */
+  release(cluster: number): void {
+    this.take({ first: cluster, count: 1 }, NOBODY);
+  }
+
   /** The clusters that are open now. It looks at everything taken, so call it once for a whole pass. */
   pool(): RunSet {
-    return this.free.without(this.taken.sort((a, b) => a.first - b.first));
+    const taken = this.taken.filter(({ first }) => this.deletedOwner(first) !== NOBODY);
+    return this.free.without(taken.sort((a, b) => a.first - b.first));
   }
 
   /** The first `size` bytes of the runs. */

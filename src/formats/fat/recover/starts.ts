@@ -51,7 +51,7 @@ function laterOf({ space, entries }: Case, a: DeletedFile, b: DeletedFile): Dele
 /** Gives each file its first cluster, or finds it lost. `files` are in the order of their starts. */
 export function* reserveStarts(shared: Case, files: readonly DeletedFile[]): Work {
   const { space, entries } = shared;
-  for (let first = 0, end = 0; first < files.length; first = end) {
+  for (let first = 0, end: number; first < files.length; first = end) {
     const { start } = files[first];
     const open = space.isOpen(start);
     let winner = files[first];

@@ -153,7 +153,7 @@ export class Sweep {
     const writer = tracks.find(({ last }) => last === place - 1);
     const afterStranger = trail?.place !== place - 1;
     // Files that grow together tend to take equal turns, and the longer they have, the surer that is.
-    const due = writer !== undefined && writer.run === (writer.turn || reading.turn);
+    const due = writer !== undefined && tracks.length > 1 && writer.run === (writer.turn || reading.turn);
     const stay = due ? Math.log(reading.streak + 2) : 0;
     const usual = obstacle ? COSTS.leaveAtObstacle : COSTS.leave;
     const leave = !writer ? 0 : due ? Math.log((reading.streak + 2) / (reading.streak + 1)) : usual;

@@ -1,4 +1,5 @@
 import { isZero } from '../../bytes/search.ts';
+import { endOf } from '../../bytes/source.ts';
 import type { Work } from '../../model/work.ts';
 import type { Case, DeletedFile } from './case.ts';
 import type { RunSet } from './runs.ts';
@@ -8,8 +9,11 @@ import type { Space } from './space.ts';
 const SECTOR = 512;
 /** Many formats end in a few zeros of their own, as ZIP and gzip do. */
 const OWN_ZEROS = 24;
+/** Those two end in no more than this. */
+export const USUAL_ZEROS = 5;
 /** One zero ends a sector by chance too often to search for. */
 const MIN_ZEROS = 2;
+const LIVE_SAMPLES = 32;
 
 /**
  * How a cluster suits the end of a file. `exact`: data stops on the file's last byte, and zeros follow to the end of
@@ -29,6 +33,16 @@ export function fitOf(space: Space, cluster: number, tail: number): Fit {
   if (!isZero(before)) return !padded ? 'unknown' : before.at(-1) ? 'exact' : 'near';
   if (isZero(space.read(cluster, tail))) return 'blank';
   return padded ? 'quiet' : 'unknown';
+}
+
+/** Among the first few live files, how many more have zeros after their end than have other data there. */
+export function livePadding({ space, entries }: Case): number {
+  let balance = 0;
+  for (let id = 0; id < Math.min(entries.count, LIVE_SAMPLES); id++) {
+    const last = entries.isLive(id) && entries.size(id) % SECTOR !== 0 ? entries.extents(id).at(-1) : undefined;
+    if (last) balance += isZero(space.source.read(endOf(last), SECTOR - (entries.size(id) % SECTOR))) ? 1 : -1;
+  }
+  return balance;
 }
 
 /** The places in a cluster where data stops and zeros fill the sector. Older data may follow in the next sector. */

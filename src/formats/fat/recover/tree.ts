@@ -38,6 +38,8 @@ export class DeletedTree {
   readonly lostFolders = new Map<number, number>();
   /** Two entries may name one cluster. Those that `..` and the time of creation both bear out go first. */
   private readonly claimants: Claimant[][] = [[], [], []];
+  /** Entries that their cluster does not bear out. They wait, to be told which folder has it now. */
+  private readonly refuted: Folder[] = [];
   /** Folders whose last known cluster is full. Sure joins are all made before any likely one. */
   private readonly growing: Growing[] = [];
   private readonly stuck: Growing[] = [];
@@ -109,7 +111,7 @@ export class DeletedTree {
       consider(cluster);
     }
     const { rank, cluster } = best;
-    if (rank === this.claimants.length) return this.lose({ id, cluster });
+    if (rank === this.claimants.length) return void this.refuted.push({ id, cluster });
     const sign = rank < 2 ? 'names the right parent' : 'was made at the same time, though it names another parent';
     const restored = cluster === stated ? '' : ' The high word of that number was cleared in its entry.';
     const why = `Its first cluster, ${grouped(cluster)}, still starts a folder that ${sign}.${restored}`;
@@ -133,7 +135,7 @@ export class DeletedTree {
       if (!claimant) {
         const sure = this.growing.length > 0;
         const folder = (sure ? this.growing : this.stuck).pop();
-        if (!folder) return;
+        if (!folder) return this.refuted.splice(0).forEach((lost) => this.lose(lost));
         this.grow(folder, sure ? SURE_JOIN : LIKELY_JOIN);
       } else if (space.isOpen(claimant.cluster) || space.isStranded(claimant.cluster))
         yield* this.open(claimant, claimant.why);

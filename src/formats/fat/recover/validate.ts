@@ -6,8 +6,9 @@ import type { Case, DeletedFile } from './case.ts';
 import { runsOf, type Run } from './runs.ts';
 
 /** What starting a walk costs, in bytes walked. */
-const WALK_COST = 2 ** 13;
-const MAX_TRIES = 4000;
+const WALK_COST = 2 ** 15;
+const MAX_TRIES = 2000;
+const FEW_TRIES = 40;
 const MAX_LAYOUTS_KEPT = 400;
 
 /** Walks the content that these runs would give. Nothing if its type is not known, or the effort is spent. */
@@ -67,16 +68,21 @@ export function* searchLayouts(
   shared: Case,
   file: DeletedFile,
   candidates: readonly number[],
+  longShot = false,
 ): Work<{ runs: Run[]; walk: Walk } | undefined> {
   const { space, effort } = shared;
   const ending = file.anchor ? [file.anchor] : [];
   const wanted = file.count - 1 - ending.length;
   const spare = candidates.length - wanted;
   // One hopeless file must leave something for the others.
-  const floor = effort.checkBytes / 2;
+  const floor = effort.checkBytes * 0.6;
   const layouts: Layout[] = [];
   let jumps: Layout['jumps'] = [];
-  for (let tries = 0; spare >= 0 && tries < MAX_TRIES && effort.checkBytes > Math.max(floor, file.size); tries++) {
+  for (
+    let tries = 0;
+    spare >= 0 && tries < (longShot ? FEW_TRIES : MAX_TRIES) && effort.checkBytes > Math.max(floor, file.size);
+    tries++
+  ) {
     const clusters = [file.start];
     for (let i = 0, next = 0, skip = 0; i < wanted; i++) {
       if (jumps[next]?.at === i) skip = jumps[next++].skip;

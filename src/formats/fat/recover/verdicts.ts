@@ -40,11 +40,21 @@ export function inferred(runs: readonly Run[], fit: Fit, basis: Basis = 'no choi
   return { state: 'inferred', runs, why: `${shapeOf(runs)} ${BY_FIT[fit]}${choice}` };
 }
 
-export function validated(runs: readonly Run[], { type, verified }: Walk): Verdict {
-  const proof = verified
-    ? 'and its checksums or coding hold'
-    : 'but nothing in it checks every byte, so this is a guess';
+/** Among many layouts that are tried, a wrong one may happen to decode. It cannot happen to pass a checksum. */
+export function validated(runs: readonly Run[], { type, verified }: Walk, basis: Basis = 'habit'): Verdict {
+  const proof =
+    verified === 'checksum'
+      ? 'and its checksums are right'
+      : verified && basis !== 'habit'
+        ? 'and it decodes'
+        : 'but it has no checksum to rule out other layouts, so this is a guess';
   return { state: 'inferred', runs, why: `${shapeOf(runs)} Read so, it is a whole ${type.title}, ${proof}.` };
+}
+
+/** For a layout that the clusters leave no doubt about. The file keeps its bytes, as it may have been damaged all along. */
+export function withFault(verdict: Verdict, { type }: Walk): Verdict {
+  const why = `${verdict.why} But it is no valid ${type.title}, so it is a guess that it was damaged before, and not written over since.`;
+  return { ...verdict, why };
 }
 
 /** `runs` may have holes, and may stop short. `reason` goes on from "are missing: ". */

@@ -1,0 +1,42 @@
+import { MemorySource } from '../../src/formats/bytes/source.ts';
+import { Disk } from '../../src/formats/disk.ts';
+import { ROOT } from '../../src/formats/model/entries.ts';
+import { finish } from '../../src/formats/model/work.ts';
+import { bytesOf } from '../support/images.js';
+
+/** The deleted entries of a volume, by path. */
+export function deletedIn({ index }) {
+  const { entries } = index;
+  const rows = new Map();
+  for (const id of entries.subtree(ROOT).filter((id) => !entries.isLive(id))) {
+    const { why, overwrittenBy } = entries.notes(id);
+    rows.set(entries.path(id), {
+      state: entries.state(id),
+      why,
+      overwrittenBy: overwrittenBy === undefined ? undefined : entries.path(overwrittenBy),
+      get content() {
+        return Buffer.from(bytesOf(index.content(id)));
+      },
+    });
+  }
+  return rows;
+}
+
+/** Opens an image, given as bytes or as a source. Without `scan` it only surveys. */
+export function mounted(image, scan = true) {
+  const disk = new Disk(image instanceof Uint8Array ? new MemorySource(image) : image);
+  finish(scan ? disk.runScans() : disk.runSurvey());
+  return disk.volumes[0];
+}
+
+export const recovered = (volume, scan) => deletedIn(mounted(volume.bytes, scan));
+
+/** Counts what is read from it. */
+export class MeteredSource extends MemorySource {
+  bytesRead = 0;
+
+  copyTo(target, offset) {
+    this.bytesRead += target.length;
+    super.copyTo(target, offset);
+  }
+}
