@@ -182,6 +182,23 @@ describe('damage', () => {
     expect(repaired(image, 'elifs.bad-length')).toEqual(volume(A, B, C, D, SENTINEL));
   });
 
+  test('several lengths that pass the end hide no record', () => {
+    const wrong = (name) => record(name, 'x', { length: 2 ** 35 });
+    const editor = open(volume(wrong('p'), A, wrong('q'), B, wrong('r'), C));
+    expect(listing(editor)).toEqual([a, b, c, '/p=x', '/q=x', '/r=x']);
+  });
+
+  test('an archive in a file that is cut short stays there', () => {
+    const image = volume(A, record('inner.img', volume(B, C, D, SENTINEL))).subarray(0, -18);
+    expect(entriesOf(open(image)).map(({ path }) => path)).toEqual(['/a', '/inner.img']);
+  });
+
+  test('a broken last header does not take the volume’s end with it', () => {
+    expect(listing(open(volume(A, smashed(B), SENTINEL)), true)).toEqual([`${b} inferred`]);
+    const sound = volume(A, B, Buffer.alloc(99));
+    expect(repaired(Buffer.from(sound).fill(0x21, A.length, A.length + 1), 'elifs.broken-header')).toEqual(sound);
+  });
+
   test('a file that is cut short gives what is left, and blocks appending until repaired', () => {
     const image = volume(A, B).subarray(0, -5);
     expect([listing(open(image)), codesOf(open(image))]).toEqual([[a, '/dir/bee=dir/bee'], ['elifs.cut-short']]);

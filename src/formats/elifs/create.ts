@@ -6,7 +6,7 @@ import { Refusal } from '../model/refusal.ts';
 import type { Work } from '../model/work.ts';
 import { stepProblem } from '../records/check.ts';
 import { FIXED_BYTES } from '../records/grammar.ts';
-import { itemsOf, padToSize, SIZE_SETTING, type Item } from '../records/write.ts';
+import { itemsOf, padToSize, SIZE_SETTING, type Item } from '../records/items.ts';
 import { ELIF, STATUS, VARIANTS, type Variant } from './layout.ts';
 
 /** The author's reader compares whole names, and its own have no leading slash. */

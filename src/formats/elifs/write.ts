@@ -16,12 +16,11 @@ import {
   itemsOf,
   liveHeaders,
   makeRoom,
-  movedItems,
-  revivedItems,
   wipeNamePadding,
   wipeOutsideChain,
   type Item,
-} from '../records/write.ts';
+} from '../records/items.ts';
+import { StreamWriter } from '../records/write.ts';
 import { APPENDING, CLOSE_ACTION } from './check.ts';
 import { encodeHeader, maker, storedName, writeRecord } from './create.ts';
 import { Holes } from './holes.ts';
@@ -30,12 +29,14 @@ import type { ElifsHead } from './read.ts';
 
 const spanOf = ({ offset, end }: Head): Range => ({ offset, length: end - offset });
 
-export class ElifsWriter implements Writer {
+export class ElifsWriter extends StreamWriter<ElifsHead> implements Writer {
   constructor(
-    private readonly context: EditContext,
-    private readonly stream: Stream<ElifsHead>,
+    context: EditContext,
+    stream: Stream<ElifsHead>,
     private readonly variant: Variant,
-  ) {}
+  ) {
+    super(context, stream);
+  }
 
   /** A record of the chain, as it was before this operation. */
   private headAt(offset: number): ElifsHead {
@@ -128,7 +129,7 @@ export class ElifsWriter implements Writer {
   }
 
   /** Gives records new paths: in place where the name fits its field, else as a copy with the old record deleted. */
-  private *rename(items: readonly Item[]): Work {
+  protected *rename(items: readonly Item[]): Work {
     const [copies, freed, kept] = [new Array<Item>(), new Array<Head>(), new Set<number>()];
     for (const item of items) {
       const head = item.from === undefined ? undefined : this.headAt(item.from);
@@ -162,16 +163,6 @@ export class ElifsWriter implements Writer {
     // These findings are about the ending that an append replaces.
     const outdated = growth.ending && [APPENDING, 'elifs.odd-sentinel'].some((code) => index.findings.has(code));
     return outdated ? undefined : this.stream.following(growth);
-  }
-
-  move(entry: number, parent: number, name: string): Work {
-    const { index } = this.context;
-    return this.rename(movedItems(index, entry, folderPath(index, parent) + name));
-  }
-
-  undelete(entry: number, parent: number, name: string): Work {
-    const { index } = this.context;
-    return this.rename(revivedItems(index, entry, folderPath(index, parent) + name));
   }
 
   *replace(entry: number, content: ByteSource): Work {

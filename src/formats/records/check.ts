@@ -1,7 +1,8 @@
 import { byteSize, counted, hex } from '../bytes/display.ts';
 import type { Range } from '../bytes/source.ts';
 import { NONE, ROOT } from '../model/entries.ts';
-import type { Repair } from '../model/findings.ts';
+import type { Finding, Repair } from '../model/findings.ts';
+import { LIMITS } from '../model/limits.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import type { Work } from '../model/work.ts';
 import { FIXED_BYTES, type Head } from './grammar.ts';
@@ -55,15 +56,19 @@ export function stepProblem(name: string): string | undefined {
   return isDots(name) ? 'A name cannot be “.” or “..”.' : undefined;
 }
 
-/** Checks the names of the live entries. A file may share its name with a folder: that is a folder with data. */
-export function* checkNames(index: VolumeIndex): Work {
-  const { entries, family } = index;
+/** Checks names, before deleted entries are added. A file may share its name with a folder: that is a folder with data. */
+export function* checkNames({ entries, family }: VolumeIndex): Work<Finding[]> {
+  const findings: Finding[] = [];
+  const counts: Record<string, number> = {};
   const warn = (id: number, code: string, problem: string): void => {
     let described = id;
     while (entries.record(described) === NONE && entries.hasChildren(described))
       described = entries.children(described)[0];
     const at = { offset: Math.max(0, entries.record(described)), length: FIXED_BYTES };
-    index.report('warning', `${family}.${code}`, `${entries.path(id)} ${problem}`, at, { entries: [id] });
+    // Past the limit a finding is only counted, and a deep path is costly to spell.
+    const count = (counts[code] = (counts[code] ?? 0) + 1);
+    const message = count > LIMITS.findingsPerCode ? problem : `${entries.path(id)} ${problem}`;
+    findings.push({ severity: 'warning', code: `${family}.${code}`, message, ...at, entries: [id] });
   };
   for (let folder = ROOT, count = 0; folder < entries.count; folder++) {
     if (!entries.hasChildren(folder)) continue;
@@ -83,4 +88,5 @@ export function* checkNames(index: VolumeIndex): Work {
       if (++count % 16_384 === 0) yield;
     }
   }
+  return findings;
 }

@@ -12,6 +12,7 @@ export interface Place {
 export class Folder {
   readonly depth: number;
   private children?: Map<string, Folder>;
+  private last?: { readonly steps: string; readonly folder: Folder };
 
   constructor(
     readonly parent?: Folder,
@@ -30,12 +31,14 @@ export class Folder {
 
   /** Follows a path from here. Empty steps are skipped; `.` and `..` are names like any other. */
   locate(path: string): Place {
-    let [folder, start]: [Folder, number] = [this, 0];
-    for (let slash = path.indexOf('/'); slash >= 0; slash = path.indexOf('/', start)) {
-      folder = folder.child(path.slice(start, slash));
-      start = slash + 1;
+    const nameStart = path.lastIndexOf('/') + 1;
+    if (nameStart === 0) return { folder: this, name: path };
+    // Records come folder by folder, so the last answer is nearly always the next.
+    if (this.last?.steps.length !== nameStart || !path.startsWith(this.last.steps)) {
+      const steps = path.slice(0, nameStart);
+      this.last = { steps, folder: steps.split('/').reduce<Folder>((folder, name) => folder.child(name), this) };
     }
-    return { folder, name: path.slice(start) };
+    return { folder: this.last.folder, name: path.slice(nameStart) };
   }
 
   /** With a slash at both ends. */
@@ -59,6 +62,7 @@ export class FolderEntries {
   private readonly ids = new Map<Folder, number>();
   private readonly earlier = new Map<number, Map<string, number>>();
   private readonly earlierCount: number;
+  private last?: { readonly folder: Folder; readonly id: number };
 
   /** With `deleted`, folders that are not there yet are added as deleted ones. */
   constructor(
@@ -70,6 +74,11 @@ export class FolderEntries {
 
   /** `NONE` if the folder is past a limit. */
   idOf(folder: Folder): number {
+    if (folder !== this.last?.folder) this.last = { folder, id: this.resolve(folder) };
+    return this.last.id;
+  }
+
+  private resolve(folder: Folder): number {
     const missing: Folder[] = [];
     let id: number | undefined;
     while ((id = this.ids.get(folder)) === undefined && folder.parent) {

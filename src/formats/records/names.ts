@@ -10,10 +10,13 @@ export const USUAL_HEADER_BYTES = 96;
 /** The name in a field of `length` bytes. `start` holds the first bytes of the record at `offset`. */
 export function readName(source: ByteSource, offset: number, start: Uint8Array, length: number): string {
   const limit = FIXED_BYTES + length;
-  let end = FIXED_BYTES;
-  while (end < limit && end < start.length && start[end] !== 0) end++;
-  if (end === start.length) return decodeText(untilNul(source.read(offset + FIXED_BYTES, length)));
-  return decodeText(start.subarray(FIXED_BYTES, end));
+  const codes: number[] = [];
+  for (let at = FIXED_BYTES; at < limit && start[at] !== 0; at++) {
+    // Short ASCII names, the usual kind, are built faster by hand than by a decoder.
+    if (at === start.length || start[at] > 0x7f) return decodeText(untilNul(source.read(offset + FIXED_BYTES, length)));
+    codes.push(start[at]);
+  }
+  return String.fromCharCode(...codes);
 }
 
 export const nameField = ({ offset, dataOffset }: Head): Range => ({

@@ -22,7 +22,8 @@ export function addEntry(
   const size = dataEnd(head) - offset;
   const length = Math.min(size, limit - offset);
   const extents = length > 0 ? [{ offset, length }] : undefined;
-  let [parent, name] = [folders.idOf(place.folder), place.name];
+  let parent = folders.idOf(place.folder);
+  let { name } = place;
   if (parent === NONE) return NONE;
   if (name === '') {
     const isOwn = parent !== ROOT && entries.isLive(parent) === (description?.state === undefined);

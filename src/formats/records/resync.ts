@@ -22,6 +22,18 @@ export function survivingName(source: ByteSource, offset: number): { name: strin
   return isPlainName(name) ? { name, length } : undefined;
 }
 
+/** Where any of the big-endian `words` starts in `bytes`. */
+function positionsOf(words: readonly number[], bytes: Uint8Array): number[] {
+  const lastBytes = new Uint8Array(256);
+  for (const word of words) lastBytes[word & 0xff] = 1;
+  const positions: number[] = [];
+  for (let i = firstNonZero(bytes), word = 0; i >= 0 && i < bytes.length; i++) {
+    word = (word << 8) | bytes[i];
+    if (lastBytes[word & 0xff] && words.includes(word)) positions.push(i - MAGIC_BYTES + 1);
+  }
+  return positions;
+}
+
 /** Finds records where the chain does not lead to them. Each search costs in proportion to the bytes it passes. */
 export class Finder<H extends Head> {
   constructor(
@@ -37,15 +49,11 @@ export class Finder<H extends Head> {
   *find(from: number, to: number, accept: (head: H) => boolean): Work<H | undefined> {
     const { source, grammar } = this;
     const words = grammar.magics.map((magic) => readInt(ascii(magic), 0, MAGIC_BYTES, false));
-    const lastBytes = new Uint8Array(256);
-    for (const word of words) lastBytes[word & 0xff] = 1;
     to = Math.min(to, source.size);
     for (let span = FIRST_CHUNK_BYTES; from < to; from += span, span = Math.min(2 * span, CHUNK_BYTES)) {
       const bytes = source.read(from + grammar.magicOffset, Math.min(span, to - from) + MAGIC_BYTES - 1);
-      for (let i = firstNonZero(bytes), word = 0; i >= 0 && i < bytes.length; i++) {
-        word = (word << 8) | bytes[i];
-        if (!lastBytes[bytes[i]] || !words.includes(word)) continue;
-        const head = this.read(from + i - MAGIC_BYTES + 1);
+      for (const at of positionsOf(words, bytes)) {
+        const head = this.read(from + at);
         if (head && dataEnd(head) <= source.size && accept(head)) return head;
       }
       yield from / source.size;
@@ -81,27 +89,43 @@ export class Finder<H extends Head> {
     return this.find(from, to, (head) => this.startsChain(head));
   }
 
+  /** Follows a chain until it ends, breaks or reaches `limit`. Gives its last whole record and the header after that. */
+  private *follow(first: H, limit: number): Work<{ last: H; next?: H }> {
+    for (let last = first, count = 1; ; count++) {
+      const next = this.read(last.end);
+      if (!next || last.end >= limit || next.closes === 'final' || dataEnd(next) > this.source.size)
+        return { last, next };
+      last = next;
+      if (count % 1024 === 0) yield last.offset / this.source.size;
+    }
+  }
+
   /**
    * For a record that leads nowhere: the first record that its length wrongly takes in, if there is one. The sign is a
-   * chain that starts in its data and runs past its stated end, or to the volume's end. An archive in a file does neither.
+   * chain that starts in its data and runs past its stated end, which an archive stored in a file does not.
    */
   *findSwallowed(suspect: H): Work<H | undefined> {
-    const { size } = this.source;
-    const overshoots = dataEnd(suspect) > size;
-    for (let from = suspect.dataOffset, count = 0; ;) {
-      const first = yield* this.findChain(from, suspect.end);
-      if (!first) return undefined;
-      let head: H | undefined = first;
-      for (; head && dataEnd(head) <= size; head = this.read(head.end)) {
-        if (head.closes === 'final') {
-          if (overshoots) return first;
-          break;
-        }
-        from = head.end;
-        if (overshoots ? from >= size || head.closes : from > suspect.end && this.leadsOn(head)) return first;
-        if (from >= suspect.end) return undefined;
-        if (++count % 1024 === 0) yield from / size;
-      }
+    for (let from = suspect.dataOffset, first; (first = yield* this.findChain(from, suspect.end));) {
+      const { last }: { last: H } = yield* this.follow(first, suspect.end);
+      if (last.end > suspect.end && this.leadsOn(last)) return first;
+      from = last.end;
     }
+    return undefined;
+  }
+
+  /**
+   * For a record that passes the end of the image: where the records go on, if its length is wrong and the image is not
+   * cut short. The sign is a chain, from `soundFrom` on, that ends in good order. Other wrong lengths may lie before it.
+   */
+  *findOvershot(suspect: H): Work<{ next: H; soundFrom: number } | undefined> {
+    let earliest: H | undefined;
+    for (let from = suspect.dataOffset, first; (first = yield* this.findChain(from, Infinity));) {
+      const { last, next }: { last: H; next?: H } = yield* this.follow(first, Infinity);
+      if (next ? next.closes : last.closes || this.leadsOn(last))
+        return { next: earliest ?? first, soundFrom: first.offset };
+      if (next) earliest ??= first;
+      from = last.end;
+    }
+    return undefined;
   }
 }

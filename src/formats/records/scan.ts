@@ -27,9 +27,13 @@ export interface Ending {
 function* resumeAfter<H extends Head>(finder: Finder<H>, offset: number, closed: boolean): Work<number | undefined> {
   const { source } = finder;
   const mayEnd = closed || isZero(source.read(offset, FIXED_BYTES));
+  const mended = !mayEnd && finder.mended(offset, (head) => head.end <= source.size && finder.leadsOn(head));
+  if (mended) return mended.head.end;
   const near = closed || (mayEnd && isZero(source.read(offset, LOOKAHEAD_BYTES)));
   const next = yield* finder.findChain(offset + 1, near ? offset + LOOKAHEAD_BYTES : source.size);
-  return next?.offset ?? (mayEnd ? undefined : source.size);
+  if (next || mayEnd) return next?.offset;
+  const sentinel = yield* finder.find(offset + 1, source.size, ({ closes }) => closes === 'final');
+  return sentinel?.offset ?? source.size;
 }
 
 /** Visits the records in order, going on after damage. In a sound volume it reads nothing but headers. */
@@ -38,6 +42,8 @@ export function* scan<H extends Head>(finder: Finder<H>, visitor: Visitor<H>): W
   const { size } = source;
   let [at, head] = [0, finder.read(0)];
   let closer: H | undefined;
+  // Remembered, so that many wrong lengths do not each search to the end.
+  let soundFrom = 0;
   for (let count = 0, yieldedAt = 0; at < size;) {
     if (head?.closes === 'final') {
       visitor.record(head, head.end);
@@ -47,7 +53,9 @@ export function* scan<H extends Head>(finder: Finder<H>, visitor: Visitor<H>): W
       // Only the next header can confirm this one's length.
       let next = finder.read(head.end);
       const overshoots = dataEnd(head) > size;
-      if (!next && (overshoots || !finder.leadsOn(head))) next = yield* finder.findSwallowed(head);
+      if (overshoots && at < soundFrom) next = yield* finder.findChain(head.dataOffset, size);
+      else if (overshoots) ({ next, soundFrom = 0 } = (yield* finder.findOvershot(head)) ?? {});
+      else if (!next && !finder.leadsOn(head)) next = yield* finder.findSwallowed(head);
       at = next?.offset ?? (overshoots ? size : head.end);
       visitor.record(head, at);
       if (overshoots && !next) return { tail: size };

@@ -1,5 +1,6 @@
 import { counted } from '../bytes/display.ts';
 import { NONE } from '../model/entries.ts';
+import type { Finding } from '../model/findings.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import type { Work } from '../model/work.ts';
 import type { CatchUp } from '../model/writer.ts';
@@ -31,6 +32,8 @@ export class Stream<H extends Head> extends Finder<H> {
   private readonly loose: Loose[] = [];
   /** What the deep scan found after the volume's end. */
   private remnants?: readonly Loose[];
+  /** Worked out once, because an add is never allowed a bad or duplicate name. */
+  private nameFindings?: readonly Finding[];
 
   ending({ leads }: VolumeIndex): Ending {
     const appendAt = leads.data[APPEND_AT];
@@ -84,10 +87,11 @@ export class Stream<H extends Head> extends Finder<H> {
       damage: (from, to) => this.takeDamage(index, from, to, locator),
     });
     this.setEnding(index, ending);
-    yield* checkNames(index);
   }
 
   *survey(index: VolumeIndex): Work {
+    this.nameFindings ??= yield* checkNames(index);
+    for (const finding of this.nameFindings) index.findings.add(finding);
     const { tail } = this.ending(index);
     const remnants =
       this.remnants?.filter(({ head }) => head.offset >= tail) ?? (yield* findRemnants(this, tail, LOOKAHEAD_BYTES));

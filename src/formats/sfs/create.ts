@@ -7,7 +7,7 @@ import { Refusal } from '../model/refusal.ts';
 import type { Work } from '../model/work.ts';
 import { stepProblem } from '../records/check.ts';
 import { FIXED_BYTES } from '../records/grammar.ts';
-import { itemsOf, makeRoom, padToSize, SIZE_SETTING, type Item } from '../records/write.ts';
+import { itemsOf, makeRoom, padToSize, SIZE_SETTING, type Item } from '../records/items.ts';
 import {
   ALIGNMENT,
   FILE,

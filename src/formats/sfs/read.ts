@@ -55,7 +55,8 @@ const bankOrder = (source: ByteSource, offset: number): boolean | undefined =>
 function readFile(source: ByteSource, offset: number): SfsHead | undefined {
   const { fields } = FILE;
   const littleEndian = isLittleEndian(start, fields.order.offset);
-  const [headSize, attr] = [start[fields.headSize.offset], start[fields.attr.offset]];
+  const headSize = start[fields.headSize.offset];
+  const attr = start[fields.attr.offset];
   if (littleEndian === undefined || headSize < FIXED_BYTES) return undefined;
   const size = readUint(start, fields.size.offset, fields.size.length, littleEndian);
   const spare = readUint(start, fields.reserved.offset, fields.reserved.length, littleEndian);

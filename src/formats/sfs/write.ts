@@ -3,12 +3,12 @@ import type { Repair } from '../model/findings.ts';
 import { Refusal } from '../model/refusal.ts';
 import { rebuild, zeroRegions } from '../model/rewrite.ts';
 import type { Work } from '../model/work.ts';
-import type { CatchUp, EditContext, NewNode, Writer } from '../model/writer.ts';
+import type { CatchUp, NewNode, Writer } from '../model/writer.ts';
 import { FIXED_BYTES } from '../records/grammar.ts';
 import { nameField, paddedName } from '../records/names.ts';
 import { applyRepair } from '../records/repair.ts';
 import { scan } from '../records/scan.ts';
-import type { Growth, Stream } from '../records/stream.ts';
+import type { Growth } from '../records/stream.ts';
 import { deletedRecords } from '../records/volume.ts';
 import {
   appendOffset,
@@ -17,11 +17,11 @@ import {
   liveHeaders,
   makeRoom,
   movedItems,
-  revivedItems,
   wipeNamePadding,
   wipeOutsideChain,
   type Item,
-} from '../records/write.ts';
+} from '../records/items.ts';
+import { StreamWriter } from '../records/write.ts';
 import { EVENT_CUT_SHORT } from './check.ts';
 import { compactEvents } from './compact.ts';
 import { checkPath, maker, stamp, writeRecords } from './create.ts';
@@ -30,13 +30,8 @@ import type { SfsHead } from './read.ts';
 import { planRenaming } from './rename.ts';
 import { planRetirement, type Rewrite } from './retire.ts';
 
-export class SfsWriter implements Writer {
+export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
   private heads?: SfsHead[];
-
-  constructor(
-    private readonly context: EditContext,
-    private readonly stream: Stream<SfsHead>,
-  ) {}
 
   /** Every record in order, as before this operation. Only adding can do without them. */
   private *allHeads(): Work<SfsHead[]> {
@@ -104,7 +99,7 @@ export class SfsWriter implements Writer {
   }
 
   /** Gives records new paths: in their own headers if all fit and disturb no other, else by appending copies. */
-  private *rename(items: readonly Item[]): Work {
+  protected *rename(items: readonly Item[]): Work {
     const wanted = new Map<number, string>();
     for (const { from, path } of items) {
       checkPath(path);
@@ -119,16 +114,6 @@ export class SfsWriter implements Writer {
     const { index } = this.context;
     const growth = yield* this.append(itemsOf(nodes, folderPath(index, parent), true));
     return index.findings.has(EVENT_CUT_SHORT) ? undefined : this.stream.following(growth);
-  }
-
-  move(entry: number, parent: number, name: string): Work {
-    const { index } = this.context;
-    return this.rename(movedItems(index, entry, folderPath(index, parent) + name));
-  }
-
-  undelete(entry: number, parent: number, name: string): Work {
-    const { index } = this.context;
-    return this.rename(revivedItems(index, entry, folderPath(index, parent) + name));
   }
 
   *replace(entry: number, content: ByteSource): Work {
