@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { Overlay } from '../../src/formats/bytes/overlay.ts';
 import { Editor } from '../../src/formats/editing/editor.ts';
+import { readGeometry } from '../../src/formats/ember/geometry.ts';
 import { ROOT } from '../../src/formats/model/entries.ts';
 import { finish } from '../../src/formats/model/work.ts';
 import * as images from '../support/images.js';
@@ -170,6 +172,25 @@ describe('findings', () => {
       idOf(editor, '/raw.bin'),
     ]);
     expect(() => apply(editor, { kind: 'wipe', entry: id })).toThrow(/Damage/);
+  });
+
+  test('a file in the bin that lists a page twice is not purged', () => {
+    const image = planted(2 * 256, fileRecord([261, 257, 262, 263], Array(2).fill([8, 0])));
+    image.write(263 * 256, tagRecord(3, `length=${2 * PAGE}`, [2]));
+    const editor = open(resum(image));
+    const { volume, index, source } = mountOf(editor);
+    const writer = volume.writer({ draft: new Overlay(source, true), index, now: 0 });
+    expect(() => finish(writer.wipe(idOf(editor, '/Entwürfe.txt', { deleted: true })))).toThrow(/twice/);
+  });
+
+  test('absurd counts in a sparse image are bounded', () => {
+    const image = planted(8, u64(2 ** 24), true);
+    image.write(16, u64(2 ** 25, 2 ** 25, 5, 2 ** 31));
+    image.resize(2 ** 41);
+    expect(readGeometry(image)).toMatchObject({
+      tags: 2 ** 24,
+      problem: { message: expect.stringMatching(/left out/) },
+    });
   });
 
   test('page CRCs wait for the deep scan, and metadata CRCs do not', () => {

@@ -20,6 +20,9 @@ export interface Geometry {
   readonly problem?: { readonly message: string; readonly at: Range };
 }
 
+/** Records read from each list. A sparse image can state billions, and checking them takes memory for each. */
+const MAX_RECORDS = 2 ** 24;
+
 export const filePages = (files: number): number => Math.ceil((files + 1) / RECORDS_PER_PAGE);
 
 export const tagPages = (tags: number): number => Math.ceil(tags / RECORDS_PER_PAGE);
@@ -71,13 +74,19 @@ export function readGeometry(source: ByteSource): Geometry {
     tags = Math.min(tags, (metadataPages - filePages(files)) * RECORDS_PER_PAGE);
   }
 
+  if (Math.max(files, tags) > MAX_RECORDS) {
+    complain(
+      files > tags ? 'files' : 'tags',
+      `A list has more than ${grouped(MAX_RECORDS)} records. The rest are left out.`,
+    );
+  }
   const firstTag = filePages(files) * RECORDS_PER_PAGE;
   const records = Math.floor(source.size / RECORD);
   return {
     label: decodeText(header.name.subarray(0, header.nameLength)),
-    files: Math.max(0, Math.min(files, records - 1)),
+    files: Math.max(0, Math.min(files, records - 1, MAX_RECORDS)),
     firstTag,
-    tags: Math.max(0, Math.min(tags, records - firstTag)),
+    tags: Math.max(0, Math.min(tags, records - firstTag, MAX_RECORDS)),
     metadataPages,
     hasCrcs,
     firstDataPage: hasCrcs ? firstDataPage(metadataPages) : metadataPages,

@@ -1,12 +1,12 @@
 import { counted, grouped } from '../bytes/display.ts';
 import { isZero } from '../bytes/search.ts';
-import type { ByteSource, Range } from '../bytes/source.ts';
+import { appendRange, type ByteSource, type Range } from '../bytes/source.ts';
 import { ROOT } from '../model/entries.ts';
 import type { Blank, FreeList, ListItem } from '../model/format.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import { finish, type Work } from '../model/work.ts';
 import { spareMetadata } from './check.ts';
-import { pageRange, readGeometry, recordRange, type Geometry } from './geometry.ts';
+import { pageRange, readGeometry, type Geometry } from './geometry.ts';
 import { IndexReader } from './indexes.ts';
 import {
   CRC_BYTES,
@@ -64,13 +64,16 @@ export function* freeLists({ source }: VolumeIndex, stack: Stack): Work<FreeList
     ['file', 1, geometry.files, isZero],
     ['tag', geometry.firstTag, geometry.tags, isUnusedTag],
   ] as const) {
-    const items: ListItem[] = [];
+    const runs: Range[] = [];
     for (const { first, records } of batchesOf(source, start, count)) {
-      for (const [i, record] of records.entries()) {
-        if (isUnused(record)) items.push({ ...recordRange(first + i), label: `Record ${grouped(first + i)}` });
-      }
+      for (const [i, record] of records.entries())
+        if (isUnused(record)) appendRange(runs, (first + i) * RECORD, RECORD);
       yield;
     }
+    const items = runs.map((run) => ({
+      ...run,
+      label: `${counted(run.length / RECORD, 'record')} from ID ${grouped(run.offset / RECORD)}`,
+    }));
     const about = `A new ${what} takes the first of these before its list grows.`;
     if (items.length > 0) lists.push({ name: `Unused ${what} records`, about, items, slots: true });
   }

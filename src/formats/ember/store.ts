@@ -83,12 +83,12 @@ export class Store {
         throw new Refusal(`Damage is in the way: index ${pageName(page)} fails its CRC.`);
       if (++this.steps % 32 === 0) yield;
     }
-    const { leaves } = index;
-    return {
-      pages: leaves.flatMap(({ pages }) => pages),
-      crcs: leaves.flatMap((leaf) => crcsOf(draft, leaf)),
-      indexPages: pagesOf(index),
-    };
+    const [pages, indexPages] = [index.leaves.flatMap((leaf) => leaf.pages), pagesOf(index)];
+    // For a file in the bin this is no cross-link, but purging it would put a loop in the stack.
+    if (new Set([...pages, ...indexPages]).size < pages.length + indexPages.length) {
+      throw new Refusal('Damage is in the way: a file lists the same page twice.');
+    }
+    return { pages, crcs: index.leaves.flatMap((leaf) => crcsOf(draft, leaf)), indexPages };
   }
 
   /** Stores content in the file's `old` pages, and pops or pushes the difference. */
