@@ -65,8 +65,8 @@ export function claimSpans(layer: Layer, ends: readonly End[]): Span[] {
   if (!layer.ends || spansSlot === 0) return [];
   const file = readSpans(layer);
   if (!file) {
-    const id = layer.objects.get(spansSlot)?.id;
-    const cause = id === undefined ? 'there is no such object' : 'that object has no FSL header';
+    const id = layer.spansFile?.id;
+    const cause = id === undefined ? 'no object of that class is there' : 'that object has no FSL header';
     report(index, {
       code: 'spans-missing',
       message: `The end index names ${slotText(spansSlot)} as the span list, but ${cause}. Free space in the data files is unknown.`,

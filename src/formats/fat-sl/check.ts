@@ -77,7 +77,7 @@ export function checkBitmap(layer: Layer): void {
   if (!ends || bitmapSlot === 0) return;
   const bitmap = layer.readBitmap();
   if (!bitmap) {
-    const message = `The end index names ${slotText(bitmapSlot)} as the slot bitmap, but there is no such object.`;
+    const message = `The end index names ${slotText(bitmapSlot)} as the slot bitmap, but no object of that class is there.`;
     return report(index, { code: 'bitmap-missing', message, at: layer.recordRange(ends.id, 8, 4) });
   }
   const isSet = (slot: number): boolean => (bitmap.bits[Math.floor(slot / 8)] & bitOf(slot)) !== 0;
@@ -107,10 +107,10 @@ export interface End extends Place {
 }
 
 /** The entries that are metadata as a whole, ends included, with their labels. */
-function metadataFiles({ objects, ends, bitmapSlot, spansSlot, infoFile }: Layer): Map<number, string> {
+function metadataFiles({ ends, bitmapFile, spansFile, infoFile }: Layer): Map<number, string> {
   const files = new Map<number, string>([
-    [objects.get(spansSlot)?.id ?? NONE, LABEL.spans],
-    [objects.get(bitmapSlot)?.id ?? NONE, LABEL.bitmap],
+    [spansFile?.id ?? NONE, LABEL.spans],
+    [bitmapFile?.id ?? NONE, LABEL.bitmap],
     [ends?.id ?? NONE, LABEL.index],
     [infoFile, LABEL.info],
   ]);

@@ -5,6 +5,7 @@ import { glanceAtRoot } from '../fat/root.ts';
 import { openVolume, readFat, unreadableVolume } from '../fat/volume.ts';
 import { NONE } from '../model/entries.ts';
 import type { Fact, Format, Volume } from '../model/format.ts';
+import type { VolumeIndex } from '../model/volume-index.ts';
 import { claimSpans } from './check-spans.ts';
 import { checkBitmap, checkInfo, checkSlots, claimEnds, slotText } from './check.ts';
 import { fatSlMaker } from './create.ts';
@@ -56,6 +57,7 @@ function openLayer(fat: Fat): Volume {
   // As the last survey left it. Every edit is followed by a survey, and only that makes the layer's claims.
   let layer: Layer | undefined;
   let describer: LayerDescriber | undefined;
+  const current = (index: VolumeIndex): Layer => layer ?? new Layer(index, fat.codePage);
   return {
     ...plain,
     format: 'fat-sl',
@@ -68,7 +70,7 @@ function openLayer(fat: Fat): Volume {
       return nested ? describer?.describe(offset, region) : plain.describe(offset, region, index);
     },
     settings: () => ({ ...plain.settings?.(), packing: layer?.packs === false ? 'off' : 'on' }),
-    writer: (context) => fatSlWriter(fat, context),
+    writer: (context) => fatSlWriter(fat, current(context.index), context),
     *index(index) {
       yield* plain.index(index);
       yield* joinEnds(new Layer(index, fat.codePage));
@@ -86,11 +88,11 @@ function openLayer(fat: Fat): Volume {
       yield* recoverObjects(layer, ends, claimSpans(layer, ends), fat.geometry.clusterSize);
     },
     *lists(index) {
-      return [...(yield* plain.lists(index)), ...layerLists(new Layer(index, fat.codePage))];
+      return [...(yield* plain.lists(index)), ...layerLists(current(index))];
     },
     *blanks(index) {
       yield* plain.blanks(index);
-      yield* layerBlanks(new Layer(index, fat.codePage));
+      yield* layerBlanks(current(index));
     },
   };
 }

@@ -4,9 +4,9 @@ import { nameKey } from '../fat/names.ts';
 import { NONE, ROOT } from '../model/entries.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import { readInfo, type Info } from './info.ts';
-import { CLASS, CLASS_NAMES, FOLDER_NAME, HEADER_SIZE, INDEX_ENTRY, INDEX_HEADER, INFO_NAME } from './layout.ts';
+import { CLASS, CLASS_NAMES, FOLDER_NAME, HEADER_SIZE, INDEX_HEADER, INFO_NAME } from './layout.ts';
 import { isMachinery, MAX_RECORDS, parseName, RECORD_SIZE, recordPosition, STORAGE_LAYER, TAG } from './layout.ts';
-import type { ObjectName, Place } from './layout.ts';
+import { NO_END, readPlace, type ObjectName, type Place } from './layout.ts';
 
 export interface StoredObject extends ObjectName {
   readonly id: number;
@@ -23,8 +23,6 @@ export interface Table {
 
 export const isNamed = (name: string, wanted: string): boolean => nameKey(name) === nameKey(wanted);
 
-const NO_END: Place = { file: 0, offset: 0, size: 0 };
-
 /** The storage layer as an index of the FAT volume shows it. It is void once the volume is edited. */
 export class Layer {
   /** The entries of `slvol` and `@slinfo.txt`, or `NONE`. */
@@ -39,6 +37,9 @@ export class Layer {
   readonly ends?: Table;
   readonly bitmapSlot: number = 0;
   readonly spansSlot: number = 0;
+  /** The objects in those two slots, if they have the right class. Nothing else may be written over as a table. */
+  readonly bitmapFile?: StoredObject;
+  readonly spansFile?: StoredObject;
   private readonly contents = new Map<number, JoinedSource>();
 
   constructor(
@@ -60,6 +61,9 @@ export class Layer {
     this.ends = this.readTable(this.info.indexSlot, TAG.index);
     if (this.ends && this.ends.stated > 0) {
       ({ bitmapSlot: this.bitmapSlot, spansSlot: this.spansSlot } = INDEX_HEADER.decode(this.ends.bytes));
+      const [bitmap, spans] = [this.objects.get(this.bitmapSlot), this.objects.get(this.spansSlot)];
+      if (bitmap?.objectClass === CLASS.bitmap) this.bitmapFile = bitmap;
+      if (spans?.objectClass === CLASS.spans) this.spansFile = spans;
     }
   }
 
@@ -80,19 +84,21 @@ export class Layer {
 
   /** The bitmap with its end, so ask only once ends have been joined. */
   readBitmap(): { id: number; bits: Uint8Array } | undefined {
-    const id = this.objects.get(this.bitmapSlot)?.id;
+    const id = this.bitmapFile?.id;
     return id === undefined ? undefined : { id, bits: this.index.content(id).read(0, MAX_RECORDS / 8) };
   }
 
   /** The index entry of a slot. Its size is 0 if there is no end. */
   endOf(slot: number): Place {
     const { ends } = this;
-    return ends && slot < ends.count ? INDEX_ENTRY.decode(ends.bytes, recordPosition(slot)) : NO_END;
+    return ends && slot < ends.count ? readPlace(ends.bytes, recordPosition(slot)) : NO_END;
   }
 
-  /** Whether end packing is made of an object. The header is believed even where the name disagrees. */
+  /** Whether end packing is made of an object. */
   isMachinery(object: ObjectName): boolean {
-    return isMachinery(object) || [this.info.indexSlot, this.bitmapSlot, this.spansSlot].includes(object.slot);
+    return (
+      isMachinery(object) || [this.info.indexSlot, this.bitmapFile?.slot, this.spansFile?.slot].includes(object.slot)
+    );
   }
 
   dataFiles(): StoredObject[] {

@@ -1,3 +1,4 @@
+import { readInt, readUint } from '../bytes/integers.ts';
 import { int, Layout, reserved, text, uint, type FieldSpec } from '../model/layout.ts';
 
 export const INFO_NAME = '@slinfo.txt';
@@ -57,6 +58,15 @@ export interface Place {
   readonly offset: number;
   readonly size: number;
 }
+
+/** The place in an index entry or a span record. */
+export const readPlace = (bytes: Uint8Array, at: number): Place => ({
+  file: readUint(bytes, at + PLACE.file.offset, PLACE.file.length),
+  offset: readInt(bytes, at + PLACE.offset.offset, PLACE.offset.length),
+  size: readUint(bytes, at + PLACE.size.offset, PLACE.size.length),
+});
+
+export const NO_END: Place = { file: 0, offset: 0, size: 0 };
 
 /**
  * When we delete an object, its index entry gets size 0 and keeps the place. This offset replaces it once the place is

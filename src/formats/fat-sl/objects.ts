@@ -139,8 +139,8 @@ export class Objects {
         this.added.set(slot, { name: machineryName(slot, CLASS.data), content: appendix.content() });
       else if (size > start) session.fill(this.resize(id, size), appendix.content(), start);
     }
-    this.saveTable(packing, layer.bitmapSlot, () => packing.bitmapBytes());
-    this.saveTable(packing, layer.spansSlot, () => packing.pool.encode());
+    this.saveTable(packing, layer.bitmapFile?.slot, () => packing.bitmapBytes());
+    if (packing.pool.changed) this.saveTable(packing, layer.spansFile?.slot, () => packing.pool.encode());
     this.saveTable(packing, layer.info.indexSlot, () => packing.indexBytes());
   }
 

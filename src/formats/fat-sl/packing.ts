@@ -1,6 +1,7 @@
 import { roundDown, type ByteSource, type Piece } from '../bytes/source.ts';
 import { JoinedSource, SliceSource } from '../bytes/views.ts';
-import { bitOf, INDEX_ENTRY, INDEX_HEADER, MAX_END_SIZE, NO_PLACE, recordPosition, type Place } from './layout.ts';
+import { bitOf, INDEX_ENTRY, INDEX_HEADER, MAX_END_SIZE, NO_END, NO_PLACE } from './layout.ts';
+import { readPlace, recordPosition, type Place } from './layout.ts';
 import { placeKey } from './recover.ts';
 import type { SpanPool } from './span-pool.ts';
 
@@ -74,10 +75,10 @@ export class Packing {
   }
 
   endOf(slot: number): Place {
-    return slot < this.count ? INDEX_ENTRY.decode(this.index, recordPosition(slot)) : { file: 0, offset: 0, size: 0 };
+    return slot < this.count ? readPlace(this.index, recordPosition(slot)) : NO_END;
   }
 
-  setEnd(slot: number, { file, offset, size }: Place = { file: 0, offset: 0, size: 0 }): void {
+  setEnd(slot: number, { file, offset, size }: Place = NO_END): void {
     if (slot >= this.count) {
       // Bits past the last entry meant nothing until now.
       for (; this.count <= slot; this.count++) this.setUsed(this.count, this.start.holdsObject?.(this.count) ?? false);

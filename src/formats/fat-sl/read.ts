@@ -1,7 +1,7 @@
 import { appendRange, totalLength, type Range } from '../bytes/source.ts';
 import { TreeReader, type Fat } from '../fat/read.ts';
 import { RETRACTED } from '../model/claims.ts';
-import type { Tag } from '../model/entries.ts';
+import type { EntryNotes, Tag } from '../model/entries.ts';
 import { finish, type Work } from '../model/work.ts';
 import type { CatchUp } from '../model/writer.ts';
 import { Layer } from './layer.ts';
@@ -25,10 +25,13 @@ export function withEnd(extents: Range[], size: number, end: readonly Range[]): 
 /** Turns the FAT files of `slvol` into objects: each gets its tags, and its end after its own bytes. */
 export function* joinEnds(layer: Layer, wanted: (id: number) => boolean = () => true): Work {
   const { entries } = layer.index;
+  const shared = new Map<number, EntryNotes>();
   for (const object of layer.objects.values()) {
     const { id, slot } = object;
     if (!wanted(id)) continue;
-    entries.update(id, { notes: { tags: tagsOf(layer, object) } });
+    const kind = layer.info.entryPoints.has(slot) ? -slot : object.objectClass * 32 + object.layer;
+    if (!shared.has(kind)) shared.set(kind, { tags: tagsOf(layer, object) });
+    entries.update(id, { notes: shared.get(kind) });
     const end = layer.endOf(slot);
     if (end.size > 0 && layer.canBePacked(object)) {
       const size = entries.size(id);

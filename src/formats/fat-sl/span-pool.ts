@@ -8,6 +8,7 @@ const RECORD_NUMBERS = 2 ** 32;
 
 /** The free spans, for editing. Neighbours are not merged: each keeps the bounds of the end that lay there. */
 export class SpanPool {
+  changed: boolean;
   private readonly terminator: 0 | -1;
   /** By record number. A spare record has none. */
   private readonly places: (Place | undefined)[];
@@ -20,6 +21,7 @@ export class SpanPool {
     private readonly file?: SpanFile,
     emptied = false,
   ) {
+    this.changed = emptied;
     this.terminator = file?.terminator ?? 0;
     const spans = emptied ? [] : freeSpans(file);
     this.places = new Array<Place | undefined>(Math.max(file?.count ?? 0, this.terminator + 1)).fill(undefined);
@@ -30,15 +32,12 @@ export class SpanPool {
     this.keys = spans.map(({ size, number }) => size * RECORD_NUMBERS + number).sort((a, b) => a - b);
   }
 
-  get byteLength(): number {
-    return recordPosition(this.places.length);
-  }
-
   give({ file, offset, size }: Place): void {
     for (let done = 0; done < size; done += MAX_END_SIZE) {
       const place = { file, offset: offset + done, size: Math.min(MAX_END_SIZE, size - done) };
       const number = this.spare.pop() ?? this.places.length;
       const key = place.size * RECORD_NUMBERS + number;
+      this.changed = true;
       this.places[number] = place;
       this.keys.splice(lastAtOrBefore(this.keys, key) + 1, 0, key);
     }
@@ -55,6 +54,7 @@ export class SpanPool {
     if (at === keys.length) return undefined;
     const [key] = keys.splice(at, 1);
     const span = placeOf(key);
+    this.changed = true;
     places[key % RECORD_NUMBERS] = undefined;
     this.spare.push(key % RECORD_NUMBERS);
     this.give({ file: span.file, offset: span.offset + size, size: span.size - size });
@@ -64,7 +64,7 @@ export class SpanPool {
   /** The span file, with its reserved bytes as they were. */
   encode(): Uint8Array {
     const { places, terminator } = this;
-    const bytes = new Uint8Array(this.byteLength);
+    const bytes = new Uint8Array(recordPosition(places.length));
     if (this.file) bytes.set(this.file.bytes);
     SPANS_HEADER.encode({ tag: TAG.spans, count: places.length }, true, bytes);
     if (terminator === 0) SPAN.encode({ next: 0 }, true, bytes, recordPosition(0));

@@ -22,7 +22,7 @@ export interface SpanFile extends Table {
 
 /** Each record is visited once, whatever the links say. */
 export function readSpans(layer: Layer): SpanFile | undefined {
-  const table = layer.readTable(layer.spansSlot, TAG.spans);
+  const table = layer.readTable(layer.spansFile?.slot, TAG.spans);
   if (!table) return undefined;
   const { bytes, count } = table;
   const records = Array.from({ length: count }, (_, number) => ({

@@ -13,7 +13,7 @@ import type { Work } from '../model/work.ts';
 import type { CatchUp, EditContext, NewNode, Writer } from '../model/writer.ts';
 import { compactLayer } from './create.ts';
 import { readInfo } from './info.ts';
-import { Layer, type StoredObject } from './layer.ts';
+import type { Layer, StoredObject } from './layer.ts';
 import { FOLDER_NAME, formatName, INFO_NAME, parseName } from './layout.ts';
 import { noFolders, Objects, wishedName } from './objects.ts';
 import { LAYER_REPAIRS, repairLayer } from './repair.ts';
@@ -24,14 +24,13 @@ const LAYER_DAMAGE = /\.(no-layer|index-missing|table-cut-short|wrong-slot|bitma
 /** Objects go through the storage layer; every other file is left to the FAT writer. */
 class LayerOperations implements Writer {
   private readonly plain: Writer;
-  private readonly layer: Layer;
 
   constructor(
     private readonly files: Files,
+    private readonly layer: Layer,
     context: EditContext,
   ) {
     this.plain = fileOperations(files, context);
-    this.layer = new Layer(context.index, files.fat.codePage);
   }
 
   private openObjects(): Objects {
@@ -200,7 +199,7 @@ class LayerOperations implements Writer {
   }
 }
 
-export function fatSlWriter(fat: Fat, context: EditContext): Writer {
+export function fatSlWriter(fat: Fat, layer: Layer, context: EditContext): Writer {
   const files = new Files(fat, context);
-  return committing(files, new LayerOperations(files, context));
+  return committing(files, new LayerOperations(files, layer, context));
 }

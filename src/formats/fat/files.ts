@@ -115,11 +115,7 @@ export class Files {
     };
   }
 
-  private markDeleted(entry: number): void {
-    const place = this.placeOf(entry);
-    place?.folder.markDeleted(place.position);
-  }
-
+  /** The old slots are erased: left as a deleted entry, they would outlive a later wipe of the file. */
   move(entry: number, parent: number, name: string): void {
     const { entries } = this.index;
     const { draft, geometry } = this.session;
@@ -127,14 +123,11 @@ export class Files {
     const renames = entries.parent(entry) === parent;
     const taken = target.shortNames(renames ? target.positionOf(entries.record(entry)) : undefined);
     const slots = new Namer([name], taken).slots(name, this.templateOf(entry));
-    if (renames) return this.vacate(entry, parent)(slots);
-
     const dotDot = clusterOffset(geometry, this.session.firstCluster(entries.record(entry))) + SLOT_SIZE;
-    if (entries.isDirectory(entry) && dotCount(this.session.slotAt(dotDot), 0) === 2) {
+    if (!renames && entries.isDirectory(entry) && dotCount(this.session.slotAt(dotDot), 0) === 2) {
       SHORT_SLOT.patch(draft, dotDot, clusterFields(this.clusterOf(parent), geometry.bits));
     }
-    this.markDeleted(entry);
-    target.add([slots]);
+    this.vacate(entry, parent)(slots);
   }
 
   replace(entry: number, content: ByteSource): void {
@@ -156,7 +149,8 @@ export class Files {
     const live = entries.subtree(entry).filter((id) => entries.isLive(id));
     // Children go first, while the chain of their folder can still be followed.
     for (const id of live.reverse()) {
-      this.markDeleted(id);
+      const place = this.placeOf(id);
+      place?.folder.markDeleted(place.position);
       this.release(id);
       this.folders.delete(id);
       if (id % 256 === 0) yield;

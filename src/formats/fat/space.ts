@@ -1,4 +1,5 @@
 import { byteSize } from '../bytes/display.ts';
+import { isZero, trimmedLength } from '../bytes/search.ts';
 import { appendRange, endOf, roundUp, totalLength, type Range } from '../bytes/source.ts';
 import { KIND_IDS, type RegionKind } from '../model/claims.ts';
 import { Refusal } from '../model/refusal.ts';
@@ -33,6 +34,15 @@ function firstUntouched({ source, geometry }: TableEditor, { claims }: VolumeInd
   return Math.max(clusterAt(geometry, end - 1) + 1, isCluster(geometry, hint) ? hint : FIRST_CLUSTER);
 }
 
+const LOOK_AHEAD_BYTES = 2 * 2 ** 20;
+
+/** Old data that no entry leads to may follow, which a deep scan could still recover. This steps over it if it ends soon. */
+function pastOldData({ source, geometry }: TableEditor, cluster: number): number {
+  const ahead = source.read(clusterOffset(geometry, cluster), LOOK_AHEAD_BYTES);
+  const length = isZero(ahead) ? 0 : roundUp(trimmedLength(ahead), geometry.clusterSize);
+  return length < ahead.length ? cluster + length / geometry.clusterSize : cluster;
+}
+
 interface Pass {
   readonly from: number;
   accepts(cluster: number): boolean;
@@ -61,7 +71,7 @@ export class Space {
     // On a damaged volume a file may use a cluster that the FAT calls free.
     const freeMeansUnused = !hasProblem(index, 'free-in-use');
     this.passes = [
-      { from: firstUntouched(table, index), accepts: () => true },
+      { from: pastOldData(table, firstUntouched(table, index)), accepts: () => true },
       { from: FIRST_CLUSTER, accepts: (cluster) => kindOf(cluster) === 'free' },
       { from: FIRST_CLUSTER, accepts: (cluster) => freeMeansUnused || kindOf(cluster) === 'deleted' },
     ];

@@ -7,7 +7,7 @@ import { FIRST_CLUSTER } from './layout.ts';
 export const FREE = 0;
 
 /** The bits of a cell that count. This value is also the usual end of a chain. */
-export const cellMask = (bits: Bits): number => (bits === 32 ? 0x0fff_ffff : 2 ** bits - 1);
+const cellMask = (bits: Bits): number => (bits === 32 ? 0x0fff_ffff : 2 ** bits - 1);
 
 /** Every value above this one ends a chain. */
 export const badMark = (bits: Bits): number => cellMask(bits) - 8;
