@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { gzip, jpeg, join, log, png, prose, random, zip } from '../content/samples.js';
+import { totalLength } from '../../src/formats/bytes/source.ts';
+import { dice, gzip, jpeg, join, log, png, prose, random, zip } from '../content/samples.js';
 import { sha256 } from '../support/images.js';
 import { churn, layout, PLACINGS } from './recover-layouts.js';
 import { MeteredSource, mounted, recovered } from './recover-support.js';
@@ -192,6 +193,20 @@ describe('a cleared high word', () => {
     image.write(span(HIGH + 3, 30), random(30 * 512, 3));
     expect(recovered(image, false).get('/?A.BIN').state).toBe('lost');
   });
+});
+
+test('however the entries are damaged, no byte goes to two files or is taken from a live one', () => {
+  const { volume } = churn(2, { lowestFirst: true });
+  const roll = dice(1);
+  for (let round = 0; round < 6; round++) {
+    for (let i = 0; i < 25; i++)
+      volume.bytes[volume.rootEnd - 32 * (1 + roll(90)) + [16, 22, 26, 28, 29][roll(5)]] = roll(256);
+    const { index } = mounted(volume.bytes, false);
+    const deleted = index.claims.ownedBy((owner) => owner >= 0 && !index.entries.isLive(owner));
+    const shown = Array.from(index.regions().within(0, Infinity, ['deleted']));
+    expect(deleted.length).toBeGreaterThan(0);
+    expect(totalLength(shown)).toBe(totalLength(deleted));
+  }
 });
 
 describe('cost', () => {

@@ -81,6 +81,8 @@ export function accept(shared: Case, { file, runs, basis, clash }: Proposal, wal
   }
 }
 
+const isTractable = ({ crowd, start, end }: Group): boolean => crowd <= MAX_CROWD && end - start <= MAX_SWEPT_CLUSTERS;
+
 /** Shares the open clusters among files that are not simply contiguous. */
 class Sharer {
   private readonly pool: RunSet;
@@ -127,7 +129,7 @@ class Sharer {
       // Fragments are swept all the same if that is cheap, to see whether they belong together.
       if (runs.length === 1 || length > SHORT_CLUSTERS) return [{ file: files[0], runs, basis: 'no choice' }];
     }
-    const searchable = group.crowd <= MAX_CROWD && length <= MAX_SWEPT_CLUSTERS && effort.steps > 8 * length;
+    const searchable = isTractable(group) && effort.steps > 8 * length;
     if (!searchable && files.length === group.files.length) {
       const dealt = dealInTurn(group, this.middles, Math.min(space.end, this.pool.at(group.end)));
       return files.map((file, i) => ({ file, runs: dealt[i], basis: 'habit' }));
@@ -152,7 +154,7 @@ class Sharer {
     }
     let changed = false;
     for (const file of unsettled(group.files)) {
-      if (!fails(shared, walks.get(file)) || group.end - group.start > MAX_SWEPT_CLUSTERS) continue;
+      if (!isTractable(group) || !fails(shared, walks.get(file))) continue;
       const found = yield* this.search(group, file, limit);
       if (found) this.keep(group, file, found.runs, found.walk);
       changed ||= found !== undefined;
@@ -167,10 +169,8 @@ class Sharer {
   /** Files with much the same tail may have been given each other's anchors. */
   private *search(group: Group, file: DeletedFile, limit: number): ReturnType<typeof searchLayouts> {
     const { space, effort } = this.shared;
-    const rivals =
-      group.crowd > MAX_CROWD
-        ? []
-        : unsettled(group.files).filter((f) => Math.abs(f.tail - file.tail) <= USUAL_ZEROS && f !== file);
+    if (effort.steps <= 0) return undefined;
+    const rivals = unsettled(group.files).filter((f) => Math.abs(f.tail - file.tail) <= USUAL_ZEROS && f !== file);
     effort.steps -= group.files.length;
     for (const { anchor } of [file, ...(file.anchor ? rivals.filter((f) => f.anchor).slice(0, 2) : [])]) {
       const from = this.middles.rank(file.start);

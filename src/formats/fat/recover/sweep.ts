@@ -20,6 +20,7 @@ const COSTS = {
   shortfall: 40,
 };
 const MAX_WIDTH = 256;
+const MAX_TRACKS = 20;
 const STEPS_PER_SWEEP = 600_000;
 /** A file without an anchor may be spread over this many times its length. */
 const PATIENCE = 64;
@@ -130,9 +131,9 @@ export class Sweep {
     }
   }
 
-  /** Gives up on files that are past their deadline. */
+  /** Gives up on files that are past their deadline, and on the oldest if too many are unfinished. */
   private expire(reading: Reading, place: number): Reading {
-    const tracks = reading.tracks.filter(({ file }) => this.deadlines[file] >= place);
+    const tracks = reading.tracks.filter(({ file }) => this.deadlines[file] >= place).slice(-MAX_TRACKS);
     if (tracks.length === reading.tracks.length) return reading;
     const missing = reading.tracks.reduce((sum, track) => sum + (tracks.includes(track) ? 0 : track.left), 0);
     return { ...reading, tracks, cost: reading.cost + COSTS.shortfall * missing };
