@@ -113,7 +113,10 @@ export class App {
   }
 
   item(name) {
-    return this.page.getByRole('tree', { name: 'Files' }).getByRole('treeitem', { name, exact: true });
+    return this.page
+      .getByRole('tree', { name: 'Files' })
+      .getByRole('treeitem')
+      .filter({ has: this.page.getByText(name, { exact: true }) });
   }
 
   /** Opens the folders of a path with the right arrow, and selects its last name. */

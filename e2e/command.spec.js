@@ -18,7 +18,7 @@ test('ls prints volumes, folders and files with the documented keys', () => {
   const image = write(sampleBytes('fat-card.img'));
   const rows = listing(image, '--deleted');
   const row = (path) => rows.find((one) => one.path === path);
-  expect(rows[0]).toEqual({ kind: 'volume', volume: 32768, format: 'fat12', size: 1474560, label: 'CAMERA' });
+  expect(rows[0]).toEqual({ kind: 'volume', volume: 32768, format: 'fat12', size: 737280, label: 'CAMERA' });
   expect(row('/DCIM')).toMatchObject({ kind: 'directory', volume: 32768, state: 'live' });
   expect(Object.keys(row('/Poster.png'))).toEqual(
     expect.arrayContaining([

@@ -254,7 +254,7 @@ test('convert lists what is lost first; compact and wipe are previewed and can b
   await expect(app.dialog).toContainText('The time modified is dropped');
   await expect(app.dialog).toContainText('Deleted entries are left behind');
   await app.opening(() => app.answer('Convert'));
-  await expect(page.getByRole('banner')).toContainText('fat-card-sffs.img');
+  await expect(page.getByRole('banner')).toContainText('fat-card-sffs.sffs');
   expect(hashesOf((await app.download()).path)).toEqual(original);
 });
 

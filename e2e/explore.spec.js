@@ -94,7 +94,7 @@ test('Ember is browsed by several tags at once, found by a near miss', async ({ 
 
 test('FAT-SL can be viewed as plain FAT, and back', async ({ app, page }) => {
   await app.openSample('fat-sl.img');
-  await app.menu('FAT-SL', 'View as plain FAT');
+  await app.menu(/^FAT-SL/, 'View as plain FAT');
   await app.menu('FAT12', 'View as detected');
   await expect(page.getByRole('banner')).toContainText('FAT-SL');
 });
@@ -103,7 +103,7 @@ test('the tree sorts and filters', async ({ app, page }) => {
   await app.openSample('fat-card.img');
   await page.getByLabel('Filter by name').fill('img*.jpg');
   await expect(page.getByRole('treeitem')).toHaveText([/Partition 1/, /DCIM/, /IMG_0001/, /IMG_0003/]);
-  await app.button('Sort by name').click();
+  await app.button('Name').click();
   await expect(page.getByRole('treeitem')).toHaveText([/Partition 1/, /DCIM/, /IMG_0003/, /IMG_0001/]);
 });
 
@@ -178,11 +178,11 @@ test('the last byte of a 1 TiB image is in reach, and one small region still sho
 test('the map zooms, pans and names what is under the pointer', async ({ app, page }) => {
   await app.openSample('fat-card.img');
   const cells = page.getByRole('application', { name: 'Map cells' });
-  await cells.hover({ position: { x: 300, y: 30 } });
+  await cells.hover({ position: { x: 500, y: 10 } });
   const owner = /File data of (\S+)/.exec(
     await page.getByRole('tooltip').filter({ hasText: 'File data of' }).textContent(),
   )[1];
-  await cells.click({ position: { x: 300, y: 30 } });
+  await cells.click({ position: { x: 500, y: 10 } });
   await expect(app.status).toContainText(owner);
   for (let i = 0; i < 3; i++) await page.keyboard.press('+');
   const caption = app.map.getByText(/a cell, from 0x/);

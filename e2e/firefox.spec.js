@@ -26,10 +26,10 @@ test('Firefox opens, edits and downloads an image', async ({ server }, info) => 
     const page = await browser.newPage();
     await page.goto(server);
     await (await page.waitForSelector('input[aria-label="Open image"]')).uploadFile(image);
-    await page.locator('[role=treeitem][aria-label="Poster.png"]').click();
+    await page.locator('[role=treeitem] [title="Poster.png"]').click();
     await page.waitForFunction(() => document.querySelector('.media img')?.naturalWidth > 0);
     await (await page.$('.files input[type=file]')).uploadFile(added);
-    await page.waitForSelector('[role=treeitem][aria-label="added.txt"]');
+    await page.waitForSelector('[role=treeitem] [title="added.txt"]');
     await page.screenshot({ path: info.outputPath('firefox.png') });
     await page.locator('button::-p-text(Download image)').click();
     const result = `${downloads}/card.img`;

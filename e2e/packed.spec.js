@@ -3,7 +3,7 @@ import { zipSync } from 'fflate';
 import { expect, sampleBytes, sha256, test } from './app.js';
 
 const image = () => sampleBytes('fat-card.img');
-const parts = () => [0, 1, 2].map((i) => image().subarray(i * 600_000, (i + 1) * 600_000));
+const parts = () => [0, 1, 2].map((i) => image().subarray(i * 300_000, (i + 1) * 300_000));
 
 const PACKED = {
   'a gzip file': () => gzipSync(image()),

@@ -96,14 +96,13 @@ const readme = (name: string): string => {
 };
 
 const PACKING = 'Packing list\n\n- tent and pegs\n- stove\n- map, in the red bag\n- spare card for the camera\n';
-const object = (name: string, content: Content): NewNode => file(name, content);
 
 const MAKERS: Readonly<Record<string, (about: string) => ByteSource>> = {
   'fat-card.img': (about) =>
     inPartition(
       new Volume(
         'fat',
-        { size: 1440 * 1024, clusterSize: '1024', label: 'CAMERA' },
+        { size: 720 * 1024, clusterSize: '1024', label: 'CAMERA' },
         file('README.TXT', about),
         folder('Notes', file('Weather log.csv', weatherLog(300)), file('Packing list.txt', PACKING)),
         folder(
@@ -128,21 +127,23 @@ const MAKERS: Readonly<Record<string, (about: string) => ByteSource>> = {
         .hideAfter('/README.TXT', 'You found the slack. The spare key is under the third stone.').editor.image,
     ),
   'fat-sl.img': (about) =>
-    new Volume('fat-sl', { size: 720 * 1024, clusterSize: '4096', label: 'OBJECTS' }, file('README.TXT', about))
+    new Volume('fat-sl', { size: 180 * 1024, clusterSize: '4096', label: 'OBJECTS' }, file('README.TXT', about))
       .add(
         '/slvol',
-        object('a', drawing('dawn')),
-        object('b', PACKING),
-        object('c', photo('dusk')),
-        object('d', weatherLog(30)),
+        file('a', drawing('dawn')),
+        file('b', PACKING),
+        file('c', photo('dusk')),
+        file('d', weatherLog(30)),
       )
       .add(
         '/slvol',
-        object('e', photo('noon')),
-        object('f', weatherLog(500)),
-        object('g', drawing('night')),
-        object('h', chime(523, 784)),
-      ).editor.image,
+        file('e', photo('noon')),
+        file('f', weatherLog(500)),
+        file('g', drawing('night')),
+        file('h', chime(523, 784)),
+      )
+      .replace('/slvol/#000000B.011', weatherLog(900))
+      .drop('remove', '/slvol/#0000007.011', '/slvol/#0000009.011', '/slvol/#000000A.011').editor.image,
   'elifs.img': (about) =>
     new Volume(
       'elifs',
@@ -194,7 +195,7 @@ const MAKERS: Readonly<Record<string, (about: string) => ByteSource>> = {
     const [album, trip] = ['Project: Hill songs', 'Project: Desert trip'];
     return new Volume(
       'ember',
-      { label: 'Studio', size: 40 * 65536 },
+      { label: 'Studio', size: 28 * 65536, metadata: 4 * 65536 },
       file('Read me', about, text),
       file('Scratch 1', 'scratch', text),
       file('Album cover', drawing('dusk', 480), album, png, 'OS tag: starred'),

@@ -177,7 +177,8 @@ describe.each(WRITTEN)('$name', (subject) => {
 
   test.runIf(format.id !== 'fat')('compacting gives the same bytes for the same content', () => {
     const times = { modified: images.NOW, created: images.NOW, accessed: images.NOW };
-    const [a, b, c] = ['a', 'b', 'c'].map((name, i) => file(name, noise(3000 * (i + 1), i), { times }));
+    const names = format.maker.traits.duplicateNames ? ['c', 'b', 'c'] : ['a', 'b', 'c'];
+    const [a, b, c] = names.map((name, i) => file(name, noise(3000, i), { times }));
     const [one, other] = [open(make(format, settings, [a, c])), open(make(format, settings, [c, b]))];
     apply(other, { kind: 'add', parent: ROOT, nodes: [a] });
     apply(other, { kind: 'remove', entry: idOf(other, '/b') });

@@ -53,6 +53,7 @@ export interface Inspection {
 }
 
 const MOST_FRAGMENTS = 500;
+const DAY_MS = 86_400_000;
 
 const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
@@ -69,7 +70,9 @@ function factsOf(disk: Disk, { mount, id }: Found): Fact[] {
   const { entries } = index;
   const facts = TIME_KINDS.map((kind) => {
     const raw = entries.notes(id)?.rawTimes?.[kind];
-    return { name: capitalised(kind), value: raw ? `Not a date: ${raw}` : timeText(entries.time(id, kind)) };
+    const text = timeText(entries.time(id, kind));
+    const dateOnly = (mount.format.maker?.traits.times[kind] ?? 0) >= DAY_MS;
+    return { name: capitalised(kind), value: raw ? `Not a date: ${raw}` : dateOnly ? text.split(' ')[0] : text };
   });
   facts.push({ name: 'Attributes', value: entries.attributes(id) }, ...(volume.entryFacts?.(index, id) ?? []));
   return facts.filter(({ value }) => value);

@@ -17,6 +17,6 @@ export const KIND_LOOKS: Readonly<Record<RegionKind, KindLook>> = {
   free: { title: 'Free', light: '#dde1e7', dark: '#30363f' },
   unreachable: { title: 'Unreachable', light: '#d55e00', dark: '#e8702a', pattern: 'plus' },
   bad: { title: 'Bad', light: '#8a1c2b', dark: '#c23b4e', pattern: 'cross' },
-  outside: { title: 'Outside volumes', light: '#b9bfc9', dark: '#4a515c', pattern: 'dot' },
+  outside: { title: 'Outside', light: '#b9bfc9', dark: '#4a515c', pattern: 'dot' },
   unparsed: { title: 'Not parsed', light: '#9aa3b5', dark: '#66708a' },
 };

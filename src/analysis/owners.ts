@@ -1,7 +1,7 @@
 import { appendRange, contains, endOf, HOLE, type ByteSource, type Range } from '../formats/bytes/source.ts';
 import type { Disk } from '../formats/disk.ts';
 import type { RegionKind } from '../formats/model/claims.ts';
-import { NONE } from '../formats/model/entries.ts';
+import { NONE, ROOT } from '../formats/model/entries.ts';
 import type { Region, RegionMap } from '../formats/model/regions.ts';
 import type { Mount } from '../formats/mount.ts';
 import { fullPath, type Found } from './refs.ts';
@@ -41,7 +41,7 @@ export const placeAt = (disk: Disk, offset: number): Place | undefined =>
 /** `File data of /a/b.txt`, `Boot sector` */
 export function placeText(disk: Disk, place: Pick<Place, 'label' | 'owner'> | undefined): string {
   if (!place) return 'Past the end of the image';
-  return place.owner ? `${place.label} of ${fullPath(disk, place.owner)}` : place.label;
+  return place.owner && place.owner.id !== ROOT ? `${place.label} of ${fullPath(disk, place.owner)}` : place.label;
 }
 
 /** The stretches of the image that are of the given kinds, with neighbours joined. */

@@ -21,8 +21,10 @@ export function compareNames(a: string, b: string): number {
   let [endA, endB] = [at, at];
   while (endA < a.length && isDigit(a.charCodeAt(endA))) endA++;
   while (endB < b.length && isDigit(b.charCodeAt(endB))) endB++;
-  const inNumber = (endA > at && endB > at) || (at > 0 && isDigit(a.charCodeAt(at - 1)));
-  if (inNumber && endA !== endB) return endA - endB;
+  let start = at;
+  while (start > 0 && isDigit(a.charCodeAt(start - 1))) start--;
+  // Digits that start with a zero are padded to a width, or part of a code, and sort as text.
+  if (endA !== endB && endA > start && endB > start && a[start] !== '0' && b[start] !== '0') return endA - endB;
   return at === shared ? a.length - b.length : folded(a, at) - folded(b, at);
 }
 

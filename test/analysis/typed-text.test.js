@@ -75,6 +75,6 @@ test.each([
 });
 
 test('names sort as people expect', () => {
-  const sorted = ['a', 'A 2', 'a 10', 'a 10b', 'a 100', 'B', 'Éa', 'eb', 'z'];
+  const sorted = ['#002', '#00A', 'a', 'A 2', 'a 10', 'a 10b', 'a 100', 'B', 'Éa', 'eb', 'z'];
   expect(sorted.toReversed().sort(compareNames)).toEqual(sorted);
 });

@@ -33,7 +33,7 @@ export class Overlay extends ByteSource {
 
   /** Writes a copy of `bytes`. Like every write, it grows the overlay if it passes the end. */
   write(offset: number, bytes: Uint8Array): void {
-    this.lay({ at: offset, source: new MemorySource(bytes.slice()), offset: 0, length: bytes.length });
+    this.lay({ at: offset, source: new MemorySource(new Uint8Array(bytes)), offset: 0, length: bytes.length });
   }
 
   /** Writes only the stretch in which `bytes` differ from what is there. */

@@ -16,6 +16,11 @@ export const endOf = (range: Range): number => range.offset + range.length;
 
 export const contains = (range: Range, offset: number): boolean => offset >= range.offset && offset < endOf(range);
 
+export const overlap = (a: Range, b: Range): boolean => a.offset < endOf(b) && b.offset < endOf(a);
+
+export const liesWithin = (inner: Range, outer: Range): boolean =>
+  inner.offset >= outer.offset && endOf(inner) <= endOf(outer);
+
 export const totalLength = (ranges: readonly Range[]): number => ranges.reduce((sum, range) => sum + range.length, 0);
 
 export const roundUp = (value: number, multiple: number): number => Math.ceil(value / multiple) * multiple;

@@ -1,6 +1,6 @@
 import { counted, grouped } from '../bytes/display.ts';
 import { Overlay } from '../bytes/overlay.ts';
-import { endOf, type ByteSource } from '../bytes/source.ts';
+import { overlap, type ByteSource } from '../bytes/source.ts';
 import { Disk, type OpenOptions } from '../disk.ts';
 import { Refusal } from '../model/refusal.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
@@ -94,7 +94,7 @@ export class Editor {
     if (!volume.writer)
       throw new Refusal(`${volume.title} has no files to edit. Its bytes can be edited in the hex view.`);
     const own = disk.segmentsIn(mount.offset, mount.offset + mount.source.size);
-    if (operation.kind !== 'repair' && own.some((segment) => segment.mount !== mount)) {
+    if (operation.kind !== 'repair' && !volume.partitions && own.some((segment) => segment.mount !== mount)) {
       throw new Refusal('Damage is in the way: this partition overlaps another, so writing to it could change both.');
     }
     // Compacting would otherwise give damaged content fresh checksums.
@@ -144,8 +144,7 @@ export class Editor {
   /** Keeps the mounts that a change missed or that can follow it, and opens the others anew. */
   private refresh({ ranges, before, after }: Change, follows: (mount: Mount) => boolean): void {
     const missed = ({ offset, source }: Mount): boolean =>
-      before.size === after.size &&
-      !ranges.some((range) => range.offset < offset + source.size && endOf(range) > offset);
+      before.size === after.size && !ranges.some((range) => overlap(range, { offset, length: source.size }));
     const kept = this.disk.mounts.filter((mount) => missed(mount) || follows(mount));
     this.disk = new Disk(this.image, this.disk.options, kept);
     this.revision++;

@@ -1,5 +1,6 @@
+import { chunksOf } from '../bytes/chunks.ts';
 import { Overlay } from '../bytes/overlay.ts';
-import { EMPTY } from '../bytes/source.ts';
+import { EMPTY, type ByteSource } from '../bytes/source.ts';
 import type { RegionKind } from './claims.ts';
 import { ROOT } from './entries.ts';
 import type { Maker, Settings } from './format.ts';
@@ -7,7 +8,24 @@ import type { VolumeIndex } from './volume-index.ts';
 import type { Work } from './work.ts';
 import type { EditContext, NewNode } from './writer.ts';
 
-const byName = (a: NewNode, b: NewNode): number => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0);
+const compare = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
+
+function compareContent(a: ByteSource = EMPTY, b: ByteSource = EMPTY): number {
+  if (a.size !== b.size) return a.size - b.size;
+  for (const { offset, bytes } of chunksOf(a)) {
+    const other = b.read(offset, bytes.length);
+    const at = bytes.findIndex((byte, i) => byte !== other[i]);
+    if (at >= 0) return bytes[at] - other[at];
+  }
+  return 0;
+}
+
+const labelsOf = ({ times, tags = [], children }: NewNode): string =>
+  JSON.stringify([children?.length, times, tags.map(({ group, text }) => `${group} ${text}`).sort()]);
+
+/** By name. Where a format lets names repeat, all else decides, so that the order never depends on history. */
+const canonicalOrder = (a: NewNode, b: NewNode): number =>
+  compare(a.name, b.name) || compare(labelsOf(a), labelsOf(b)) || compareContent(a.content, b.content);
 
 /** An entry as something to write again, with the children that `keep` accepts, sorted by name. */
 export function nodeOf(index: VolumeIndex, entry: number, keep = (id: number) => index.entries.isLive(id)): NewNode {
@@ -16,7 +34,7 @@ export function nodeOf(index: VolumeIndex, entry: number, keep = (id: number) =>
   const children = directory ? entries.children(entry).filter((child) => keep(child)) : undefined;
   return {
     name: entries.name(entry),
-    children: children?.map((child) => nodeOf(index, child, keep)).sort(byName),
+    children: children?.map((child) => nodeOf(index, child, keep)).sort(canonicalOrder),
     content: directory && entries.size(entry) === 0 ? undefined : index.content(entry),
     times: entries.times(entry),
     tags: entries.notes(entry)?.tags,

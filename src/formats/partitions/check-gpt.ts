@@ -1,10 +1,9 @@
 import { byteSize, grouped, hex } from '../bytes/display.ts';
 import { equalBytes } from '../bytes/search.ts';
-import { endOf } from '../bytes/source.ts';
+import { endOf, liesWithin } from '../bytes/source.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import { checkPartitions } from './check.ts';
 import { GPT_ENTRY, GPT_HEADER, guidText, SLOT, SLOT_COUNT, SLOTS_OFFSET, TABLE_LIMITS } from './layout.ts';
-import { liesWithin } from './ranges.ts';
 import { hasSoundHeader, type GptCopy, type GptTable } from './read-gpt.ts';
 import { isProtective } from './read-mbr.ts';
 import { gptRepair } from './repair.ts';

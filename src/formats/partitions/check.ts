@@ -1,9 +1,8 @@
 import { byteSize, grouped, hex } from '../bytes/display.ts';
-import { endOf } from '../bytes/source.ts';
+import { endOf, liesWithin, overlap } from '../bytes/source.ts';
 import type { Partition } from '../model/format.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import { SIGNATURE, SIGNATURE_OFFSET, SLOT, TABLE_LIMITS } from './layout.ts';
-import { liesWithin, overlap } from './ranges.ts';
 import { findGpt } from './read-gpt.ts';
 import { hasValidStatus, usedSlots, type BootRecord, type MbrTable, type Skipped } from './read-mbr.ts';
 import { cutLoop, signRecord } from './repair.ts';

@@ -1,4 +1,4 @@
-import { endOf, type ByteSource, type Range } from '../bytes/source.ts';
+import { endOf, liesWithin, type ByteSource, type Range } from '../bytes/source.ts';
 import type { Partition } from '../model/format.ts';
 import {
   ACTIVE,
@@ -14,7 +14,6 @@ import {
   SLOTS_OFFSET,
   TABLE_LIMITS,
 } from './layout.ts';
-import { liesWithin } from './ranges.ts';
 
 /** One entry of a boot record. Its range is in image bytes, whatever its sector number is counted from. */
 export interface Slot extends Range {

@@ -1,10 +1,9 @@
 import type { Overlay } from '../bytes/overlay.ts';
-import { endOf, roundUp, type Range } from '../bytes/source.ts';
+import { endOf, overlap, roundUp, type Range } from '../bytes/source.ts';
 import type { Repair } from '../model/findings.ts';
 import { Refusal } from '../model/refusal.ts';
 import type { Writer } from '../model/writer.ts';
 import { BOOT_SIGNATURE, GPT_HEADER, PRIMARY_SECTOR, SIGNATURE, SIGNATURE_OFFSET, SLOT } from './layout.ts';
-import { overlap } from './ranges.ts';
 import { hasSoundHeader, headerCrcOf, type GptCopy, type GptTable } from './read-gpt.ts';
 
 export const cutLoop = (record: number): Repair => ({ label: 'Cut the loop', action: 'cut-loop', values: [record] });

@@ -65,53 +65,54 @@ export function Table<Row>({
 
   return (
     <div className="table">
+      <div className="row head" aria-hidden style={{ gridTemplateColumns }}>
+        {columns.map(({ title, className = '' }) => (
+          <span key={title} className={className.includes('number') ? 'number' : undefined}>
+            {title}
+          </span>
+        ))}
+      </div>
       <div
-        className="table-grid"
+        className="scroll"
         role="grid"
         aria-label={label}
         aria-rowcount={(total ?? 0) + 1}
         aria-activedescendant={shown.some(({ index }) => index === cursor) ? `${id}-${cursor}` : undefined}
         tabIndex={0}
+        ref={scroller.attach}
         onKeyDown={onKeyDown}
       >
-        <div className="row head" role="row" aria-rowindex={1} style={{ gridTemplateColumns }}>
-          {columns.map(({ title, className = '' }) => (
-            <span key={title} role="columnheader" className={className.includes('number') ? 'number' : undefined}>
+        {/* The visible heads stay put outside the scrolling element, which must itself be the grid to take the keys. */}
+        <div className="unseen" role="row" aria-rowindex={1}>
+          {columns.map(({ title }) => (
+            <span key={title} role="columnheader">
               {title}
             </span>
           ))}
         </div>
-        <div
-          className="scroll"
-          role="rowgroup"
-          ref={scroller.attach}
-          tabIndex={-1}
-          onFocus={(event) => event.target === event.currentTarget && event.currentTarget.parentElement?.focus()}
-        >
-          <div className="rows" role="presentation" style={{ height: rows.spacer }}>
-            {shown.map(({ index, top, row }) => (
-              <div
-                key={index}
-                id={`${id}-${index}`}
-                className="row"
-                role="row"
-                aria-rowindex={index + 2}
-                aria-selected={index === cursor}
-                style={{ top, gridTemplateColumns }}
-                onClick={() => pick(index, row, jumpTo)}
-              >
-                {columns.map(({ title, className, cell }) => {
-                  const content = cell(row, index);
-                  const text = typeof content === 'string' ? content : undefined;
-                  return (
-                    <span key={title} role="gridcell" className={className} title={text}>
-                      {text === undefined ? content : <Untrusted>{text}</Untrusted>}
-                    </span>
-                  );
-                })}
-              </div>
-            ))}
-          </div>
+        <div className="rows" role="rowgroup" style={{ height: rows.spacer }}>
+          {shown.map(({ index, top, row }) => (
+            <div
+              key={index}
+              id={`${id}-${index}`}
+              className="row"
+              role="row"
+              aria-rowindex={index + 2}
+              aria-selected={index === cursor}
+              style={{ top, gridTemplateColumns }}
+              onClick={() => pick(index, row, jumpTo)}
+            >
+              {columns.map(({ title, className, cell }) => {
+                const content = cell(row, index);
+                const text = typeof content === 'string' ? content : undefined;
+                return (
+                  <span key={title} role="gridcell" className={className} title={text}>
+                    {text === undefined ? content : <Untrusted>{text}</Untrusted>}
+                  </span>
+                );
+              })}
+            </div>
+          ))}
         </div>
       </div>
       {(rows.error ?? total === 0) && <Empty>{rows.error ?? empty}</Empty>}

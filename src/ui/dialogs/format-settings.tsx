@@ -17,7 +17,7 @@ interface FormatChoice {
 
 function initialText(setting: Setting, fitContent: boolean): string {
   if (setting.type !== 'size') return setting.initial;
-  if (setting.initial === 0 || (fitContent && setting.key === 'size')) return '';
+  if (setting.initial === 0 || (fitContent && setting.key === 'size')) return '0';
   const short = byteSize(setting.initial);
   return short.includes('.') ? `${setting.initial / 1024} KiB` : short;
 }
@@ -47,9 +47,7 @@ export function useFormatChoice(formats: readonly FormatInfo[], fitContent: bool
       <TextField
         key={key}
         {...props}
-        hint={
-          setting.type === 'size' ? (hint ?? 'Such as 64 MiB. Empty or 0 means as large as the content needs.') : hint
-        }
+        hint={setting.type === 'size' ? (hint ?? 'Such as 64 MiB. 0 means as large as the content needs.') : hint}
       />
     );
   };

@@ -64,7 +64,7 @@ export function Dock(): ReactNode {
           onPress={() => useView.setState({ dockOpen: !open })}
         />
       </div>
-      <TabPanel id={tab} className="tab-panel">
+      <TabPanel key={tab} id={tab} className="tab-panel">
         {open && <Pane />}
       </TabPanel>
     </Tabs>

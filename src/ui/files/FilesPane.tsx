@@ -131,7 +131,7 @@ export function FilesPane(): ReactNode {
             key={key}
             type="button"
             className={key === 'size' ? 'number' : undefined}
-            aria-label={`Sort by ${key}`}
+            title={`Sort by ${key}`}
             aria-pressed={by === key}
             onClick={() => change({ sort: { by: key as TreeSort['by'], descending: by === key && !descending } })}
           >

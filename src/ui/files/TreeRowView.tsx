@@ -5,7 +5,7 @@ import { byteSize, counted, visible } from '../../workers/client/shared.ts';
 import { StateBadge, Untrusted } from '../common/Parts.tsx';
 
 const ICONS = { volume: HardDrive, folder: Folder, file: File };
-const INDENT = 14;
+const INDENT = 12;
 
 interface RowProps {
   readonly id: string;
@@ -33,10 +33,6 @@ export const TreeRowView = memo(function TreeRowView({
       id={id}
       className={`row tree-row ${deleted ? 'gone' : ''} ${dropTarget ? 'drop-target' : ''}`}
       role="treeitem"
-      aria-label={visible(name)}
-      aria-description={[deleted && `deleted, ${state}`, detail, size !== undefined && byteSize(size), modified]
-        .filter(Boolean)
-        .join(', ')}
       aria-level={row.level}
       aria-expanded={row.open}
       aria-selected={selected}
@@ -54,6 +50,7 @@ export const TreeRowView = memo(function TreeRowView({
         <span className="clip name">
           <Untrusted>{name}</Untrusted>
         </span>
+        {deleted && <span className="unseen">deleted</span>}
         {(state === 'partial' || state === 'lost') && <StateBadge state={state} />}
       </span>
       <span className="number" title={size === undefined ? undefined : counted(size, 'byte')}>

@@ -33,7 +33,10 @@ export async function pasteBytes({ entry, span: { offset } }: Bytes, text: strin
 }
 
 export function byteCommands(bytes: Bytes | undefined): Commands {
-  const run = (action: (bytes: Bytes) => unknown): Pick<Command, 'disabled' | 'run'> => ({ disabled: !bytes, run: () => bytes && action(bytes) });
+  const run = (action: (bytes: Bytes) => unknown): Pick<Command, 'disabled' | 'run'> => ({
+    disabled: !bytes,
+    run: () => bytes && action(bytes),
+  });
   const fileName = ({ span }: Bytes): string => `bytes-at-${hex(span.offset)}.bin`;
   const describe = ({ entry, span }: Bytes): string =>
     `${counted(span.length, 'byte')} at ${hex(span.offset)}${entry ? ` of ${entry.path}` : ''}`;

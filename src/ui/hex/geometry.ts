@@ -13,7 +13,7 @@ export class Geometry {
   constructor(size: number, pixels: number) {
     this.offsetDigits = Math.max(8, (size - 1).toString(16).length);
     const fits = (perRow: number): boolean =>
-      (this.offsetDigits + 3 + perRow * 4 + perRow / GROUP + 1) * CHAR_WIDTH <= pixels;
+      (this.offsetDigits + 3 + perRow * 4 + perRow / GROUP) * CHAR_WIDTH <= pixels;
     this.perRow = [32, 16].find(fits) ?? 8;
   }
 

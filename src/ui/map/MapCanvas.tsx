@@ -48,7 +48,7 @@ export function MapCanvas({
       markRanges(view.grid, picked ? view.selected.slice() : new Uint8Array(count), focus?.ranges ?? []),
     );
     const fragments = focus?.entry?.fragments.filter(({ offset }) => offset !== HOLE) ?? [];
-    if (chain)
+    if (chain && !picked)
       paintRoute(sheet, view.grid, {
         stops: chain.items,
         firstNumber: chain.first + 1,

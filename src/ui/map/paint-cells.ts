@@ -16,8 +16,24 @@ export interface Sheet {
 }
 
 export const INKS = {
-  light: { paper: '#ffffff', ink: '#11151b', pattern: '#0008', residue: '#8b94a3', changed: '#d1242f', hit: '#ffe14d' },
-  dark: { paper: '#191d23', ink: '#ffffff', pattern: '#000a', residue: '#7d8796', changed: '#ff6b72', hit: '#ffe14d' },
+  light: {
+    paper: '#ffffff',
+    ink: '#11151b',
+    accent: '#0b63bb',
+    pattern: '#0006',
+    residue: '#8b94a3',
+    changed: '#d1242f',
+    hit: '#ffe14d',
+  },
+  dark: {
+    paper: '#191d23',
+    ink: '#ffffff',
+    accent: '#7cb8f5',
+    pattern: '#0008',
+    residue: '#7d8796',
+    changed: '#ff6b72',
+    hit: '#ffe14d',
+  },
 } as const;
 
 /** Viridis, which reads the same to colour-blind eyes, from 0 to 8 bits a byte. */

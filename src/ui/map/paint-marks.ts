@@ -123,7 +123,7 @@ function badge(sheet: Sheet, cell: number, text: string, colour: string): void {
 
 /** Arrows from each stop to the next, and numbers on the stops. A loop or broken link is red and marked with "!". */
 export function paintRoute(sheet: Sheet, grid: Grid, { stops, firstNumber, current }: Route): void {
-  const { ink, changed: alarm } = INKS[sheet.scheme];
+  const { ink, accent, changed: alarm } = INKS[sheet.scheme];
   const [starts, ends] = [
     stops.map(({ offset }) => cellOf(grid, offset)),
     stops.map((stop) => cellOf(grid, Math.max(stop.offset, endOf(stop) - 1))),
@@ -138,7 +138,12 @@ export function paintRoute(sheet: Sheet, grid: Grid, { stops, firstNumber, curre
     // A file goes on from the end of a fragment; a list, from the link at the head of an item.
     const from = current === undefined ? ends[i] : starts[i];
     if (loopsTo !== undefined) arrow(sheet, grid, from, cellOf(grid, loopsTo), alarm, 2);
-    else if (i + 1 < stops.length) arrow(sheet, grid, from, starts[i + 1], ink, i === current ? 2.2 : 1);
+    else if (i + 1 < stops.length) {
+      // While the user steps along a list, the other links fade behind the one that leads on from here.
+      sheet.context.globalAlpha = current === undefined || i === current ? 1 : current < 0 ? 0.7 : 0.3;
+      arrow(sheet, grid, from, starts[i + 1], ink, i === current ? 2.2 : 1);
+      sheet.context.globalAlpha = 1;
+    }
   }
   const numbered = new Set<number>();
   for (const i of nearest
@@ -147,6 +152,11 @@ export function paintRoute(sheet: Sheet, grid: Grid, { stops, firstNumber, curre
     const crowded = [-1, 0, 1].some((step) => numbered.has(starts[i] + step));
     if (crowded) continue;
     numbered.add(starts[i]);
-    badge(sheet, starts[i], `${firstNumber + i}${stops[i].problem ? '!' : ''}`, stops[i].problem ? alarm : ink);
+    badge(
+      sheet,
+      starts[i],
+      `${firstNumber + i}${stops[i].problem ? '!' : ''}`,
+      stops[i].problem ? alarm : i === current ? accent : ink,
+    );
   }
 }

@@ -31,13 +31,13 @@ function FocusKeeper(): ReactNode {
 const Explorer = memo(function Explorer(): ReactNode {
   return (
     <Split id="explorer" orientation="horizontal">
-      <Panel id="files" defaultSize="39%" minSize={240}>
+      <Panel id="files" defaultSize="38%" minSize={240}>
         <FilesPane />
       </Panel>
       <Separator aria-label="Resize the tree" />
       <Panel id="bytes" minSize={380}>
         <Split id="centre" orientation="vertical">
-          <Panel id="map" defaultSize="44%" minSize={110}>
+          <Panel id="map" defaultSize="46%" minSize={110}>
             <MapPane />
           </Panel>
           <Separator aria-label="Resize the map" />
@@ -51,7 +51,7 @@ const Explorer = memo(function Explorer(): ReactNode {
 });
 
 const DOCK_BAR_HEIGHT = 31;
-const DOCK_PERCENT = 35;
+const DOCK_PERCENT = 33;
 
 /** The dock folds down to its tabs, by its button or by dragging, and opens at the size it had. */
 function WithDock(): ReactNode {

@@ -49,7 +49,8 @@ export function updateImage(id: number, change: Partial<OpenImage>): void {
   }));
 }
 
-export const isUnsaved = ({ state, saved }: OpenImage): boolean => state.history.content !== saved;
+export const isUnsaved = ({ state: { history }, saved }: OpenImage): boolean =>
+  saved === NEVER_SAVED || (history.content !== saved && history.content !== 0);
 
 /** The volume that a command acts on: the one given if it can hold files, else the first that can be written, or any. */
 export function workingVolume({ volumes }: ImageState, mount?: number): VolumeState {
