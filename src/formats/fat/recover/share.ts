@@ -74,9 +74,10 @@ export function accept(shared: Case, { file, runs, basis, clash }: Proposal, wal
       ),
     );
   } else {
-    const verdict = inferred(runs, fitOf(shared.space, first + count - 1, file.tail), basis);
+    const fit = fitOf(shared.space, first + count - 1, file.tail);
+    const verdict = inferred(runs, fit, basis);
     if (!fails(shared, walk)) settle(shared, file, verdict);
-    else if (file.anchor && runs.length === 1) settle(shared, file, withFault(verdict, walk));
+    else if (fit === 'exact' && runs.length === 1) settle(shared, file, withFault(verdict, walk));
     else settle(shared, file, soundPart(shared, file, runs, walk));
   }
 }
