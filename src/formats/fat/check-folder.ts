@@ -5,15 +5,39 @@ import type { Geometry } from './geometry.ts';
 import { SLOT_SIZE } from './layout.ts';
 import { illegalName, nameKey } from './names.ts';
 import { report, slotOf } from './problems.ts';
-import { dotCount, firstClusterOf } from './slots.ts';
+import { dotCount, firstClusterOf, storedName } from './slots.ts';
+
+/** Finds repeated keys without holding them, which in a folder of a million names would double the memory. */
+class Repeats {
+  private readonly byHash = new Map<number, number>();
+  private readonly colliding = new Map<string, number>();
+
+  constructor(private readonly keyOf: (id: number) => string) {}
+
+  /** Returns an earlier entry with the same key, if there is one. */
+  add(key: string, id: number): number | undefined {
+    let hash = 0;
+    for (let i = 0; i < key.length; i++) hash = Math.imul(hash ^ key.charCodeAt(i), 0x01000193);
+    // Thirty bits, so that the engine need not box the number.
+    hash = (hash ^ (hash >>> 30)) & 0x3fff_ffff;
+    const first = this.byHash.get(hash);
+    if (first === undefined) this.byHash.set(hash, id);
+    else if (this.keyOf(first) === key) return first;
+    else if (this.colliding.has(key)) return this.colliding.get(key);
+    else this.colliding.set(key, id);
+    return undefined;
+  }
+}
 
 /** The checks within one folder, made while its slots are read in order. */
 export class FolderCheck {
   /** Where the long-name slots now being gathered start. */
   longNameOffset = 0;
   private position = 0;
-  private readonly names = new Map<string, number>();
-  private readonly shortNames = new Map<string, number>();
+  private readonly names = new Repeats((id) => nameKey(this.index.entries.name(id)));
+  private readonly shortNames = new Repeats((id) =>
+    storedName(this.index.source.readPadded(this.index.entries.record(id), SLOT_SIZE), 0),
+  );
 
   /** `dots` are the clusters that `.` and `..` should hold, if the slots to come start with those. */
   constructor(
@@ -67,10 +91,7 @@ export class FolderCheck {
       report(index, { code: 'illegal-name', severity: 'warning', message, at: slotOf(index, id), entries: [id] });
     }
 
-    const key = nameKey(name);
-    const [sameName, sameShort] = [names.get(key), shortNames.get(shortName)];
-    names.set(key, id);
-    shortNames.set(shortName, id);
+    const [sameName, sameShort] = [names.add(nameKey(entries.name(id)), id), shortNames.add(shortName, id)];
     const other = sameShort ?? sameName;
     if (other === undefined) return;
     const what = sameName === other ? 'name' : 'short name';
