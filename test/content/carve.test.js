@@ -88,7 +88,7 @@ test('a bomb is given up on', () => {
 });
 
 test.each([
-  ['PNG chunks that reach far ahead', join(png(100, 1).subarray(0, 33), '\0\x08\0\0IDAT')],
+  ['PNG chunks that reach far ahead', join(png(100, 1).subarray(0, 33), '\0\x02\0\0IDAT')],
   ['ZIP members that never end', join('PK\x03\x04\x14\0\x08\0\0\0', Buffer.alloc(16), '\x01\0\0\0a')],
   ['PDF streams that never end', join('%PDF-1.4\n1 0 obj\nstream\n')],
   ['JPEG segments that hold each other', join('\xff\xd8\xff\xe0\0\x04')],
