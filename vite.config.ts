@@ -16,17 +16,21 @@ const contentPolicy: Plugin = {
   ],
 };
 
+/** V8's hint to compile a script whole as it loads, while the user is still choosing a file, not piecemeal after. */
+const eagerly = { output: { postBanner: '//# allFunctionsCalledOnLoad' } };
+
 export default defineConfig({
   // Relative URLs let the built folder work under any path.
   base: './',
   build: {
     outDir: 'dist/app',
+    rolldownOptions: eagerly,
     target: 'es2023',
     assetsInlineLimit: 0,
     chunkSizeWarningLimit: 800,
     license: { fileName: 'licences.txt' },
   },
-  worker: { format: 'es' },
+  worker: { format: 'es', rolldownOptions: eagerly },
   server: { host: '127.0.0.1', headers: ISOLATION_HEADERS },
   preview: { host: '127.0.0.1', headers: ISOLATION_HEADERS },
   plugins: [

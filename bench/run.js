@@ -11,6 +11,8 @@ const browser = await Browser.start();
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const ms = (value) => `${Math.round(value).toLocaleString('en')} ms`;
 const times = (a, b) => `${(a / b).toFixed(2)}×`;
+const against = (ours, command, theirs) =>
+  Number.isFinite(theirs) ? `${times(ours, theirs)} \`${command}\` (${ms(theirs)})` : `\`${command}\` cannot read it`;
 const report = (work, result, target, met) =>
   console.log(`| ${work} | ${result} | ${target} | ${met ? 'yes' : '**no**'} |`);
 
@@ -36,12 +38,12 @@ const peer =
   () => {
     const start = performance.now();
     const { status, error } = spawnSync(command, args, { stdio: 'ignore' });
-    if (status !== 0)
+    if (error)
       throw new Error(
-        `${command} failed. The benchmark needs the Debian packages 7zip, sleuthkit, dosfstools and mtools.`,
+        `${command} could not be run. The benchmark needs the Debian packages 7zip, sleuthkit, dosfstools and mtools.`,
         { cause: error },
       );
-    return performance.now() - start;
+    return status === 0 ? performance.now() - start : Infinity;
   };
 const onImage = (name, use) => () =>
   browser.withPage(async (page) => (await openIdle(page, imagePath(name)), use(page)));
@@ -95,7 +97,7 @@ const SECTIONS = {
         peer('7zz', 'l', path),
         peer('fls', '-rp', path),
       );
-      const result = `${ms(ours)}, ${times(ours, sevenZip)} \`7zz l\` (${ms(sevenZip)}), ${times(ours, fls)} \`fls -rp\` (${ms(fls)})`;
+      const result = `${ms(ours)}, ${against(ours, '7zz l', sevenZip)}, ${against(ours, 'fls -rp', fls)}`;
       report(`Index ${name}`, result, '1× and 0.6×', ours <= sevenZip && ours <= 0.6 * fls);
     }
   },

@@ -2,7 +2,7 @@ import { endOf } from '../formats/bytes/source.ts';
 import type { Disk } from '../formats/disk.ts';
 import { KIND_IDS, REGION_KINDS } from '../formats/model/claims.ts';
 import { NONE } from '../formats/model/entries.ts';
-import { regionsOf } from './owners.ts';
+import { placesIn, regionsOf } from './owners.ts';
 
 /** `count` cells of `bytesPerCell` each. The first may start before the image does, to line up with blocks. */
 export interface Grid {
@@ -55,18 +55,28 @@ function ownerIn(disk: Disk, start: number, end: number): number {
   return NONE;
 }
 
+const regionEnd = (disk: Disk, offset: number): number => {
+  const [place] = placesIn(disk, offset, disk.source.size);
+  return endOf(place);
+};
+
 /** Its cost goes with the number of cells, whatever the number of regions. */
 export function mapBins(disk: Disk, { start, bytesPerCell, count }: Grid): Bins {
   const bins = { main: new Uint8Array(count), present: new Uint16Array(count), owners: new Int32Array(count) };
   const totals = new Float64Array(REGION_KINDS.length);
-  for (let cell = 0; cell < count; cell++) {
+  for (let cell = 0, end = 1; cell < count; cell = end++) {
     const from = start + cell * bytesPerCell;
     addTotals(disk, from, from + bytesPerCell, totals.fill(0));
+    let [main, present] = [0, 0];
     for (let kind = 0; kind < totals.length; kind++) {
-      if (totals[kind] > 0) bins.present[cell] |= 1 << kind;
-      if (totals[kind] > totals[bins.main[cell]]) bins.main[cell] = kind;
+      if (totals[kind] > 0) present |= 1 << kind;
+      if (totals[kind] > totals[main]) main = kind;
     }
-    bins.owners[cell] = ownerIn(disk, from, from + bytesPerCell);
+    // The cells that lie wholly in one region are all alike.
+    if (totals[main] === bytesPerCell) end = Math.max(end, Math.floor((regionEnd(disk, from) - start) / bytesPerCell));
+    bins.main.fill(main, cell, end);
+    bins.present.fill(present, cell, end);
+    bins.owners.fill(ownerIn(disk, from, from + bytesPerCell), cell, end);
   }
   return bins;
 }

@@ -1,11 +1,10 @@
-import { chunksOf } from '../formats/bytes/chunks.ts';
+import { chunksOf, prefetched } from '../formats/bytes/chunks.ts';
 import { firstNonZero, trimmedLength } from '../formats/bytes/search.ts';
-import { endOf, PREFETCH_BYTES, totalLength, type ByteSource, type Range } from '../formats/bytes/source.ts';
+import { endOf, totalLength, type ByteSource, type Range } from '../formats/bytes/source.ts';
 import type { Work } from '../formats/model/work.ts';
 
 /** Runs are told apart where this many zeros, or more, may lie between them. */
 const GRAIN = 4096;
-const BATCH = PREFETCH_BYTES / 2 ** 15;
 
 /** Reports each stretch of `ranges` that is not zero, cut to its first and last such byte, with the range it is in. */
 export function* findNonZero<R extends Range>(
@@ -15,8 +14,7 @@ export function* findNonZero<R extends Range>(
 ): Work {
   const total = totalLength(ranges);
   let done = 0;
-  for (const [i, range] of ranges.entries()) {
-    if (i % BATCH === 0) source.prefetch(ranges.slice(i, i + BATCH).filter(({ length }) => length <= 2 ** 14));
+  for (const range of prefetched(source, ranges)) {
     let run: Range | undefined;
     for (const chunk of chunksOf(source, range.offset, range.length)) {
       for (let at = 0; at < chunk.bytes.length; at += GRAIN) {

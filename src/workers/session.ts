@@ -11,9 +11,10 @@ import { countsOf, volumeStates, type ImageState } from './state.ts';
 
 /** A deep scan reads the whole volume. Up to this size it starts by itself; above, the user starts it. */
 const AUTO_SCAN_BYTES = 2 ** 30;
-const PROGRESS_MS = 100;
+const PROGRESS_MS = 150;
 /** Quick work is shown only when it is done, so that the panes do not flicker. */
 const FIRST_VIEW_MS = 25;
+const VIEW_MS = 1000;
 
 /** One open image in the engine: its editor, its running jobs, and the state that is sent to the page. */
 export class Session {
@@ -93,13 +94,16 @@ export class Session {
     const job = (this.background = new Job());
     const started = performance.now();
     let nextView = started + FIRST_VIEW_MS;
+    let nextEmptyView = started + 4 * FIRST_VIEW_MS;
     let scanning = false;
     const afterSlice = async (): Promise<void> => {
       const now = performance.now();
-      if (scanning || now < nextView) this.showProgress();
+      const hasEntries = this.disk.mounts.some(({ index }) => index.entries.count > 1);
+      if (scanning || now < (hasEntries ? nextView : nextEmptyView)) this.showProgress();
       else {
-        // The panes ask again after each view, so views get rarer as the index grows.
-        nextView = now + 150 + (now - started) / 2;
+        // The panes ask again after each view, which takes time from indexing, so views get rarer as the index grows.
+        nextEmptyView = now + VIEW_MS + (now - started) / 2;
+        if (hasEntries) nextView = nextEmptyView;
         this.publishView();
       }
       // A finished scan renumbers deleted entries, which must not happen under a job. Jobs also get the disk to themselves.

@@ -52,7 +52,7 @@ describe('slots', () => {
   });
 
   test('a name that fits 8.3 gets no long name, and aliases stay unique', () => {
-    const editor = open(make(fat, {}));
+    const editor = open(make(fat, { size: 0 }));
     const similar = Array.from({ length: 11 }, (_, i) => `document ${i}.txt`);
     add(
       editor,
@@ -81,7 +81,7 @@ describe('slots', () => {
   });
 
   test.each(['a:b', 'a?', 'trailing.', 'trailing ', '..', 'x'.repeat(256)])('the name %s is refused', (name) => {
-    expect(() => add(open(make(fat, {})), file(name, ''))).toThrow(/A FAT name/);
+    expect(() => add(open(make(fat, { size: 0 })), file(name, ''))).toThrow(/A FAT name/);
   });
 
   test('deleted slots are reused only when the root is full', () => {
@@ -95,7 +95,7 @@ describe('slots', () => {
 
   test('a folder is limited to 65,536 slots unless it is made without the limit', () => {
     const crowd = [folder('crowd', ...Array.from({ length: 3200 }, (_, i) => ({ name: `${i}`.padEnd(255, 'x') })))];
-    expect(() => make(fat, {}, crowd)).toThrow(/65,536 slots/);
+    expect(() => make(fat, { size: 0 }, crowd)).toThrow(/65,536 slots/);
     const editor = indexed(make(fat, { folderSize: 'unlimited' }, crowd));
     expect([entriesOf(editor).length, codesOf(editor)]).toEqual([3201, ['fat.folder-size']]);
   });
@@ -153,7 +153,7 @@ describe('bytes that need not change', () => {
 test('a deleted folder comes back with its files where they were', () => {
   const inner = folder('inner', file('A long name.txt', noise(900, 1)));
   const editor = open(
-    make(fat, {}, [folder('Old folder', inner, file('ONE', noise(700, 2)), file('DNE', noise(700, 3)))]),
+    make(fat, { size: 0 }, [folder('Old folder', inner, file('ONE', noise(700, 2)), file('DNE', noise(700, 3)))]),
   );
   const before = extentsOf(editor, '/Old folder/inner/A long name.txt');
   apply(editor, { kind: 'remove', entry: idOf(editor, '/Old folder') });

@@ -1,4 +1,4 @@
-import type { ByteSource } from './source.ts';
+import { PREFETCH_BYTES, type ByteSource, type Range } from './source.ts';
 
 export const CHUNK_BYTES = 2 ** 20;
 
@@ -16,5 +16,19 @@ export function* chunksOf(source: ByteSource, offset = 0, length: number = sourc
     const bytes = buffer.subarray(0, Math.min(buffer.length, end - offset));
     source.readInto(offset, bytes);
     yield { offset, bytes };
+  }
+}
+
+/** The browser's cache holds whole pages, so no range costs less than this. */
+const PAGE_BYTES = 16 * 1024;
+
+/** Goes through scattered ranges, announcing each batch of them to the source first. Long ones stream by themselves. */
+export function* prefetched<Part extends Range>(source: ByteSource, parts: readonly Part[]): Generator<Part> {
+  for (let start = 0, end = 0; start < parts.length; start = end) {
+    for (let bytes = 0; end < parts.length && bytes < PREFETCH_BYTES; end++)
+      bytes += Math.max(PAGE_BYTES, parts[end].length);
+    const batch = parts.slice(start, end);
+    source.prefetch(batch.filter(({ length }) => length < CHUNK_BYTES));
+    yield* batch;
   }
 }

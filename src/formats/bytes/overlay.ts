@@ -9,6 +9,7 @@ import { ByteSource, MemorySource, ZEROS, type Piece, type Range } from './sourc
 export class Overlay extends ByteSource {
   size: number;
   private readonly list = new PatchList();
+  private written = false;
 
   /** An image file is `resizable`; a partition is not. */
   constructor(
@@ -63,6 +64,7 @@ export class Overlay extends ByteSource {
     if (!(Number.isSafeInteger(patch.at) && patch.at >= 0)) throw new RangeError(`Write at ${patch.at}`);
     const end = patch.at + patch.length;
     if (end > this.size) this.resize(end);
+    this.written = true;
     const restoresBase = patch.source === this.base && patch.offset === patch.at;
     this.list.replace(patch.at, end, restoresBase ? undefined : patch);
   }
@@ -72,6 +74,7 @@ export class Overlay extends ByteSource {
   }
 
   protected copyTo(target: Uint8Array, offset: number): void {
+    if (!this.written) return void this.base.readInto(offset, target);
     const patches = this.patches(offset, target.length);
     let done = 0;
     for (const patch of patches) {

@@ -16,7 +16,8 @@ function cut(patch: Patch, start: number, end: number): Patch {
 
 /** The index of the first patch that ends after `offset`. */
 function firstEndingAfter(block: readonly Patch[], offset: number): number {
-  let [low, high] = [0, block.length];
+  let low = 0;
+  let high = block.length;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (block[middle].at + block[middle].length <= offset) low = middle + 1;

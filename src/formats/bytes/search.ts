@@ -1,6 +1,7 @@
 /** The index of the last of the first `count` ascending values that is at most `wanted`, or -1. */
 export function lastAtOrBefore(values: ArrayLike<number>, wanted: number, count: number = values.length): number {
-  let [low, high] = [0, count];
+  let low = 0;
+  let high = count;
   while (low < high) {
     const middle = (low + high) >>> 1;
     if (values[middle] <= wanted) low = middle + 1;

@@ -57,6 +57,15 @@ export function latin1(bytes: Uint8Array): string {
   return text;
 }
 
+const argumentLists: number[][] = [];
+
+/** A short string with one character for each code. A reused list of the right length is the quickest way to one. */
+export function charsOf(codes: Uint8Array | Uint16Array, at: number, length: number): string {
+  const list = (argumentLists[length] ??= Array.from({ length }, () => 0));
+  for (let i = 0; i < length; i++) list[i] = codes[at + i];
+  return String.fromCharCode(...list);
+}
+
 export function untilNul(bytes: Uint8Array): Uint8Array {
   const end = bytes.indexOf(0);
   return end < 0 ? bytes : bytes.subarray(0, end);

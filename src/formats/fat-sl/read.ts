@@ -1,6 +1,5 @@
 import { appendRange, totalLength, type Range } from '../bytes/source.ts';
 import { TreeReader, type Fat } from '../fat/read.ts';
-import { RETRACTED } from '../model/claims.ts';
 import type { EntryNotes, Tag } from '../model/entries.ts';
 import { finish, type Work } from '../model/work.ts';
 import type { CatchUp } from '../model/writer.ts';
@@ -49,7 +48,7 @@ export function catchUpObjects(fat: Fat, newSlots: CatchUp, resized: ReadonlySet
   return (index) => {
     const { claims, entries } = index;
     const firstNew = entries.count;
-    for (let id = 0; id < claims.count; id++) if (resized.has(claims.owners.data[id])) claims.ranks.set(id, RETRACTED);
+    claims.retractOwnedBy(resized);
     const reader = new TreeReader(fat, index);
     for (const id of resized) finish(reader.readAgain(id));
     newSlots(index);

@@ -1,7 +1,7 @@
+import { prefetched } from '../bytes/chunks.ts';
 import { counted, hex } from '../bytes/display.ts';
 import { isZero } from '../bytes/search.ts';
 import type { Range } from '../bytes/source.ts';
-import { prefetched } from '../fat/extents.ts';
 import { NONE, type State } from '../model/entries.ts';
 import type { Work } from '../model/work.ts';
 import { slotText, type End } from './check.ts';

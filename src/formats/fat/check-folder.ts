@@ -91,7 +91,8 @@ export class FolderCheck {
       report(index, { code: 'illegal-name', severity: 'warning', message, at: slotOf(index, id), entries: [id] });
     }
 
-    const [sameName, sameShort] = [names.add(nameKey(entries.name(id)), id), shortNames.add(shortName, id)];
+    const sameName = names.add(nameKey(entries.name(id)), id);
+    const sameShort = shortNames.add(shortName, id);
     const other = sameShort ?? sameName;
     if (other === undefined) return;
     const what = sameName === other ? 'name' : 'short name';

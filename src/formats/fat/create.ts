@@ -24,7 +24,7 @@ const sizeChoices = (sizes: readonly number[]): Record<string, string> =>
   Object.fromEntries(sizes.map((size) => [size, byteSize(size)]));
 
 const SETTINGS: readonly Setting[] = [
-  { key: 'size', label: 'Size', type: 'size', initial: 0 },
+  { key: 'size', label: 'Size', type: 'size', initial: 64 * 2 ** 20 },
   {
     key: 'type',
     label: 'Type',

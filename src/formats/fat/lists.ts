@@ -1,11 +1,10 @@
 import { grouped } from '../bytes/display.ts';
-import { chunksOf } from '../bytes/chunks.ts';
+import { chunksOf, prefetched } from '../bytes/chunks.ts';
 import { endOf, type Range } from '../bytes/source.ts';
 import type { Blank, FreeList, ListItem } from '../model/format.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import type { Work } from '../model/work.ts';
 import { reservedParts } from './boot.ts';
-import { prefetched } from './extents.ts';
 import { cellRange, clusterLimit, clusterOffset } from './geometry.ts';
 import { BOOT32, END_MARK, FIRST_CLUSTER, INFO, LABEL, LONG_SLOT, SLOT_SIZE } from './layout.ts';
 import type { Fat } from './read.ts';

@@ -1,9 +1,10 @@
+import { prefetched } from '../bytes/chunks.ts';
 import { counted, grouped } from '../bytes/display.ts';
 import { endOf, type ByteSource, type Range } from '../bytes/source.ts';
 import { NONE, ROOT } from '../model/entries.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import type { Work } from '../model/work.ts';
-import { prefetched, sliceExtents } from './extents.ts';
+import { sliceExtents } from './extents.ts';
 import { FolderCheck } from './check-folder.ts';
 import { isCluster, type Geometry } from './geometry.ts';
 import { DELETED_MARK, END_MARK, LABEL, MAX_SLOTS, SLOT_SIZE } from './layout.ts';
@@ -35,7 +36,7 @@ interface Part extends Range {
 }
 
 const PART_BYTES = 64 * 1024;
-const FOLDERS_PER_BATCH = 256;
+const FOLDERS_PER_BATCH = 1024;
 const NO_CHAIN: Chain = { extents: [], count: 0, last: 0, next: 0, stop: 'end' };
 
 /** Walks folders breadth first, so that the reads of many can be gathered, and adds what is live in them. */
@@ -175,7 +176,8 @@ export class TreeReader {
     const { index, buffer: bytes, fat } = this;
     const { geometry } = fat;
     const cluster = firstClusterOf(bytes, at, geometry.bits);
-    const [directory, label] = [isFolder(bytes, at), isLabel(bytes, at)];
+    const directory = isFolder(bytes, at);
+    const label = isLabel(bytes, at);
     if (label && (!isCluster(geometry, cluster) || this.table.isFree(cluster))) return;
 
     const chain = directory ? NO_CHAIN : yield* this.fileChain(cluster);

@@ -1,5 +1,5 @@
 import { readUint } from '../bytes/integers.ts';
-import { decodeText, DEFAULT_CODE_PAGE } from '../bytes/text.ts';
+import { charsOf, decodeText, DEFAULT_CODE_PAGE } from '../bytes/text.ts';
 import type { NewEntry, TimeKind } from '../model/entries.ts';
 import type { Bits } from './geometry.ts';
 import { ATTRIBUTE, DELETED_MARK, END_MARK, ESCAPED_E5, LAST_LONG_SLOT, LONG_NAME, LONG_SLOT } from './layout.ts';
@@ -49,11 +49,7 @@ export const firstClusterOf = (bytes: Uint8Array, at: number, bits: Bits): numbe
 export const sizeOf = (bytes: Uint8Array, at: number): number => readUint(bytes, at + FIELDS.size.offset, 4);
 
 /** The 11 name bytes as stored, one character each. */
-export function storedName(bytes: Uint8Array, at: number): string {
-  const codes: number[] = [];
-  for (let i = 0; i < NAME_BYTES; i++) codes.push(bytes[at + i]);
-  return String.fromCharCode(...codes);
-}
+export const storedName = (bytes: Uint8Array, at: number): string => charsOf(bytes, at, NAME_BYTES);
 
 /** The checksum that ties long-name slots to a short name. For a deleted one, pass a guess at its first byte. */
 export function shortNameChecksum(bytes: Uint8Array, at: number, firstByte: number = bytes[at]): number {
@@ -86,19 +82,19 @@ export function shortName(bytes: Uint8Array, at: number, codePage = DEFAULT_CODE
 
 export const longSlotChecksum = (bytes: Uint8Array, at: number): number => bytes[at + LONG_SLOT.fields.checksum.offset];
 
-function pushUnits(units: number[], bytes: Uint8Array, at: number, start: number): void {
+function pushUnits(units: Uint16Array, bytes: Uint8Array, at: number, start: number): void {
   for (let i = 0; i < LONG_UNITS.length; i++) units[start + i] = word(bytes, at + LONG_UNITS[i]);
 }
 
-function unitsText(units: readonly number[], count: number): string {
+function unitsText(units: Uint16Array, count: number): string {
   let length = 0;
   while (length < count && units[length] !== 0 && units[length] !== 0xffff) length++;
-  return String.fromCharCode(...units.slice(0, length));
+  return charsOf(units, 0, length);
 }
 
 /** The up to 13 characters of one long-name slot. */
 export function longSlotText(bytes: Uint8Array, at: number): string {
-  const units: number[] = [];
+  const units = new Uint16Array(LONG_UNITS.length);
   pushUnits(units, bytes, at, 0);
   return unitsText(units, units.length);
 }
@@ -109,7 +105,7 @@ export class LongName {
   pending = 0;
   /** How many of them the last `take` made its name from. */
   used = 0;
-  private readonly units = new Array<number>(MAX_LONG_SLOTS * LONG_UNITS.length).fill(0);
+  private readonly units = new Uint16Array(MAX_LONG_SLOTS * LONG_UNITS.length);
   private count = 0;
   /** The number of the last slot, while they count down properly; else -1. */
   private order = -1;
@@ -119,7 +115,10 @@ export class LongName {
     const order = bytes[at] & ~LAST_LONG_SLOT;
     const checksum = longSlotChecksum(bytes, at);
     const starts = (bytes[at] & LAST_LONG_SLOT) !== 0;
-    if (starts) [this.count, this.checksum] = [order, checksum];
+    if (starts) {
+      this.count = order;
+      this.checksum = checksum;
+    }
     const fits = starts ? order <= MAX_LONG_SLOTS : order === this.order - 1 && checksum === this.checksum;
     this.order = fits && order > 0 ? order : -1;
     if (this.order > 0) pushUnits(this.units, bytes, at, (order - 1) * LONG_UNITS.length);

@@ -32,7 +32,8 @@ export class ClusterSet {
 
   /** Adds a cluster, and tells whether it is new. */
   add(cluster: number): boolean {
-    const [at, bit] = [cluster >>> 3, 1 << (cluster & 7)];
+    const at = cluster >>> 3;
+    const bit = 1 << (cluster & 7);
     if (this.bits[at] & bit) return false;
     this.bits[at] |= bit;
     return true;
@@ -124,7 +125,9 @@ export class FatTable {
     const { geometry } = this;
     const inChain = (this.inChain ??= new ClusterSet(this));
     const extents: Range[] = [];
-    let [count, last, next] = [0, 0, first];
+    let count = 0;
+    let last = 0;
+    let next = first;
     let stop: Chain['stop'] | undefined;
     while (!stop) {
       if (count > 0 && next >= this.bad) stop = next === this.bad ? 'bad' : 'end';

@@ -3,8 +3,12 @@ import { hex } from '../bytes/display.ts';
 export const DAY = 86_400_000;
 export const TIME_RANGE = [Date.UTC(1980, 0, 1), Date.UTC(2107, 11, 31, 23, 59, 58)] as const;
 
-/** Midnight of a stored date, or NaN if there is no such day. */
-export function decodeDate(date: number): number {
+const midnights = new Float64Array(2 ** 16);
+
+/** Midnight of a stored date, or NaN if there is no such day. A volume has few dates, so each is worked out once. */
+export const decodeDate = (date: number): number => (midnights[date] ||= midnightOf(date));
+
+function midnightOf(date: number): number {
   const [year, month, day] = [1980 + (date >> 9), (date >> 5) & 15, date & 31];
   const midnight = Date.UTC(year, month - 1, day);
   const possible = month >= 1 && month <= 12 && day >= 1 && (day <= 28 || midnight < Date.UTC(year, month, 1));
@@ -13,7 +17,9 @@ export function decodeDate(date: number): number {
 
 /** Milliseconds since midnight, or NaN if no clock shows that. */
 export function decodeClock(time: number, hundredths = 0): number {
-  const [hour, minute, second] = [time >> 11, (time >> 5) & 63, (time & 31) * 2];
+  const hour = time >> 11;
+  const minute = (time >> 5) & 63;
+  const second = (time & 31) * 2;
   const possible = hour < 24 && minute < 60 && second < 60 && hundredths < 200;
   return possible ? ((hour * 60 + minute) * 60 + second) * 1000 + hundredths * 10 : NaN;
 }

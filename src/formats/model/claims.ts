@@ -38,6 +38,7 @@ export class ClaimTable {
   readonly ranks = new NumberColumn(Uint8Array);
   readonly owners = new NumberColumn(Int32Array);
   private readonly labelIds = new NumberColumn(Int32Array);
+  private readonly columns = [this.offsets, this.lengths, this.ranks, this.owners, this.labelIds];
   private readonly labels = new Labels();
   private order = new Int32Array(0);
   /** Goes up with every change. */
@@ -49,11 +50,12 @@ export class ClaimTable {
 
   add(offset: number, length: number, rank: number, label: string, owner: number): void {
     if (!(length > 0 && offset >= 0)) return;
-    this.offsets.push(offset);
-    this.lengths.push(length);
-    this.ranks.push(rank);
-    this.owners.push(owner);
-    this.labelIds.push(this.labels.idOf(label));
+    const id = NumberColumn.addRow(this.columns);
+    this.offsets.data[id] = offset;
+    this.lengths.data[id] = length;
+    this.ranks.data[id] = rank;
+    this.owners.data[id] = owner;
+    this.labelIds.data[id] = this.labels.idOf(label);
     this.version++;
   }
 
@@ -78,10 +80,15 @@ export class ClaimTable {
 
   /** Withdraws every claim that starts in a range. It looks at every claim. */
   retract(offset: number, length: number): void {
-    const offsets = this.offsets.data;
-    for (let id = 0; id < this.count; id++) {
-      if (offsets[id] >= offset && offsets[id] < offset + length) this.ranks.set(id, RETRACTED);
-    }
+    this.retractWhere((id) => this.offsets.data[id] >= offset && this.offsets.data[id] < offset + length);
+  }
+
+  retractOwnedBy(owners: ReadonlySet<number>): void {
+    this.retractWhere((id) => owners.has(this.owners.data[id]));
+  }
+
+  private retractWhere(test: (id: number) => boolean): void {
+    for (let id = 0; id < this.count; id++) if (test(id)) this.ranks.set(id, RETRACTED);
     this.version++;
   }
 
@@ -101,7 +108,7 @@ export class ClaimTable {
   }
 
   mark(): Rewind {
-    const rewind = markAll([this.offsets, this.lengths, this.ranks, this.owners, this.labelIds]);
+    const rewind = markAll(this.columns);
     return () => {
       rewind();
       const { count, order: old } = this;

@@ -44,12 +44,26 @@ export class NumberColumn extends Column<number, Numbers> {
   }
 
   push(value: number): void {
-    if (this.length === this.data.length) {
-      const grown = new this.Type(Math.ceil(this.length * 1.5));
-      grown.set(this.data);
-      this.data = grown;
-    }
+    if (this.length === this.data.length) this.grow();
     this.data[this.length++] = value;
+  }
+
+  /** Touching fresh memory is what costs, so small columns double. Large ones waste less. */
+  private grow(): void {
+    const grown = new this.Type(Math.ceil(this.length * (this.length < 2 ** 19 ? 2 : 1.5)));
+    grown.set(this.data);
+    this.data = grown;
+  }
+
+  /**
+   * Adds a row to columns of equal length, and returns it for the caller to fill in. Each of the caller's stores then
+   * meets one type of array, which is several times faster than `push`, where all types meet.
+   */
+  static addRow(columns: readonly NumberColumn[]): number {
+    const row = columns[0].length;
+    if (row === columns[0].data.length) for (const column of columns) column.grow();
+    for (let i = 0; i < columns.length; i++) columns[i].length = row + 1;
+    return row;
   }
 
   /** A view of the cells in use, valid until the next push. */

@@ -66,11 +66,14 @@ export class EntryTable {
   private readonly attributeIds = new NumberColumn(Int32Array);
   private readonly firstExtents = new NumberColumn(Int32Array);
   private readonly extentCounts = new NumberColumn(Int32Array);
-  private readonly extentOffsets = new NumberColumn(Float64Array);
-  private readonly extentLengths = new NumberColumn(Float64Array);
   private readonly modified = new NumberColumn(Float64Array);
   private readonly created = new NumberColumn(Float64Array);
   private readonly accessed = new NumberColumn(Float64Array);
+  /** All of the above. */
+  private readonly rowColumns: NumberColumn[] = Object.values(this);
+  private readonly extentOffsets = new NumberColumn(Float64Array);
+  private readonly extentLengths = new NumberColumn(Float64Array);
+  private readonly extentColumns = [this.extentOffsets, this.extentLengths];
   private readonly names = new ValueColumn<string>();
   private readonly allNotes = new ValueColumn<EntryNotes | undefined>();
   private readonly labels = new Labels();
@@ -85,23 +88,23 @@ export class EntryTable {
 
   /** Formats call `VolumeIndex.add`, which keeps to the limits. */
   add(entry: NewEntry): number {
-    const id = this.count;
-    const isRoot = entry.parent === NONE;
-    this.parents.push(entry.parent);
-    this.lastChildren.push(NONE);
-    this.previousSiblings.push(isRoot ? NONE : this.lastChildren.data[entry.parent]);
-    if (!isRoot) this.lastChildren.set(entry.parent, id);
-    this.depths.push(isRoot ? 0 : this.depth(entry.parent) + 1);
-    this.directories.push(entry.directory ? 1 : 0);
-    this.states.push(entry.state ? STATES.indexOf(entry.state) : 0);
-    this.sizes.push(entry.size ?? 0);
-    this.records.push(entry.record ?? NONE);
-    this.attributeIds.push(this.labels.idOf(entry.attributes ?? ''));
-    this.firstExtents.push(this.pushExtents(entry.extents ?? []));
-    this.extentCounts.push(entry.extents?.length ?? 0);
-    this.modified.push(entry.modified ?? NaN);
-    this.created.push(entry.created ?? NaN);
-    this.accessed.push(entry.accessed ?? NaN);
+    const id = NumberColumn.addRow(this.rowColumns);
+    const { parent, extents } = entry;
+    this.parents.data[id] = parent;
+    this.lastChildren.data[id] = NONE;
+    this.previousSiblings.data[id] = parent === NONE ? NONE : this.lastChildren.data[parent];
+    if (parent !== NONE) this.lastChildren.set(parent, id);
+    this.depths.data[id] = parent === NONE ? 0 : this.depth(parent) + 1;
+    this.directories.data[id] = entry.directory ? 1 : 0;
+    this.states.data[id] = entry.state ? STATES.indexOf(entry.state) : 0;
+    this.sizes.data[id] = entry.size ?? 0;
+    this.records.data[id] = entry.record ?? NONE;
+    this.attributeIds.data[id] = this.labels.idOf(entry.attributes ?? '');
+    this.firstExtents.data[id] = extents ? this.pushExtents(extents) : 0;
+    this.extentCounts.data[id] = extents?.length ?? 0;
+    this.modified.data[id] = entry.modified ?? NaN;
+    this.created.data[id] = entry.created ?? NaN;
+    this.accessed.data[id] = entry.accessed ?? NaN;
     this.names.push(entry.name);
     this.allNotes.push(entry.notes);
     return id;
@@ -128,8 +131,9 @@ export class EntryTable {
   private pushExtents(extents: readonly Range[]): number {
     const first = this.extentOffsets.length;
     for (const { offset, length } of extents) {
-      this.extentOffsets.push(offset);
-      this.extentLengths.push(length);
+      const row = NumberColumn.addRow(this.extentColumns);
+      this.extentOffsets.data[row] = offset;
+      this.extentLengths.data[row] = length;
     }
     return first;
   }
@@ -240,6 +244,6 @@ export class EntryTable {
   }
 
   mark(): Rewind {
-    return markAll(Object.values(this).filter((part) => part instanceof NumberColumn || part instanceof ValueColumn));
+    return markAll([...this.rowColumns, ...this.extentColumns, this.names, this.allNotes]);
   }
 }

@@ -66,6 +66,7 @@ export class RegionMap {
     const [offsets, lengths, ranks] = [claims.offsets.data, claims.lengths.data, claims.ranks.data];
     const heap = new ClaimHeap(ranks);
     const open = heap.ids;
+    const columns = [this.starts, this.claimIds];
     for (let at = 0, next = 0, previous = -2; at < size;) {
       while (open.length > 0 && offsets[open[0]] + lengths[open[0]] <= at) heap.pop();
       for (; next < order.length && offsets[order[next]] <= at; next++) {
@@ -73,8 +74,9 @@ export class RegionMap {
       }
       const id = open.length > 0 ? open[0] : NONE;
       if (id !== previous) {
-        this.starts.push(at);
-        this.claimIds.push((previous = id));
+        const row = NumberColumn.addRow(columns);
+        this.starts.data[row] = at;
+        this.claimIds.data[row] = previous = id;
       }
       const nextStart = next < order.length ? offsets[order[next]] : size;
       at = id === NONE ? nextStart : Math.min(nextStart, offsets[id] + lengths[id]);

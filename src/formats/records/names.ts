@@ -1,5 +1,5 @@
 import type { ByteSource, Range } from '../bytes/source.ts';
-import { decodeText, untilNul } from '../bytes/text.ts';
+import { charsOf, decodeText, untilNul } from '../bytes/text.ts';
 import { describeField, text } from '../model/layout.ts';
 import type { Field } from '../model/structure.ts';
 import { FIXED_BYTES, type Head } from './grammar.ts';
@@ -10,13 +10,12 @@ export const USUAL_HEADER_BYTES = 96;
 /** The name in a field of `length` bytes. `start` holds the first bytes of the record at `offset`. */
 export function readName(source: ByteSource, offset: number, start: Uint8Array, length: number): string {
   const limit = FIXED_BYTES + length;
-  const codes: number[] = [];
-  for (let at = FIXED_BYTES; at < limit && start[at] !== 0; at++) {
+  let at = FIXED_BYTES;
+  for (; at < limit && start[at] !== 0; at++) {
     // Short ASCII names, the usual kind, are built faster by hand than by a decoder.
     if (at === start.length || start[at] > 0x7f) return decodeText(untilNul(source.read(offset + FIXED_BYTES, length)));
-    codes.push(start[at]);
   }
-  return String.fromCharCode(...codes);
+  return charsOf(start, FIXED_BYTES, at - FIXED_BYTES);
 }
 
 export const nameField = ({ offset, dataOffset }: Head): Range => ({

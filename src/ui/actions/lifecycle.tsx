@@ -45,6 +45,15 @@ export async function closeImages(keep = 0): Promise<void> {
   if (await mayClose(keep)) replaceImages(keep);
 }
 
+/** Every part of a message is a new object. Parts that have not changed keep their identity, so no pane redraws for them. */
+function sharingWith(old: ImageState, state: ImageState): ImageState {
+  const parts = Object.entries(state).map(([key, part]) => {
+    const before = old[key as keyof ImageState];
+    return [key, JSON.stringify(before) === JSON.stringify(part) ? before : part];
+  });
+  return Object.fromEntries(parts);
+}
+
 /** Puts an image on screen. The one that is there stays until the new one has opened. */
 export function startImage({ keep = 0, unsaved, options = {}, ...source }: Opening): Promise<void> {
   const engine = takeEngine();
@@ -60,8 +69,9 @@ export function startImage({ keep = 0, unsaved, options = {}, ...source }: Openi
   return new Promise<void>((resolve, reject) => {
     engine.onDeath = (death) =>
       last ? updateImage(id, { death }) : reject(new Error(`${source.name} could not be opened. ${death}`));
-    const onState = (state: ImageState): void => {
+    const onState = (sent: ImageState): void => {
       if (engine.closed) return;
+      const state = last ? sharingWith(last, sent) : sent;
       if (state.indexed && !marked) {
         marked = true;
         markIndexed({ entries: state.counts.entries, bytesRead: engine.bytesRead });

@@ -1,6 +1,5 @@
 import type { LucideIcon } from 'lucide-react';
-import type { ReactNode } from 'react';
-import { Button as AriaButton, Tooltip, TooltipTrigger } from 'react-aria-components';
+import type { ReactNode, Ref } from 'react';
 import { attempt } from '../store/notices.ts';
 
 export interface ButtonProps {
@@ -11,46 +10,50 @@ export interface ButtonProps {
   /** The tooltip, where it should say more than `label`. */
   readonly hint?: string;
   readonly look?: 'quiet' | 'plain' | 'primary' | 'danger';
-  readonly type?: 'submit';
+  readonly type?: 'submit' | 'button';
   readonly disabled?: boolean;
   readonly pressed?: boolean;
   readonly autoFocus?: boolean;
+  readonly ref?: Ref<HTMLButtonElement>;
+  /** Set on a button that opens a menu. */
+  readonly menuOpen?: boolean;
   /** A failure is shown to the user. */
   readonly onPress?: () => unknown;
 }
 
-export function Button({
-  children,
-  icon: Icon,
-  label,
-  hint = label,
-  look = 'quiet',
-  disabled,
-  pressed,
-  onPress,
-  ...rest
-}: ButtonProps): ReactNode {
-  const button = (
-    <AriaButton
-      {...rest}
+export function Button(props: ButtonProps): ReactNode {
+  const {
+    children,
+    icon: Icon,
+    label,
+    hint = label,
+    look = 'quiet',
+    type = 'button',
+    ref,
+    menuOpen,
+    disabled,
+    pressed,
+    autoFocus,
+    onPress,
+  } = props;
+  // A disabled button keeps the focus, so that stepping to the end of a list or of the history does not lose it.
+  return (
+    <button
+      type={type}
+      ref={ref}
       className={`button ${look} ${children ? '' : 'icon-only'}`}
+      aria-haspopup={menuOpen === undefined ? undefined : 'menu'}
+      aria-expanded={menuOpen}
+      title={hint}
       aria-label={label}
       aria-pressed={pressed}
-      isDisabled={disabled}
-      onPress={onPress && (() => attempt(onPress))}
+      aria-disabled={disabled || undefined}
+      autoFocus={autoFocus}
+      onClick={() => onPress && !disabled && attempt(onPress)}
     >
       {Icon && <Icon size={15} aria-hidden />}
       {children}
-    </AriaButton>
-  );
-  if (!hint) return button;
-  return (
-    <TooltipTrigger delay={600} closeDelay={0}>
-      {button}
-      <Tooltip className="tooltip" offset={6}>
-        {hint}
-      </Tooltip>
-    </TooltipTrigger>
+    </button>
   );
 }
 

@@ -1,6 +1,6 @@
 import { Check, type LucideIcon } from 'lucide-react';
-import { useRef, type ReactNode } from 'react';
-import { Menu, MenuItem, MenuTrigger, Popover, Separator } from 'react-aria-components';
+import { useRef, useState, type ReactNode, type RefObject } from 'react';
+import { Menu, MenuItem, Popover, Separator } from 'react-aria-components';
 import { attempt } from '../store/notices.ts';
 import { Button, type ButtonProps } from './Button.tsx';
 
@@ -16,46 +16,58 @@ export interface Command {
 /** Groups of commands. Those that do not apply are `false`, and empty groups are left out. */
 export type Commands = readonly (readonly (Command | false | undefined)[])[];
 
-function Items({
-  commands,
-  label,
-  onClose,
-}: {
+interface MenuProps {
   readonly commands: () => Commands;
-  readonly label?: string;
-  readonly onClose?: () => void;
-}): ReactNode {
+  readonly onClose: () => void;
+}
+
+/** It exists only while it is open: a dozen closed menus would be a good part of the time to the first screen. */
+function OpenMenu({
+  commands,
+  onClose,
+  anchor,
+}: MenuProps & { readonly anchor: RefObject<Element | null> }): ReactNode {
   const groups = commands()
     .map((group) => group.filter((command) => !!command))
     .filter((group) => group.length > 0);
   return (
-    <Menu className="menu" aria-label={label} autoFocus={onClose && 'first'} onClose={onClose}>
-      {groups.flatMap((group, g) => [
-        g > 0 && <Separator key={g} />,
-        ...group.map(({ label: text, icon, keys, checked, disabled, run }, i) => {
-          const Icon = checked ? Check : icon;
-          return (
-            <MenuItem key={`${g} ${i}`} textValue={text} isDisabled={disabled} onAction={() => attempt(run)}>
-              <span className="menu-icon">{Icon && <Icon size={14} aria-hidden />}</span>
-              <span className="clip">{text}</span>
-              {checked && <span className="unseen">(chosen)</span>}
-              {keys && <kbd aria-hidden>{keys}</kbd>}
-            </MenuItem>
-          );
-        }),
-      ])}
-    </Menu>
+    <Popover
+      className="popover"
+      triggerRef={anchor}
+      isOpen
+      onOpenChange={onClose}
+      placement="bottom start"
+      offset={3}
+      aria-label="Commands"
+    >
+      <Menu className="menu" aria-label="Commands" autoFocus="first" shouldFocusWrap onClose={onClose}>
+        {groups.flatMap((group, g) => [
+          g > 0 && <Separator key={g} />,
+          ...group.map(({ label, icon, keys, checked, disabled, run }, i) => {
+            const Icon = checked ? Check : icon;
+            return (
+              <MenuItem key={`${g} ${i}`} textValue={label} isDisabled={disabled} onAction={() => attempt(run)}>
+                <span className="menu-icon">{Icon && <Icon size={14} aria-hidden />}</span>
+                <span className="clip">{label}</span>
+                {checked && <span className="unseen">(chosen)</span>}
+                {keys && <kbd aria-hidden>{keys}</kbd>}
+              </MenuItem>
+            );
+          }),
+        ])}
+      </Menu>
+    </Popover>
   );
 }
 
-export function MenuButton({ commands, ...button }: ButtonProps & { readonly commands: () => Commands }): ReactNode {
+export function MenuButton({ commands, ...button }: ButtonProps & Pick<MenuProps, 'commands'>): ReactNode {
+  const anchor = useRef<HTMLButtonElement>(null);
+  const [open, setOpen] = useState(false);
   return (
-    <MenuTrigger>
-      <Button {...button} />
-      <Popover className="popover" offset={4}>
-        <Items commands={commands} />
-      </Popover>
-    </MenuTrigger>
+    <>
+      <Button {...button} ref={anchor} menuOpen={open} onPress={() => setOpen(true)} />
+      {open && <OpenMenu anchor={anchor} commands={commands} onClose={() => setOpen(false)} />}
+    </>
   );
 }
 
@@ -64,30 +76,12 @@ export interface Point {
   readonly y: number;
 }
 
-export function ContextMenu({
-  at,
-  commands,
-  onClose,
-}: {
-  readonly at?: Point;
-  readonly commands: () => Commands;
-  readonly onClose: () => void;
-}): ReactNode {
+export function ContextMenu({ at, ...menu }: MenuProps & { readonly at?: Point }): ReactNode {
   const anchor = useRef<HTMLSpanElement>(null);
   return (
     <>
       <span ref={anchor} className="menu-anchor" style={{ left: at?.x, top: at?.y }} />
-      <Popover
-        className="popover"
-        triggerRef={anchor}
-        isOpen={at !== undefined}
-        onOpenChange={onClose}
-        placement="bottom start"
-        offset={2}
-        aria-label="Actions"
-      >
-        <Items commands={commands} label="Actions" onClose={onClose} />
-      </Popover>
+      {at && <OpenMenu anchor={anchor} {...menu} />}
     </>
   );
 }

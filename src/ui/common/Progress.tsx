@@ -5,7 +5,13 @@ import { api } from '../store/images.ts';
 import { Button } from './Button.tsx';
 
 export function Progress({ label, value }: { readonly label: string; readonly value?: number }): ReactNode {
-  return <progress aria-label={label} value={value} />;
+  // Not <progress>: its endless animation takes processor time from the work that it reports.
+  const percent = value === undefined ? undefined : Math.round(100 * value);
+  return (
+    <span className="progress" role="progressbar" aria-label={label} aria-valuenow={percent}>
+      <i style={{ width: `${percent ?? 0}%` }} />
+    </span>
+  );
 }
 
 export function JobProgress({ job }: { readonly job: JobState }): ReactNode {

@@ -30,10 +30,7 @@ export const selectRange = ({ offset, length }: Range): Selection => ({
   span: { offset, length: Math.max(1, length) },
 });
 
-export function useScan(name: ScanName): ScanState | undefined {
-  const json = useImage(({ state }) => JSON.stringify(state.scans[name]));
-  return json ? JSON.parse(json) : undefined;
-}
+export const useScan = (name: ScanName): ScanState | undefined => useImage(({ state }) => state.scans[name]);
 
 export function useAutoScan(name: 'carve' | 'hidden' | 'residue'): ScanState | undefined {
   const scan = useScan(name);

@@ -16,7 +16,7 @@ import { Empty } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
 import { ROW_HEIGHT, rowAfterKey, useRows } from '../hooks/use-rows.ts';
 import { markDrawn } from '../marks.ts';
-import { api } from '../store/images.ts';
+import { api, useImage } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import { jumpTo, sameEntry, stepTo, useSelection } from '../store/selection.ts';
 import { entryCommands, isEditable, remove, rename } from './entry-commands.tsx';
@@ -57,7 +57,8 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
     scrolledTo.current = revealed;
     scroller.reveal(revealed.row * ROW_HEIGHT, ROW_HEIGHT, true);
   }, [revealed, scroller, total]);
-  const drawn = total === 0 || shown.length > 0;
+  const isEmpty = useImage(({ state }) => state.indexed && state.counts.entries === 0);
+  const drawn = shown.length > 0 || (isEmpty && total === 0);
   useEffect(() => void (drawn && markDrawn('tree')), [drawn]);
 
   const rowOf = ({ target }: SyntheticEvent): TreeRow | undefined => {

@@ -115,7 +115,7 @@ export function FilesPane(): ReactNode {
         )}
         <label
           className="button quiet"
-          data-disabled={!writable || undefined}
+          aria-disabled={!writable || undefined}
           title="Add to the selected folder, else to the root"
         >
           <FilePlus size={15} aria-hidden />

@@ -26,7 +26,7 @@ export function MapPane(): ReactNode {
   const { width, height } = useSize(stage);
   const size = useImage(({ state }) => state.size);
   const volumes = useImage(({ state }) => state.volumes);
-  const scans = useImage(({ state }) => JSON.stringify([state.scans.search, state.scans.residue, state.scans.entropy]));
+  const scans = useImage(({ state }) => state.scans);
   const entropy = useImage(({ state }) => state.scans.entropy?.status);
   const focus = useSelection((state) => state.focus);
   const [zoom, setZoom] = useState<Zoom>();

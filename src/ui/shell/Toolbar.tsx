@@ -12,6 +12,7 @@ import {
   Wrench,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { useShallow } from 'zustand/shallow';
 import { byteSize, counted, visible } from '../../workers/client/shared.ts';
 import { closeImages } from '../actions/lifecycle.tsx';
 import { openRecent, pickImage } from '../actions/open.tsx';
@@ -24,7 +25,7 @@ import { Spacer, Untrusted } from '../common/Parts.tsx';
 import { Keys } from '../dialogs/Keys.tsx';
 import { showNewImage } from '../dialogs/NewImage.tsx';
 import { showDialog } from '../store/dialogs.ts';
-import { api, isUnsaved, useImages, workingVolume, type OpenImage } from '../store/images.ts';
+import { api, isUnsaved, useImage, useImages, workingVolume } from '../store/images.ts';
 import { useSelection } from '../store/selection.ts';
 import { useSettings, type Theme } from '../store/settings.ts';
 import { showSearch, showTab } from '../store/view.ts';
@@ -40,20 +41,19 @@ const themeCommands = (): Commands => [
   })),
 ];
 
-function Identity({ stack }: { readonly stack: readonly OpenImage[] }): ReactNode {
-  const { name, state } = stack[stack.length - 1];
-  const volume = workingVolume(
-    state,
-    useSelection(({ focus }) => focus?.mount),
+function Identity(): ReactNode {
+  const outerNames = useImages(useShallow(({ stack }) => stack.slice(0, -1).map((image) => image.name)));
+  const mount = useSelection(({ focus }) => focus?.mount);
+  const [name, size, top, volume] = useImage(
+    useShallow(({ name, state }) => [name, state.size, state.volumes[0], workingVolume(state, mount)] as const),
   );
-  const [top] = state.volumes;
   return (
     <div className="identity">
-      {stack.slice(0, -1).map((outer, i) => (
-        <span key={outer.id} className="crumb">
+      {outerNames.map((outer, i) => (
+        <span key={i} className="crumb">
           <Button hint="Go back to this image" onPress={() => closeImages(i + 1)}>
             <span className="clip">
-              <Untrusted>{outer.name}</Untrusted>
+              <Untrusted>{outer}</Untrusted>
             </span>
           </Button>
           <ChevronRight size={13} aria-hidden />
@@ -62,8 +62,8 @@ function Identity({ stack }: { readonly stack: readonly OpenImage[] }): ReactNod
       <b className="clip" title={visible(name)}>
         <Untrusted>{name}</Untrusted>
       </b>
-      <span className="muted" title={counted(state.size, 'byte')}>
-        {byteSize(state.size)}
+      <span className="muted" title={counted(size, 'byte')}>
+        {byteSize(size)}
       </span>
       <MenuButton commands={formatCommands}>
         {top !== volume && (
@@ -79,9 +79,9 @@ function Identity({ stack }: { readonly stack: readonly OpenImage[] }): ReactNod
   );
 }
 
-function ImageButtons({ image }: { readonly image: OpenImage }): ReactNode {
-  const { undo, redo, applied } = image.state.history;
-  const unsaved = isUnsaved(image);
+function ImageButtons(): ReactNode {
+  const { undo, redo, applied } = useImage(({ state }) => state.history);
+  const unsaved = useImage(isUnsaved);
   return (
     <>
       <Button icon={Search} label="Search" hint="Search (Ctrl+F)" onPress={showSearch} />
@@ -129,9 +129,8 @@ function ImageButtons({ image }: { readonly image: OpenImage }): ReactNode {
 }
 
 export function Toolbar({ children }: { readonly children: ReactNode }): ReactNode {
-  const stack = useImages((state) => state.stack);
+  const hasImage = useImages(({ stack }) => stack.length > 0);
   const recent = useRecent((state) => state.handles);
-  const image = stack.at(-1);
   const recentCommands = (): Commands => [
     recent.map((handle) => ({ label: visible(handle.name), run: () => openRecent(handle) })),
   ];
@@ -141,7 +140,7 @@ export function Toolbar({ children }: { readonly children: ReactNode }): ReactNo
         <img src="icon.svg" alt="" width={20} height={20} />
         Blocklens
       </h1>
-      {image && <Identity stack={stack} />}
+      {hasImage && <Identity />}
       <Spacer />
       <Button icon={FolderOpen} hint="Open a disk image (Ctrl+O)" onPress={pickImage}>
         Open
@@ -150,7 +149,7 @@ export function Toolbar({ children }: { readonly children: ReactNode }): ReactNo
       <Button icon={FilePlus2} hint="Make an empty image" onPress={showNewImage}>
         New
       </Button>
-      {image && <ImageButtons image={image} />}
+      {hasImage && <ImageButtons />}
       <MenuButton icon={SunMoon} label="Theme" commands={themeCommands} />
       <Button icon={Keyboard} label="Keys" hint="Keys (?)" onPress={() => showDialog(<Keys />)} />
       {children}

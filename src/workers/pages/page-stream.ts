@@ -1,8 +1,12 @@
 import { PAGE_BYTES, type PageCache } from './page-cache.ts';
 
-const BUFFER_BYTES = 2 * 2 ** 20;
+const BUFFER_BYTES = 4 * 2 ** 20;
+/** Pages are handed over in lots of this size. Waking the reader for each small chunk costs more than it gains. */
+const LOT_BYTES = 2 ** 20;
+/** A read costs as much as streaming about 700 KB does, so a gap of fewer pages than this is better read through. */
+export const SCAN_GAP_PAGES = 32;
 /** How far a stream runs ahead of its reader, in pages: little at first, more the longer it lasts. */
-const [LEAST_LEAD, MOST_LEAD] = [64, 384];
+const [LEAST_LEAD, MOST_LEAD] = [128, 512];
 
 /** Reads a file forward from one page on, staying a little ahead of a scan. It is three times as fast as slices are. */
 export class PageStream {
@@ -32,12 +36,12 @@ export class PageStream {
 
   /** Whether a page is so little ahead that waiting for it beats a read of its own. */
   reaches(page: number): boolean {
-    return !this.ended && page >= this.next && page < this.next + LEAST_LEAD;
+    return !this.ended && page >= this.next && page < this.next + SCAN_GAP_PAGES;
   }
 
   /** The scan has come to this page. It is ignored if it is not this stream's scan. */
   follow(page: number): void {
-    if (page < this.next - 2 * MOST_LEAD || page >= this.next + LEAST_LEAD) return;
+    if (page < this.next - 2 * MOST_LEAD || page >= this.next + SCAN_GAP_PAGES) return;
     this.limit = Math.max(this.limit, page + Math.min(MOST_LEAD, LEAST_LEAD + page - this.first));
     this.resume?.();
   }
@@ -61,6 +65,7 @@ export class PageStream {
       buffer = value.buffer;
       held += value.length;
       const atEnd = this.next * PAGE_BYTES + held === size;
+      if (held < LOT_BYTES && !atEnd) continue;
       const whole = atEnd ? held : held - (held % PAGE_BYTES);
       const bytes = new Uint8Array(buffer);
       this.cache.store(this.next, bytes.subarray(0, whole));

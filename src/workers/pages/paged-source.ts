@@ -2,15 +2,20 @@ import { hex } from '../../formats/bytes/display.ts';
 import { endOf, type Range } from '../../formats/bytes/source.ts';
 import { BlobBacked, ReadFailure } from '../blob-source.ts';
 import { PAGE_BYTES, type PageCache } from './page-cache.ts';
+import { SCAN_GAP_PAGES } from './page-stream.ts';
 import type { PageRequest } from './pager.ts';
 
 /** A scan tells the pager where it is each time it has gone this far. */
-const STEP_BYTES = 2 ** 19;
-const PATIENCE_MS = 1000;
+const STEP_BYTES = 2 ** 20;
+/** A request is repeated when nothing at all arrives for this long, as when its stream has ended. */
+const ASK_AGAIN_MS = 25;
+const ASKS_BEFORE_LATE = 40;
 
 /** The image as the parsers see it. A read that misses the cache blocks this thread until the pager has filled it. */
 export class PagedSource extends BlobBacked {
-  private step = 0;
+  private readUpTo = 0;
+  private toldAt = 0;
+  private gathered = new Set<number>();
 
   constructor(
     blob: Blob,
@@ -21,20 +26,29 @@ export class PagedSource extends BlobBacked {
   }
 
   protected copyTo(target: Uint8Array, offset: number): void {
-    const step = Math.floor((offset + target.length) / STEP_BYTES);
-    if (step > this.step && step <= this.step + 4) {
-      this.ask({ type: 'passing', page: Math.floor((offset + target.length) / PAGE_BYTES) });
+    // Reads that leap are no scan, and must not draw a stream along behind them.
+    if (Math.abs(offset - this.readUpTo) > SCAN_GAP_PAGES * PAGE_BYTES) this.toldAt = offset;
+    this.readUpTo = offset + target.length;
+    if (this.readUpTo - this.toldAt >= STEP_BYTES) {
+      this.toldAt = this.readUpTo;
+      this.ask({ type: 'passing', page: Math.floor(offset / PAGE_BYTES) });
     }
-    this.step = step;
-    for (let done = this.cache.copy(offset, target), late = false; done < target.length;) {
+    let done = this.cache.copy(offset, target);
+    while (done < target.length) done += this.waitFor(offset + done, target.subarray(done));
+  }
+
+  /** Blocks until the page at `offset` has come, and returns how much of `target` could then be filled. */
+  private waitFor(offset: number, target: Uint8Array): number {
+    const page = Math.floor(offset / PAGE_BYTES);
+    const count = Math.ceil((offset + target.length) / PAGE_BYTES) - page;
+    // What has been asked for in a gather is on its way, and asking costs as much as reading a few hundred records.
+    for (let asked = 0, again = !this.gathered.delete(page); ;) {
       const { arrivals } = this.cache;
-      const copied = this.cache.copy(offset + done, target.subarray(done));
-      done += copied;
-      if (copied > 0) continue;
-      const page = Math.floor((offset + done) / PAGE_BYTES);
-      if (this.cache.takeFailure(page)) throw new ReadFailure(`The image could not be read at ${hex(offset + done)}`);
-      this.ask({ type: 'need', page, count: Math.ceil((offset + target.length) / PAGE_BYTES) - page, late });
-      late = !this.cache.wait(arrivals, PATIENCE_MS);
+      const copied = this.cache.copy(offset, target);
+      if (copied > 0) return copied;
+      if (this.cache.takeFailure(page)) throw new ReadFailure(`The image could not be read at ${hex(offset)}`);
+      if (again) this.ask({ type: 'need', page, count, late: ++asked % ASKS_BEFORE_LATE === 0 });
+      again = !this.cache.wait(arrivals, ASK_AGAIN_MS);
     }
   }
 
@@ -47,6 +61,8 @@ export class PagedSource extends BlobBacked {
         pages.add(page);
     }
     const missing = [...pages].filter((page) => !this.cache.has(page));
-    if (missing.length > 1) this.ask({ type: 'gather', pages: missing });
+    if (missing.length < 2) return;
+    this.gathered = new Set(missing);
+    this.ask({ type: 'gather', pages: missing });
   }
 }

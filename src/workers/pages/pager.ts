@@ -1,5 +1,5 @@
 import { PAGE_BYTES, type PageCache } from './page-cache.ts';
-import { PageStream } from './page-stream.ts';
+import { PageStream, SCAN_GAP_PAGES } from './page-stream.ts';
 
 export type PageRequest =
   /** The reader is blocked on `page`, and wants `count` pages from there. With `late`, it has waited too long. */
@@ -13,9 +13,9 @@ interface Run {
   count: number;
 }
 
-// A read costs as much as streaming about 700 KB does, so shorter gaps are better read through.
-const SCAN_GAP_PAGES = 32;
 const GATHER_GAP_PAGES = 2;
+const GATHER_PAGES = 32;
+const MOST_GATHERS = 3;
 const LEAST_READ_PAGES = 4;
 const MOST_READ_PAGES = 128;
 /** Misses in a forward row before a stream starts. Streams are costly to start, and many short ones can stall. */
@@ -29,6 +29,8 @@ export class Pager {
   /** Where the last few reads ended, and how many had gone forward in a row by then. */
   private scans: { end: number; misses: number }[] = [];
   private readonly pending = new Set<number>();
+  private readonly queue: number[] = [];
+  private gathering = 0;
   private canStream = true;
 
   constructor(
@@ -72,20 +74,27 @@ export class Pager {
     return this.canStream;
   }
 
-  /** Reads in batches, in the order asked, so that the reader can start on the first while the rest load. */
   private gather(pages: readonly number[]): void {
-    const wanted = pages.filter(
-      (page) => !this.pending.has(page) && !this.streams.some((stream) => stream.reaches(page)),
-    );
-    for (let at = 0; at < wanted.length; at += MOST_READ_PAGES) {
+    for (const page of pages) {
+      if (this.pending.has(page)) continue;
+      this.pending.add(page);
+      this.queue.push(page);
+    }
+    while (this.gathering < MOST_GATHERS && this.queue.length > 0) void this.drainQueue();
+  }
+
+  /** Reads in batches, in the order asked, so that the reader works on the first while the next are being sliced. */
+  private async drainQueue(): Promise<void> {
+    for (this.gathering++; this.queue.length > 0;) {
       const runs: Run[] = [];
-      for (const page of wanted.slice(at, at + MOST_READ_PAGES).sort((a, b) => a - b)) {
+      for (const page of this.queue.splice(0, GATHER_PAGES).sort((a, b) => a - b)) {
         const last = runs.at(-1);
         if (last && page - (last.first + last.count) <= GATHER_GAP_PAGES) last.count = page + 1 - last.first;
         else runs.push({ first: page, count: 1 });
       }
-      void this.read(runs);
+      await this.read(runs);
     }
+    this.gathering--;
   }
 
   /** Only a failure to read the `needed` page alone is reported: one bad sector must not hide its neighbours. */
