@@ -15,6 +15,8 @@ const PROGRESS_MS = 150;
 /** Quick work is shown only when it is done, so that the panes do not flicker. */
 const FIRST_VIEW_MS = 25;
 const VIEW_MS = 1000;
+/** Indexing at full speed keeps two cores busy, so it stands back this long while the page draws its first screen. */
+const FIRST_DRAW_MS = 90;
 
 /** One open image in the engine: its editor, its running jobs, and the state that is sent to the page. */
 export class Session {
@@ -104,7 +106,9 @@ export class Session {
         // The panes ask again after each view, which takes time from indexing, so views get rarer as the index grows.
         nextEmptyView = now + VIEW_MS + (now - started) / 2;
         if (hasEntries) nextView = nextEmptyView;
+        const isFirst = !this.view;
         this.publishView();
+        if (isFirst) await new Promise((go) => setTimeout(go, FIRST_DRAW_MS));
       }
       // A finished scan renumbers deleted entries, which must not happen under a job. Jobs also get the disk to themselves.
       while (scanning && this.jobs.size > 0 && this.background === job)

@@ -37,6 +37,8 @@ interface Part extends Range {
 
 const PART_BYTES = 64 * 1024;
 const FOLDERS_PER_BATCH = 1024;
+/** A folder of files with more clusters than this is too much work for one step. */
+const LONG_CHAIN = 32;
 const NO_CHAIN: Chain = { extents: [], count: 0, last: 0, next: 0, stop: 'end' };
 
 /** Walks folders breadth first, so that the reads of many can be gathered, and adds what is live in them. */
@@ -89,6 +91,7 @@ export class TreeReader {
       const parts: Part[][] = [];
       for (const folder of queue.splice(0, FOLDERS_PER_BATCH)) {
         parts.push(this.partsOf(folder, yield* this.claimFolder(folder)));
+        yield;
       }
       let check: FolderCheck | undefined;
       for (const part of prefetched(fat.source, parts.flat())) {
@@ -204,6 +207,7 @@ export class TreeReader {
     else check.entry(id, name, storedName(bytes, at));
     if (directory) this.queue.push({ id, cluster, parentCluster: folder.cluster });
     else this.claimFile(id, chain, extents, size);
+    if (chain.count > LONG_CHAIN) yield;
   }
 
   private readonly admitFile = (cluster: number): boolean => this.inFiles.add(cluster) || this.sharesLeft-- > 0;

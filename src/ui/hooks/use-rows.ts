@@ -8,7 +8,8 @@ import { useQuery } from './use-query.ts';
 import { useScroller } from './use-scroller.ts';
 
 export const ROW_HEIGHT = 22;
-const OVERSCAN = 6;
+/** The virtualizer measures every item whenever the count changes, so an item is as many rows as fill this height. */
+const GROUP_PIXELS = 8 * ROW_HEIGHT;
 
 export type LoadRows<Row> = (api: Apis, first: number, count: number) => Promise<Page<Row>>;
 
@@ -26,25 +27,29 @@ export interface RowWindow<Row> {
 export function useRows<Row>(load: LoadRows<Row>, inputs: unknown, rowHeight: number = ROW_HEIGHT): RowWindow<Row> {
   const [total, setTotal] = useState<number>();
   const { scroller, spacer, shift, offset, height } = useScroller((total ?? 0) * rowHeight);
+  const perGroup = Math.ceil(GROUP_PIXELS / rowHeight);
   const virtualizer = useVirtualizer({
-    count: total ?? 0,
-    overscan: OVERSCAN,
-    estimateSize: () => rowHeight,
+    count: Math.ceil((total ?? 0) / perGroup),
+    overscan: 1,
+    estimateSize: () => perGroup * rowHeight,
     getScrollElement: () => scroller.element,
     // The scroller owns the position, since a long list is taller than its element.
     observeElementOffset: (_, report) => scroller.subscribe(() => report(scroller.state.offset, false)),
     scrollToFn: () => undefined,
   });
 
-  const screenful = Math.ceil(height / rowHeight) + 2 * OVERSCAN;
+  const screenful = Math.ceil(height / rowHeight) + 2 * perGroup;
   const first = Math.max(0, roundDown(offset / rowHeight, screenful) - screenful);
   const count = 3 * screenful;
   const { data, error } = useQuery((api) => load(api, first, count), [inputs, first, count]);
   if (data && data.total !== total) setTotal(data.total);
 
-  const shown = virtualizer.getVirtualItems().flatMap(({ index, start }) => {
+  const indexes = virtualizer
+    .getVirtualItems()
+    .flatMap((group) => Array.from({ length: perGroup }, (_, i) => group.index * perGroup + i));
+  const shown = indexes.flatMap((index) => {
     const row = data?.rows[index - data.first];
-    return row ? [{ index, top: start + shift, row }] : [];
+    return row ? [{ index, top: index * rowHeight + shift, row }] : [];
   });
   return { scroller, spacer, total, error, shown };
 }
