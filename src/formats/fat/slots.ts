@@ -34,12 +34,19 @@ export function dotCount(bytes: Uint8Array, at: number): number {
   return dots;
 }
 
+/** Zeros may pad a short name. Within one they mean UTF-16, as in a long-name slot that has lost its attributes. */
+function hasInnerNul(bytes: Uint8Array, at: number): boolean {
+  for (let i = 2; i < BASE_BYTES; i++) if (bytes[at + i - 1] === 0 && bytes[at + i] > SPACE) return true;
+  return false;
+}
+
 /** Whether an unused slot may still describe a file or folder, as against filler, a label or a wiped slot. */
 export const holdsEntry = (bytes: Uint8Array, at: number): boolean =>
   bytes[at] !== END_MARK &&
   bytes[at] !== DOT &&
   bytes[at + 1] >= SPACE &&
-  (attributesOf(bytes, at) & (0xc0 | ATTRIBUTE.label)) === 0;
+  (attributesOf(bytes, at) & (0xc0 | ATTRIBUTE.label)) === 0 &&
+  !hasInnerNul(bytes, at);
 
 /** Below FAT32 the high word has other uses. */
 export const firstClusterOf = (bytes: Uint8Array, at: number, bits: Bits): number =>
