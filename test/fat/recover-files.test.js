@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { totalLength } from '../../src/formats/bytes/source.ts';
+import { Disk } from '../../src/formats/disk.ts';
 import { dice, gzip, jpeg, join, log, png, prose, random, zip } from '../content/samples.js';
 import { sha256 } from '../support/images.js';
 import { churn, layout, PLACINGS } from './recover-layouts.js';
@@ -113,6 +114,21 @@ describe('overwritten files', () => {
     expect(rows.get('/?LD.BIN').overwrittenBy).toBe(kind === 'live' ? '/NEW.BIN' : '/?EW.BIN');
   });
 
+  test.each([true, false])('a tail does not vouch for a start that belies the name (scan: %s)', (scan) => {
+    const photo = jpeg(3000, 1);
+    const volume = new HandVolume().deleted('PHOTO.JPG', span(10, clustersOf(photo)), photo);
+    expect(recovered(volume, scan).get('/?HOTO.JPG').why).not.toMatch(/guess/);
+    volume.write([10], random(512, 2));
+    expect(recovered(volume, scan).get('/?HOTO.JPG').why).toMatch(/guess/);
+  });
+
+  test('a long-name slot whose attributes were zeroed is not taken for a file', () => {
+    const volume = new HandVolume();
+    const slot = volume.rootEnd;
+    volume.deleted('FILE5.DAT', span(10, 6), old, { long: 'file5.dat' }).bytes[slot + 11] = 0;
+    expect([...recovered(volume).keys()]).toEqual(['/?ILE5.DAT']);
+  });
+
   test('a file whose end was overwritten does not go on in what follows', () => {
     const volume = withOld()
       .live('NEW.BIN', span(13, 4), random(2000, 2))
@@ -221,6 +237,22 @@ describe('cost', () => {
     const chain = span(2, clustersOf(content));
     expect(bytesSurveyed(new HandVolume().live('A', chain, content))).toBeLessThan(content.length / 4);
     expect(bytesSurveyed(new HandVolume().deleted('AA', chain, content))).toBeLessThan(content.length / 4);
+  });
+
+  test('no step of the survey reads for more than a few hundred files, even if all grew together', () => {
+    const count = 3000;
+    const volume = new HandVolume({ clusters: 4 * count, rootSlots: 4096 });
+    for (const i of span(0, count)) {
+      volume.deleted(`F${i}`, [2 + i, 2 + count + i, 2 + 2 * count + i], Buffer.alloc(1030 + (i % 480), 0x41));
+    }
+    const source = new MeteredSource(volume.bytes);
+    const survey = new Disk(source).runSurvey();
+    let most = 0;
+    for (let done = false; !done; most = Math.max(most, source.reads)) {
+      source.reads = 0;
+      ({ done } = survey.next());
+    }
+    expect(most).toBeLessThan(count / 2);
   });
 
   test('entries that all claim the whole volume cost reads in proportion to their number', () => {

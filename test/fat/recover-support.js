@@ -34,9 +34,11 @@ export const recovered = (volume, scan) => deletedIn(mounted(volume.bytes, scan)
 /** Counts what is read from it. */
 export class MeteredSource extends MemorySource {
   bytesRead = 0;
+  reads = 0;
 
   copyTo(target, offset) {
     this.bytesRead += target.length;
+    this.reads++;
     super.copyTo(target, offset);
   }
 }

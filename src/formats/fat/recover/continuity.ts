@@ -10,7 +10,7 @@ import { isText, stopsIn } from './tails.ts';
 const EDGE_BYTES = 1024;
 const TRAINING_BYTES = 2 ** 17;
 /** Judging a cluster takes about as long as reading this many bytes. */
-export const JUDGING_BYTES = 2 ** 13;
+const JUDGING_BYTES = 2 ** 13;
 const MAX_JUDGED_CLUSTERS = 2 ** 14;
 const SHARE_WEIGHT = 12;
 

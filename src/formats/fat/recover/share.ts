@@ -1,4 +1,5 @@
 import type { Walk } from '../../content/reader.ts';
+import { NONE } from '../../model/entries.ts';
 import type { Work } from '../../model/work.ts';
 import { lastInPlace, settle, unsettled, type Case, type DeletedFile } from './case.ts';
 import { appendRun, clustersIn, runsOf, type RunSet, type Run } from './runs.ts';
@@ -17,6 +18,7 @@ const CLEAR_MARGIN = 2;
 const NO_RIVAL_MARGIN = 30;
 /** A jump that costs more than this makes the layout a guess, whatever else speaks for it. */
 const JARRING = 4;
+const FILES_PER_STEP = 128;
 
 export interface Proposal {
   readonly file: DeletedFile;
@@ -50,29 +52,14 @@ export function* propose(shared: Case, files: readonly DeletedFile[], clusters: 
 /** Settles a file as proposed, unless its content showed that to be wrong. */
 export function accept(shared: Case, { file, runs, basis, clash }: Proposal, walk: Walk | undefined): void {
   const { first, count } = runs[runs.length - 1];
+  const keepFirstRun = (reason: string, overwriter?: number): void =>
+    settle(shared, file, partial(file, runs.slice(0, 1), `${reason} The part that is kept is a guess.`, overwriter));
   if (clustersIn(runs) < file.count) {
-    const overwriter = Math.max(-1, shared.space.holder(file.start + runs[0].count));
-    settle(
-      shared,
-      file,
-      partial(
-        file,
-        runs.slice(0, 1),
-        'other files have too many of the clusters that follow. The part that is kept is a guess.',
-        overwriter,
-      ),
-    );
+    const overwriter = Math.max(NONE, shared.space.holder(file.start + runs[0].count));
+    keepFirstRun('other files have too many of the clusters that follow.', overwriter);
   } else if (walk?.verified && passes(shared, file, walk)) settle(shared, file, validated(runs, walk, basis));
   else if (clash && !passes(shared, file, walk)) {
-    settle(
-      shared,
-      file,
-      partial(
-        file,
-        runs.slice(0, 1),
-        'the clusters left for it hold content of another kind. The part that is kept is a guess.',
-      ),
-    );
+    keepFirstRun('the clusters left for it hold content of another kind.');
   } else {
     const fit = fitOf(shared.space, first + count - 1, file.tail);
     const verdict = inferred(runs, fit, basis);
@@ -88,6 +75,8 @@ const isTractable = ({ crowd, start, end }: Group): boolean => crowd <= MAX_CROW
 class Sharer {
   private readonly pool: RunSet;
   private readonly middles: RunSet;
+  /** One group may hold every file of the volume, so steps are counted in files. */
+  private visits = 0;
 
   constructor(
     private readonly shared: Case,
@@ -104,7 +93,6 @@ class Sharer {
       const limit = Math.min(this.pool.size, groups[i + 1]?.start ?? Infinity);
       group.end = Math.min(limit, group.end + this.leeway(group));
       yield* this.solve(group, limit);
-      if (i % 256 === 0) yield;
     }
   }
 
@@ -152,6 +140,7 @@ class Sharer {
       const walk = clustersIn(runs) === file.count ? yield* validate(shared, file, runs) : undefined;
       walks.set(file, walk);
       if (walk?.verified && passes(shared, file, walk)) this.keep(group, file, runs, walk, basis);
+      if (this.pauseIsDue()) yield;
     }
     let changed = false;
     for (const file of unsettled(group.files)) {
@@ -162,9 +151,19 @@ class Sharer {
     }
     if (changed && unsettled(group.files).length > 0) {
       proposals = yield* this.proposals(group);
-      for (const { file, runs } of proposals) walks.set(file, yield* validate(shared, file, runs));
+      for (const { file, runs } of proposals) {
+        walks.set(file, yield* validate(shared, file, runs));
+        if (this.pauseIsDue()) yield;
+      }
     }
-    for (const proposal of proposals) if (!proposal.file.verdict) accept(shared, proposal, walks.get(proposal.file));
+    for (const proposal of proposals) {
+      if (!proposal.file.verdict) accept(shared, proposal, walks.get(proposal.file));
+      if (this.pauseIsDue()) yield;
+    }
+  }
+
+  private pauseIsDue(): boolean {
+    return ++this.visits % FILES_PER_STEP === 0;
   }
 
   /** Files with much the same tail may have been given each other's anchors. */

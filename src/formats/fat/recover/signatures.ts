@@ -35,8 +35,11 @@ export function openingOf(space: Space, { extension, size }: DeletedFile, cluste
   return sniff(head) || textureOf(head) === 'dense' ? 'wrong' : 'unknown';
 }
 
+export const promisesContent = ({ extension }: DeletedFile): boolean =>
+  FAMILY_OF.has(extension) || TEXTUAL.has(extension);
+
 /** Whether the name promises content that the cluster does not have. */
 export function beliesName(space: Space, file: DeletedFile): boolean {
   const opening = openingOf(space, file, file.start);
-  return opening === 'wrong' || (opening === 'blank' && (FAMILY_OF.has(file.extension) || TEXTUAL.has(file.extension)));
+  return opening === 'wrong' || (opening === 'blank' && promisesContent(file));
 }

@@ -5,12 +5,12 @@ import type { RunSet } from './runs.ts';
 import { joinDistantEnd, type LooseEnds } from './distant.ts';
 import { evictWithin, follow, overlaid, remains } from './overwritten.ts';
 import { accept, share } from './share.ts';
-import { beliesName, openingOf } from './signatures.ts';
+import { beliesName, openingOf, promisesContent } from './signatures.ts';
 import { reserveStarts } from './starts.ts';
 import { findSuspects, newestScattered } from './suspects.ts';
 import { findAnchors, fitOf, livePadding, reachOf } from './tails.ts';
 import { fails, passes, searchLayouts, validate } from './validate.ts';
-import { inferred, validated, withFault } from './verdicts.ts';
+import { inferred, validated, withFault, withWrongOpening } from './verdicts.ts';
 
 const REUSED: Verdict = {
   state: 'lost',
@@ -173,24 +173,27 @@ class Solver {
   }
 }
 
+/** A tail vouches only for a file's last cluster. This says so wherever the first one speaks against the file. */
+function doubtOpenings({ space }: Case, files: readonly DeletedFile[]): Work {
+  return space.visit(
+    files.filter((file) => promisesContent(file) && file.verdict?.state === 'inferred'),
+    ({ start }) => space.offsetOf(start),
+    (file) => {
+      if (file.verdict && beliesName(space, file)) file.verdict = withWrongOpening(file.verdict);
+    },
+  );
+}
+
 /** With `ends`, which takes a deep scan, it also looks far from a file's start and validates all that it can. */
 export function* solve(shared: Case, all: readonly DeletedFile[], ends?: LooseEnds): Work {
   const files = unsettled(all).sort((a, b) => a.start - b.start);
   const newest = newestScattered(shared, files);
   const suspects = yield* findSuspects(shared, files, newest);
-  yield* new Solver(
-    shared,
-    files.filter((file) => !suspects.has(file)),
-    ends,
-    newest,
-    suspects,
-  ).run();
-  if (suspects.size === 0) return;
-  yield* new Solver(
-    shared,
-    files.filter((file) => suspects.has(file)),
-    ends,
-    NONE,
-    new Set(),
-  ).run();
+  const trusted = files.filter((file) => !suspects.has(file));
+  yield* new Solver(shared, trusted, ends, newest, suspects).run();
+  if (suspects.size > 0) {
+    const others = files.filter((file) => suspects.has(file));
+    yield* new Solver(shared, others, ends, NONE, new Set()).run();
+  }
+  yield* doubtOpenings(shared, files);
 }

@@ -6,7 +6,7 @@ import { beliesName } from './signatures.ts';
 import { fitOf } from './tails.ts';
 
 /** A rename or a move copies the entry, and keeps its size and times. */
-export function areTwins(entries: EntryTable, a: number, b: number): boolean {
+function areTwins(entries: EntryTable, a: number, b: number): boolean {
   const same = (kind: 'created' | 'modified'): boolean => Object.is(entries.time(a, kind), entries.time(b, kind));
   return (
     entries.isDirectory(a) === entries.isDirectory(b) &&
@@ -60,11 +60,12 @@ export function* reserveStarts(shared: Case, files: readonly DeletedFile[]): Wor
       if (end % 256 === 0) yield;
     }
     if (open) space.take({ first: start, count: 1 }, winner.id);
-    for (const file of files.slice(first, end)) {
+    for (let i = first; i < end; i++) {
+      const file = files[i];
+      if (i % 256 === 0) yield;
       if (open && file === winner) continue;
       if (open && areTwins(entries, winner.id, file.id)) file.twin = winner;
       else settle(shared, file, lostTo(shared, file.id, start));
     }
-    if (first % 1024 === 0) yield;
   }
 }

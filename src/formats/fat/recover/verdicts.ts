@@ -57,6 +57,12 @@ export function withFault(verdict: Verdict, { type }: Walk): Verdict {
   return { ...verdict, why };
 }
 
+/** A later file may have overwritten the start, or may end in the same place by chance. Or the name was a disguise. */
+export function withWrongOpening(verdict: Verdict): Verdict {
+  const why = `${verdict.why} But it does not start as its name suggests, so it is a guess that it was not written over.`;
+  return { ...verdict, why };
+}
+
 /** `runs` may have holes, and may stop short. `reason` goes on from "are missing: ". */
 export function partial(file: DeletedFile, runs: readonly Run[], reason: string, overwriter = NONE): Verdict {
   const filled = [...runs];
