@@ -30,3 +30,5 @@ export function encodeInt(length: number, value: number, littleEndian = true): U
   writeInt(bytes, 0, length, value, littleEndian);
   return bytes;
 }
+
+export const isPowerOfTwo = (value: number): boolean => value >= 1 && 2 ** Math.round(Math.log2(value)) === value;

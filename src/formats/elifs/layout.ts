@@ -76,7 +76,7 @@ export const ELIF: Variant = {
   },
 };
 
-export const LATER_ELIF: Variant = {
+const LATER_ELIF: Variant = {
   magic: 'eliF',
   title: 'eliF, the author’s later layout',
   header: LATER,

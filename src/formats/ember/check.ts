@@ -1,6 +1,7 @@
 import { crc32 } from '../bytes/crc.ts';
 import { chunksOf } from '../bytes/chunks.ts';
 import { counted } from '../bytes/display.ts';
+import { sliceExtents } from '../bytes/extents.ts';
 import { readUint } from '../bytes/integers.ts';
 import { appendRange, endOf, HOLE, roundDown, roundUp, totalLength, type Range } from '../bytes/source.ts';
 import { NONE, ROOT } from '../model/entries.ts';
@@ -10,7 +11,6 @@ import type { Work } from '../model/work.ts';
 import { checkTags } from './check-tags.ts';
 import { metadataCrcAt, pageName, pageRange, readGeometry, type Geometry } from './geometry.ts';
 import { CRC_BYTES, GARBAGE, HEADER, LABELS, PAGE, RECORD, SEAL } from './layout.ts';
-import { splitExtents } from './read.ts';
 import { readStack, type Stack } from './stack.ts';
 
 /** The pages that no record claims. */
@@ -64,7 +64,7 @@ function* checkBin(index: VolumeIndex, used: RegionMap): Work {
         continue;
       }
       const offset = Math.max(region.offset, extent.offset);
-      const [own] = splitExtents(extents, done + offset - extent.offset);
+      const own = sliceExtents(extents, 0, done + offset - extent.offset);
       const overwrittenBy = region.owner === NONE ? undefined : region.owner;
       const other = overwrittenBy === undefined ? `“${region.label}”` : entries.path(overwrittenBy);
       const shared = `${pageName(Math.floor(offset / PAGE))} with ${other}`;

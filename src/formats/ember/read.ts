@@ -1,4 +1,5 @@
 import { counted, grouped, spacedHex } from '../bytes/display.ts';
+import { sliceExtents } from '../bytes/extents.ts';
 import { isZero } from '../bytes/search.ts';
 import { appendRange, endOf, HOLE, type Range } from '../bytes/source.ts';
 import { NONE, ROOT, TIME_KINDS, type EntryNotes, type Tag, type TimeKind } from '../model/entries.ts';
@@ -33,18 +34,6 @@ function timesOf(record: Uint8Array): { times: MutableTimes; rawTimes?: EntryNot
     if (!isZero(raw)) rawTimes = { ...rawTimes, [kind]: spacedHex(raw) };
   }
   return { times, rawTimes };
-}
-
-/** The first `length` bytes of some extents, and the rest. */
-export function splitExtents(extents: readonly Range[], length: number): [Range[], Range[]] {
-  const [front, back]: Range[][] = [[], []];
-  for (const extent of extents) {
-    const taken = Math.min(length, extent.length);
-    appendRange(front, extent.offset, taken);
-    appendRange(back, extent.offset === HOLE ? HOLE : extent.offset + taken, extent.length - taken);
-    length -= taken;
-  }
-  return [front, back];
 }
 
 /** Turns file records into entries and claims. All that an add can change elsewhere is left to the survey. */
@@ -132,7 +121,7 @@ export class FileReader {
     const binned = tags.some(isDiscarded);
     const { runs, room, stray } = this.runsOf(pages);
     const size = length ? lengthIn(length) : room;
-    const [extents, slack] = splitExtents(runs, size);
+    const [extents, slack] = [sliceExtents(runs, 0, size), sliceExtents(runs, size)];
     const { times, rawTimes } = timesOf(record);
     const why = [binned && IN_THE_BIN, !length && NO_LENGTH].filter(Boolean).join(' ') || undefined;
     const entry = index.add({

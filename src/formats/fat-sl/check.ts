@@ -1,6 +1,6 @@
 import { counted, grouped } from '../bytes/display.ts';
+import { sliceExtents } from '../bytes/extents.ts';
 import { extentSource } from '../bytes/views.ts';
-import { sliceExtents } from '../fat/extents.ts';
 import { SLOT_SIZE } from '../fat/layout.ts';
 import { folderExtents } from '../fat/lists.ts';
 import { report, slotOf } from '../fat/problems.ts';

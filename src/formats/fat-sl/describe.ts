@@ -1,8 +1,8 @@
 import { grouped, spacedHex } from '../bytes/display.ts';
+import { positionIn } from '../bytes/extents.ts';
 import { readInt } from '../bytes/integers.ts';
 import { endOf, type ByteSource, type Range } from '../bytes/source.ts';
 import { decodeTextFile } from '../bytes/text-file.ts';
-import { positionIn } from '../fat/extents.ts';
 import { describeField, uint, type FieldNote } from '../model/layout.ts';
 import type { Region } from '../model/regions.ts';
 import type { Field, Structure } from '../model/structure.ts';

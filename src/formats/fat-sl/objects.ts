@@ -1,5 +1,5 @@
+import { sliceExtents } from '../bytes/extents.ts';
 import { EMPTY, type ByteSource, type Range } from '../bytes/source.ts';
-import { sliceExtents } from '../fat/extents.ts';
 import type { Files } from '../fat/files.ts';
 import { tooManySlots } from '../fat/folder.ts';
 import { MAX_SLOTS } from '../fat/layout.ts';

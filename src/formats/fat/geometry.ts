@@ -1,3 +1,4 @@
+import { isPowerOfTwo } from '../bytes/integers.ts';
 import { startsWith } from '../bytes/search.ts';
 import { roundUp, type ByteSource, type Range } from '../bytes/source.ts';
 import type { ReadOptions } from '../model/format.ts';
@@ -68,8 +69,6 @@ const readParameters = (source: ByteSource, offset: number): Parameters => ({
   ...BOOT.read(source, offset),
   ...BOOT32.read(source, offset),
 });
-
-const isPowerOfTwo = (value: number): boolean => value > 0 && (value & (value - 1)) === 0;
 
 function derive(boot: Parameters, origin: Geometry['origin'], bootOffset = 0): Geometry | undefined {
   const { sectorSize, clusterSectors, reservedSectors, tableCount, media } = boot;

@@ -1,11 +1,11 @@
 import { byteSize } from '../bytes/display.ts';
+import { sliceExtents } from '../bytes/extents.ts';
 import { isZero, trimmedLength } from '../bytes/search.ts';
 import { appendRange, endOf, roundUp, totalLength, type Range } from '../bytes/source.ts';
 import { KIND_IDS, type RegionKind } from '../model/claims.ts';
 import { Refusal } from '../model/refusal.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import { readInfo } from './boot.ts';
-import { sliceExtents } from './extents.ts';
 import { clusterAt, clusterLimit, clusterOffset, isCluster, type Geometry } from './geometry.ts';
 import { FIRST_CLUSTER } from './layout.ts';
 import { hasProblem } from './problems.ts';

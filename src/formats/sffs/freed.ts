@@ -1,4 +1,4 @@
-import { readUint } from '../bytes/integers.ts';
+import { isPowerOfTwo, readUint } from '../bytes/integers.ts';
 import { isZero, trimmedLength } from '../bytes/search.ts';
 import type { ByteSource } from '../bytes/source.ts';
 import { decodeText } from '../bytes/text.ts';
@@ -39,8 +39,6 @@ export type Guess =
       readonly swapped: boolean;
     }
   | { readonly was: 'empty directory' | 'outgrown directory' | 'chunk' | 'unknown' };
-
-const isPowerOfTwo = (value: number): boolean => Number.isInteger(Math.log2(value));
 
 /** The length of a range without its trailing zeros. */
 export function* contentLength(source: ByteSource, offset: number, length: number): Work<number> {

@@ -21,7 +21,7 @@ import {
   VOLUME_SPEC,
 } from './layout.ts';
 
-export function pathProblem(path: string): string | undefined {
+function pathProblem(path: string): string | undefined {
   const { length } = encodeUtf8(path);
   if (length > MAX_NAME_BYTES)
     return `The path is too long: it has ${grouped(length)} bytes, and SFS allows ${MAX_NAME_BYTES}.`;
