@@ -5,6 +5,7 @@ import { CountingSource, foldersOf, huge, listing, repaired, saved } from '../re
 import {
   apply,
   codesOf,
+  contentOf,
   entriesOf,
   file,
   folder,
@@ -132,6 +133,13 @@ describe('events', () => {
         .map(({ path, size }) => `${path} ${size}`)
         .sort(),
     ).toEqual(['/#3/lrhd 60', '/#3/sea 3', '/#5/lrhd 60', '/#5/x 1', '/#9/legacy 244', '/#9/lrhd 60']);
+    expect(codesOf(editor)).toEqual([]);
+  });
+
+  test('legacy data runs to the end of its logical record, even if a HEAD comes before the DATAP', () => {
+    const body = volume(datap(9), noise(40));
+    const editor = open(volume(logical('DATA', [HEAD, body]), event(10, C)));
+    expect(Buffer.from(contentOf(editor, '/#9/legacy'))).toEqual(body);
     expect(codesOf(editor)).toEqual([]);
   });
 

@@ -125,6 +125,16 @@ function readLrhd(source: ByteSource, offset: number, littleEndian: boolean): Sf
   return frame('lrhd', label, offset, LRHD.size, littleEndian, payload);
 }
 
+/** What is left of the logical record from the DATAP at `offset` on. Only 12-byte records may lie after the LRHD. */
+function restOfEvent(source: ByteSource, offset: number): number {
+  for (let steps = 0; steps < EVENT_LOOKAHEAD; steps++) {
+    const before = LRHD.size + steps * STAMP.size;
+    const length = logicalLength(source, offset - before);
+    if (length > 0) return length - before;
+  }
+  return 0;
+}
+
 function readDatap(source: ByteSource, offset: number, littleEndian: boolean): SfsHead {
   const label = 'Event pointer bank';
   const after = source.readPadded(offset + DATAP.size, 8);
@@ -132,7 +142,7 @@ function readDatap(source: ByteSource, offset: number, littleEndian: boolean): S
   const fileFollows =
     kindOf(after) === 'file' || (!kindOf(after) && isLittleEndian(after, FILE.fields.order.offset) !== undefined);
   if (fileFollows) return frame('datap', label, offset, DATAP.size, littleEndian);
-  const size = Math.max(0, logicalLength(source, offset - LRHD.size) - LRHD.size - DATAP.size);
+  const size = Math.max(0, restOfEvent(source, offset) - DATAP.size);
   const name = `/#${DATAP.read(source, offset, littleEndian).sequence}/legacy`;
   return { ...frame('datap', label, offset, DATAP.size, littleEndian, size), name, whole: true };
 }
