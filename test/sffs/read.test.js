@@ -115,6 +115,28 @@ describe('recovery', () => {
     ]);
   });
 
+  test('a small file is recognised in a block that has the size of a chunk', () => {
+    const { bytes } = build({
+      super: ['SF01', ...refs('root', 'file')],
+      name: freed(['SFnm', 'a roomy file'], null),
+      file: freed(['SFre', { u64: 5 }, { upTo: 24 }, 'roomy', { upTo: 4104 }], 'name'),
+      root: directory('root'),
+    });
+    expect(text(open(bytes), '/????????file', { deleted: true })).toBe('roomy');
+  });
+
+  test('chunks that were allocated beyond the size add no zeros', () => {
+    const { bytes } = build({
+      super: ['SF01', ...refs('root', 'file')],
+      name: freed(['SFnm', 'a roomy file'], null),
+      file: freed(large(5, 'used', null, 'spare'), 'spare'),
+      used: freed(chunk('roomy'), 'name'),
+      spare: freed(chunk(''), 'used'),
+      root: directory('root'),
+    });
+    expect(text(open(bytes), '/????????file', { deleted: true })).toBe('roomy');
+  });
+
   test('a chunk list left in the other byte order is followed, and undeleted by copying', () => {
     const { bytes, at } = sample({}, true);
     sample().bytes.copy(bytes, at.photo + 16, at.photo + 16, at.photo0);

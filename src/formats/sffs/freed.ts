@@ -91,7 +91,13 @@ function largeFileIn(
   return confirmed ?? (size === FILE_BLOCK_SIZE && own.chunks.every((at) => at <= MAX_TARGET) ? own : undefined);
 }
 
-export function* guessAt(reader: BlockReader, block: FreeBlock, sizes: ReadonlyMap<number, number>): Work<Guess> {
+/** `afterName` says that a freed name lies just before the block, as it does before most file blocks and no chunk. */
+export function* guessAt(
+  reader: BlockReader,
+  block: FreeBlock,
+  sizes: ReadonlyMap<number, number>,
+  afterName: boolean,
+): Work<Guess> {
   const { offset, size } = block;
   const bytes = reader.source.read(offset, Math.min(SAMPLE_BYTES, Math.max(UNIT, HEADER.size + size)));
   const name = nameIn(bytes, size);
@@ -109,7 +115,8 @@ export function* guessAt(reader: BlockReader, block: FreeBlock, sizes: ReadonlyM
     return { was: slots >= FIRST_SLOTS && isPowerOfTwo(slots) ? 'empty directory' : 'unknown' };
   }
   const dataSize = HEADER.size + size - CHUNK.size;
-  if (dataSize >= 512 && isPowerOfTwo(dataSize)) return { was: 'chunk' };
+  const namedFile = afterName && fitsFile && !chunked && !blank;
+  if (dataSize >= 512 && isPowerOfTwo(dataSize) && !namedFile) return { was: 'chunk' };
   if (!fitsFile || chunked || (blank && size !== FILE_BLOCK_SIZE)) return { was: 'unknown' };
   return { was: 'small file', size: yield* contentLength(reader.source, offset + FILE.size, fileRoom(size)) };
 }

@@ -63,7 +63,8 @@ class Rebuilder {
     const byOffset = freed.toSorted((a, b) => a.offset - b.offset);
     const found: Found[] = [];
     for (const [i, block] of byOffset.entries()) {
-      guesses.set(block.offset, yield* guessAt(reader, block, sizes));
+      const afterName = this.was(this.byEnd.get(block.offset)) === 'name';
+      guesses.set(block.offset, yield* guessAt(reader, block, sizes, afterName));
       if (i % 256 === 255) yield i / freed.length;
     }
     // Chunk lists go first: a block that one of them names was a chunk, whatever it looks like.
@@ -121,6 +122,14 @@ class Rebuilder {
       appendRange(extents, HOLE, i * chunkSize - done);
       appendRange(extents, start, length);
       done = i * chunkSize + length;
+    }
+    // Chunks may be allocated beyond the size, so the zeros to trim can reach back over several.
+    for (let end; missing === 0 && (end = extents.at(-1)); extents.pop()) {
+      const length = end.offset === HOLE ? 0 : yield* contentLength(this.reader.source, end.offset, end.length);
+      done -= end.length - length;
+      if (length === 0) continue;
+      extents[extents.length - 1] = { offset: end.offset, length };
+      break;
     }
     const state = missing === 0 ? 'inferred' : chunks.length > 0 ? 'partial' : 'lost';
     const why =
