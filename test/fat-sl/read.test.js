@@ -49,6 +49,12 @@ describe('reading', () => {
     expect(editor.image.read(offset, length)).toEqual(FREED);
   });
 
+  test('a remark that starts with P is not the P line', () => {
+    const editor = changed((_, files) => (files.info = `P is the packing index\r\n${files.info}`));
+    expect(findingsOf(editor)).toEqual([]);
+    expect(contentOf(editor, SEVEN_PATH)).toEqual(SEVEN);
+  });
+
   test('the plain FAT view shows the files as stored', () => {
     expect(mountOf(open(handImage())).volume.alsoReadsAs).toEqual(['fat']);
     expect(contentOf(asPlainFat(handImage()), SEVEN_PATH)).toEqual(SEVEN.subarray(0, CLUSTER));

@@ -13,7 +13,9 @@ export type InfoLine =
 export function parseLine(line: string): InfoLine | undefined {
   const [, letter = '', number = '', name = ''] = /^([TEP])\s+([0-9A-V]{1,8})(?:\s+(.*))?$/is.exec(line.trim()) ?? [];
   const kind = letter.toUpperCase();
-  if (kind === 'P') return { kind, slot: parseInt(number, 32) };
+  // Many words are base-32 numbers too, so a remark such as “P is the index” must not pass for the line it explains.
+  if (kind === 'P')
+    return /^\p{L}/u.test(name) && !/\d/.test(number) ? undefined : { kind, slot: parseInt(number, 32) };
   if (kind === 'E') return { kind, slot: parseInt(number, 32), name };
   return kind === 'T' && name && /^\d+$/.test(number) ? { kind, layer: Number(number), name } : undefined;
 }
