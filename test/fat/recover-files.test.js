@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { totalLength } from '../../src/formats/bytes/source.ts';
 import { Disk } from '../../src/formats/disk.ts';
 import { dice, gzip, jpeg, join, log, png, prose, random, zip } from '../content/samples.js';
-import { sha256 } from '../support/images.js';
+import { apply, idOf, open, sha256 } from '../support/images.js';
 import { churn, layout, PLACINGS } from './recover-layouts.js';
 import { MeteredSource, mounted, recovered } from './recover-support.js';
 import { HandVolume, slots, span } from './recover-volume.js';
@@ -223,6 +223,14 @@ test('however the entries are damaged, no byte goes to two files or is taken fro
     expect(deleted.length).toBeGreaterThan(0);
     expect(totalLength(shown)).toBe(totalLength(deleted));
   }
+});
+
+test('wiping a deleted file zeroes it even if its chain was never freed', () => {
+  const content = random(1500, 1);
+  const volume = new HandVolume().deleted('SECRET', [10, 12, 13], content).link([10, 12, 13]);
+  const editor = open(volume.bytes);
+  apply(editor, { kind: 'wipe', entry: idOf(editor, '/?ECRET', { deleted: true }) });
+  expect(editor.image.read(volume.offsetOf(10), 2048)).toEqual(new Uint8Array(2048));
 });
 
 describe('cost', () => {

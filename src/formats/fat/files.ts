@@ -167,6 +167,8 @@ export class Files {
       if (entries.isLive(id)) for (const { offset, length } of this.release(id)) draft.zero(offset, length);
       else {
         const extents = (deletedFolders.get(id) ?? entries.extents(id)).filter(({ offset }) => offset !== HOLE);
+        // These may lie in a chain that was never freed. The rest of a cluster is only zeroed if nothing else can have it.
+        for (const { offset, length } of extents) draft.zero(offset, draft.available(offset, length));
         for (const cluster of clustersOf(geometry, extents)) {
           const offset = clusterOffset(geometry, cluster);
           if (table.isFree(cluster)) draft.zero(offset, draft.available(offset, geometry.clusterSize));
