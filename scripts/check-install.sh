@@ -6,7 +6,7 @@ scratch=$(mktemp -d)
 server=
 trap '[ -z "$server" ] || kill -- "-$server"; rm -rf "$scratch"' EXIT
 
-(cd "$checkout" && npm pack --pack-destination "$scratch" >/dev/null)
+(cd "$checkout" && npm pack --loglevel=warn --pack-destination "$scratch" >/dev/null)
 
 for source in "$scratch"/blocklens-*.tgz "git+file://$checkout"; do
   cd "$(mktemp -d -p "$scratch")"
@@ -33,5 +33,5 @@ for source in "$scratch"/blocklens-*.tgz "git+file://$checkout"; do
   ' "$(grep -o 'http[^ ]*' server.log)"
   kill -- "-$server"
   server=
-  echo "Installed and used: ${source%%/*}${source##*/}"
+  echo "Installed and used: $source"
 done
