@@ -26,6 +26,20 @@ describe('fragmented files', () => {
     }
   });
 
+  test('text that fills its last cluster goes on after blank ones, as a guess', () => {
+    const text = prose(1536, 1);
+    const rows = recovered(new HandVolume().deleted('NOTES.TXT', [10, 11, 14], text));
+    expectBack(rows, '/?OTES.TXT', text);
+    expect(rows.get('/?OTES.TXT').why).toMatch(/guess/);
+  });
+
+  test('a file with a single byte of padding still gets its share', () => {
+    const [a, b] = [prose(1535, 1), prose(1300, 2)];
+    const rows = recovered(new HandVolume().deleted('AA.TXT', [11, 13, 15], a).deleted('BB.TXT', [10, 12, 14], b));
+    expectBack(rows, '/?A.TXT', a);
+    expectBack(rows, '/?B.TXT', b);
+  });
+
   test('tails alone part random data, without a deep scan', () => {
     const [a, b, c] = [random(800, 1), random(1900, 2), random(700, 3)];
     const volume = new HandVolume().deleted('A', [2, 4], a).deleted('BB', [3, 5, 6, 9], b).deleted('CCC', [7, 8], c);

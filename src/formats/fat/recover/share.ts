@@ -102,7 +102,7 @@ class Sharer {
     const loose = files.find(({ anchor }) => !anchor);
     if (!loose) return 0;
     if (files.length === 1 && space.allOpen(loose.start + 1, loose.count - 1)) {
-      const unmarked = ['unknown', 'dirty'].includes(fitOf(space, lastInPlace(loose), loose.tail));
+      const unmarked = ['unknown', 'dirty', 'blank'].includes(fitOf(space, lastInPlace(loose), loose.tail));
       if (!unmarked || textureOf(space.read(loose.start)) !== 'text') return 0;
     }
     return 16 + Math.min(loose.count, 64);

@@ -1,6 +1,7 @@
 import { NONE } from '../../model/entries.ts';
 import type { Work } from '../../model/work.ts';
 import { cameAfter, lastInPlace, settle, unsettled, type Case, type DeletedFile, type Verdict } from './case.ts';
+import { textureOf } from './continuity.ts';
 import type { RunSet } from './runs.ts';
 import { joinDistantEnd, type LooseEnds } from './distant.ts';
 import { evictWithin, follow, overlaid, remains } from './overwritten.ts';
@@ -8,7 +9,7 @@ import { accept, share } from './share.ts';
 import { beliesName, openingOf, promisesContent } from './signatures.ts';
 import { reserveStarts } from './starts.ts';
 import { findSuspects, newestScattered } from './suspects.ts';
-import { findAnchors, fitOf, livePadding, reachOf } from './tails.ts';
+import { endsUnmarked, findAnchors, fitOf, livePadding, reachOf } from './tails.ts';
 import { fails, passes, searchLayouts, validate } from './validate.ts';
 import { inferred, validated, withFault, withWrongOpening } from './verdicts.ts';
 
@@ -133,9 +134,11 @@ class Solver {
       if (file.count === 1) return void doubtful.add(file);
       const fit = fitOf(space, pool.at(pool.rank(file.start) + file.count - 2), file.tail);
       const { obstacles } = follow(this.shared, file, () => false);
-      if (fit === 'blank' || obstacles.some(({ holder }) => cameAfter(entries, holder, file.id))) doubtful.add(file);
+      // Text has no blank clusters, so such a file may go on after them.
+      const wiped = fit === 'blank' && !(endsUnmarked(file) && textureOf(space.read(file.start)) === 'text');
+      if (wiped || obstacles.some(({ holder }) => cameAfter(entries, holder, file.id))) doubtful.add(file);
       else if (fit === 'dirty' && beliesName(space, file)) doubtful.add(file);
-      else if (fit === 'dirty') dirty.push(file);
+      else if (fit === 'dirty' && !endsUnmarked(file)) dirty.push(file);
     });
     const padded = this.contiguous.length + this.anchors.size;
     this.pads = padded >= dirty.length || padded + livePadding(this.shared) >= dirty.length;

@@ -35,6 +35,9 @@ export function fitOf(space: Space, cluster: number, tail: number): Fit {
   return padded ? 'quiet' : 'unknown';
 }
 
+/** Whether a file's padding, if any, is too short to be searched for, so that not finding its end says nothing. */
+export const endsUnmarked = ({ tail }: DeletedFile): boolean => (SECTOR - (tail % SECTOR)) % SECTOR < MIN_ZEROS;
+
 /** Among the first few live files, how many more have zeros after their end than have other data there. */
 export function livePadding({ space, entries }: Case): number {
   let balance = 0;
