@@ -19,14 +19,22 @@ h2 { margin-top: 1.8em; font-size: 17px }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums }
 th, td { text-align: left; vertical-align: top; padding: 3px 12px 3px 0; border-bottom: 1px solid #dde1e7 }
 td { overflow-wrap: break-word; max-width: 36em }
+.time { white-space: nowrap }
 .key { display: inline-block; margin-right: 1.5em }`;
+
+const TIME_HEADS = ['Modified', 'Created', 'Accessed'];
+
+const cell = (head: string, value: unknown): string =>
+  TIME_HEADS.includes(head) && typeof value === 'string'
+    ? markup`<td class="time">${value.replace(/(?<=\d)T/, ' ')}</td>`
+    : markup`<td>${value}</td>`;
 
 function* table(title: string, heads: readonly string[], rows: Iterable<readonly unknown[]>): Generator<string> {
   yield markup`<h2>${title}</h2>\n`;
   let count = 0;
   for (const row of rows) {
     if (count++ === 0) yield `<table><tr>${heads.map((head) => markup`<th>${head}</th>`).join('')}</tr>\n`;
-    yield `<tr>${row.map((value) => markup`<td>${value}</td>`).join('')}</tr>\n`;
+    yield `<tr>${row.map((value, i) => cell(heads[i], value)).join('')}</tr>\n`;
   }
   yield count === 0 ? '<p>None.</p>\n' : '</table>\n';
 }
@@ -62,7 +70,7 @@ function sizeText({ size, readable }: EntryRow): string {
 
 /** One file that needs nothing else, and whose policy lets nothing run or load. */
 export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryRow[]): Generator<string> {
-  yield `<!doctype html>\n<html lang="en"><meta charset="utf-8">
+  yield `<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">\n<style>${STYLE}</style>\n`;
   yield markup`<title>Blocklens report: ${image.name}</title>\n<h1>Blocklens report: ${image.name}</h1>\n`;
   yield* table(

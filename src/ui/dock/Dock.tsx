@@ -1,5 +1,5 @@
 import { ChevronDown, ChevronUp } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { useEffect, useRef, type ReactNode } from 'react';
 import { Tab, TabList, TabPanel, Tabs } from 'react-aria-components';
 import { grouped } from '../../workers/client/shared.ts';
 import type { ImageState } from '../../workers/state.ts';
@@ -43,8 +43,16 @@ export function Dock(): ReactNode {
   const tab = useView((state) => state.tab);
   const open = useView((state) => state.dockOpen);
   const { Pane } = TABS[tab];
+  const dock = useRef<HTMLDivElement>(null);
+  const requests = useView((state) => state.tabRequests);
+  useEffect(() => {
+    if (requests === 0) return;
+    if (dock.current?.closest('.stacked')) dock.current.scrollIntoView({ block: 'nearest' });
+    useView.setState({ tabRequests: 0 });
+  }, [requests]);
   return (
     <Tabs
+      ref={dock}
       className={`pane dock ${open ? '' : 'closed'}`}
       selectedKey={tab}
       onSelectionChange={(key) => showTab(key as DockTab)}
@@ -61,7 +69,7 @@ export function Dock(): ReactNode {
         <Button
           icon={open ? ChevronDown : ChevronUp}
           label={open ? 'Hide this pane' : 'Show this pane'}
-          onPress={() => useView.setState({ dockOpen: !open })}
+          onPress={() => (open ? useView.setState({ dockOpen: false }) : showTab(tab))}
         />
       </div>
       <TabPanel key={tab} id={tab} className="tab-panel">

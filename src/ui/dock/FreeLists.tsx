@@ -95,6 +95,7 @@ function ListWalk({
     return () => useView.setState({ chain: undefined });
   }, [cursor, near]);
 
+  const problem = near?.rows[cursor - near.first]?.problem ?? list.problem;
   const goTo = async (index: number): Promise<void> => {
     setCursor(index);
     const [item] = (await api().evidence.listItems(number, index, 1)).rows;
@@ -123,8 +124,8 @@ function ListWalk({
             Go to the break
           </Button>
         )}
-        <span className={`clip ${list.problem ? 'problem' : 'muted'}`} title={list.problem ?? list.about}>
-          {list.problem ?? list.about}
+        <span className={`clip ${problem ? 'problem' : 'muted'}`} title={problem ?? list.about}>
+          {problem ?? list.about}
         </span>
         <Spacer />
         <ScanButton name="residue" scan={scan}>

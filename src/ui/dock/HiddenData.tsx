@@ -31,7 +31,11 @@ export function HiddenData(): ReactNode {
         load={({ evidence }, first, count) => evidence.hidden(first, count)}
         inputs={scan}
         selects={selectRange}
-        empty={scan?.status === 'done' && 'Every place that should be empty is.'}
+        empty={
+          scan
+            ? scan.status === 'done' && 'Nothing is hidden: every place that should be empty holds only zeros.'
+            : 'This has not been looked for yet.'
+        }
       />
     </>
   );

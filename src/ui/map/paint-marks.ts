@@ -106,13 +106,22 @@ function arrow(sheet: Sheet, grid: Grid, fromCell: number, toCell: number, colou
   strokeRimmed(sheet, path, colour, weight);
 }
 
-function badge(sheet: Sheet, cell: number, text: string, colour: string): void {
+/** Draws a number on a cell and adds its box to `drawn`, unless it would cover one that is there. */
+function badge(sheet: Sheet, cell: number, text: string, colour: string, drawn: DOMRect[]): void {
   const { context, side, gap, scheme, columns } = sheet;
   context.font = `600 ${10 * gap}px Inter Variable, sans-serif`;
   const [width, height] = [Math.max(13 * gap, context.measureText(text).width + 6 * gap), 13 * gap];
   const [left, top] = cornerOf(sheet, cell);
   const x = Math.max(0, Math.min(columns * side - width, left + (side - width) / 2));
   const y = top + (side - height) / 2;
+  const box = new DOMRect(x, y, width, height);
+  if (
+    drawn.some(
+      (other) => other.left < box.right && box.left < other.right && other.top < box.bottom && box.top < other.bottom,
+    )
+  )
+    return;
+  drawn.push(box);
   context.fillStyle = colour;
   context.beginPath();
   context.roundRect(x, y, width, height, 4 * gap);
@@ -145,18 +154,12 @@ export function paintRoute(sheet: Sheet, grid: Grid, { stops, firstNumber, curre
       sheet.context.globalAlpha = 1;
     }
   }
-  const numbered = new Set<number>();
+  const drawn: DOMRect[] = [];
   for (const i of nearest
     .filter((index) => onMap(starts[index]))
     .sort((a, b) => Number(!stops[a].problem) - Number(!stops[b].problem))) {
-    const crowded = [-1, 0, 1].some((step) => numbered.has(starts[i] + step));
-    if (crowded) continue;
-    numbered.add(starts[i]);
-    badge(
-      sheet,
-      starts[i],
-      `${firstNumber + i}${stops[i].problem ? '!' : ''}`,
-      stops[i].problem ? alarm : i === current ? accent : ink,
-    );
+    const { problem } = stops[i];
+    const colour = problem ? alarm : i === current ? accent : ink;
+    badge(sheet, starts[i], `${firstNumber + i}${problem ? '!' : ''}`, colour, drawn);
   }
 }

@@ -15,14 +15,19 @@ interface View {
   readonly tab: DockTab;
   readonly dockOpen: boolean;
   readonly chain?: Chain;
+  /** Goes up to ask the dock to scroll into view, where the panes are stacked. */
+  readonly tabRequests: number;
   /** Goes up to ask the search box to take the keyboard. */
   readonly searchRequests: number;
 }
 
-export const useView = create<View>(() => ({ tab: 'deleted', dockOpen: false, searchRequests: 0 }));
+export const useView = create<View>(() => ({ tab: 'deleted', dockOpen: false, tabRequests: 0, searchRequests: 0 }));
 
-export const showTab = (tab: DockTab): void => useView.setState({ tab, dockOpen: true });
+export function showTab(tab: DockTab): void {
+  useView.setState(({ tabRequests }) => ({ tab, dockOpen: true, tabRequests: tabRequests + 1 }));
+}
 
 export function showSearch(): void {
-  useView.setState(({ searchRequests }) => ({ tab: 'search', dockOpen: true, searchRequests: searchRequests + 1 }));
+  showTab('search');
+  useView.setState(({ searchRequests }) => ({ searchRequests: searchRequests + 1 }));
 }
