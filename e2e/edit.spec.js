@@ -99,6 +99,7 @@ test('folders are dropped, made, moved into, and files replaced, undeleted and w
   await page.getByRole('tree').press('Escape');
   await app.menu('File actions', 'New folder');
   await app.answer('Create', { Name: 'Keep' });
+  await expect(app.item('Keep')).toHaveAttribute('aria-selected', 'true');
   await app.item('Poster.png').dragTo(app.item('Keep'));
   await app.changes(4);
   await app.pick('README.TXT');
@@ -120,6 +121,18 @@ test('folders are dropped, made, moved into, and files replaced, undeleted and w
     '/Notes/dropped/inner/a.txt': sha256('a'),
   });
   expect(bytes.includes('tent and pegs')).toBe(false);
+});
+
+test('a held Delete key deletes one file, and not the folders above it', async ({ app, page }) => {
+  await app.openSample('fat-card.img');
+  await app.pick('Notes/Packing list.txt');
+  await page.keyboard.down('Delete');
+  await expect(app.item('Notes')).toHaveAttribute('aria-selected', 'true');
+  await page.keyboard.down('Delete');
+  await page.keyboard.up('Delete');
+  await page.keyboard.press('F2');
+  await app.answer('Rename', { 'New name': 'Kept' });
+  await app.changes(2);
 });
 
 test('a refused edit names the cause and changes nothing', async ({ app, page }) => {

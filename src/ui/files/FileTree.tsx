@@ -37,7 +37,9 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
   const [menuEntry, setMenuEntry] = useState<EntryDetails>();
   const selection = useSelection((state) => state.selection);
   const focused = useSelection((state) => state.focus?.entry?.ref);
-  const current = selection.from === 'tree' ? selection.entry : focused;
+  const answered = useSelection((state) => state.focus?.selection === state.selection);
+  // A clicked row lights at once, but only the engine's answer follows an entry whose ID an edit or a scan changes.
+  const current = selection.from === 'tree' && !answered ? selection.entry : focused;
 
   // When another pane selects something, open the folders above it and scroll there, once.
   const wanted = selection.from === 'tree' ? undefined : focused;
@@ -107,6 +109,8 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
     if (/^[\p{L}\d*.]$/u.test(key)) return onType();
     if (!/^(Arrow|Page|Home|End|Enter|F2|Delete)/.test(key)) return;
     event.preventDefault();
+    // Deleting selects the folder above, so a held key would go on to delete that.
+    if (key === 'Delete' && event.repeat) return;
     attempt(() => (presses.current = presses.current.catch(() => undefined).then(() => press(key))));
   };
   const onClick = (event: MouseEvent): void => {
@@ -152,7 +156,7 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
           ))}
         </div>
       </div>
-      {total === 0 && <Empty>{empty}</Empty>}
+      {(rows.error ?? total === 0) && <Empty>{rows.error ?? empty}</Empty>}
       <ContextMenu at={menu} commands={() => entryCommands(menuEntry)} onClose={() => setMenu(undefined)} />
     </div>
   );

@@ -9,7 +9,7 @@ import { rootOf } from '../store/selection.ts';
 type Handlers = Record<
   'onDragStart' | 'onDragEnd' | 'onDragOver' | 'onDragLeave' | 'onDrop',
   (event: DragEvent) => void
->;
+> & { onPointerDown(event: SyntheticEvent): void };
 
 /** Files dropped on the tree are added, and rows dragged within it are moved: into the folder under the pointer. */
 export function useTreeDrop(rowOf: (event: SyntheticEvent) => TreeRow | undefined): {
@@ -18,13 +18,16 @@ export function useTreeDrop(rowOf: (event: SyntheticEvent) => TreeRow | undefine
 } {
   const [over, setOver] = useState<EntryRef>();
   const dragged = useRef<TreeRow>(undefined);
+  const pressed = useRef<TreeRow>(undefined);
   const folderAt = (event: DragEvent): EntryRef | undefined => {
     const row = rowOf(event);
     return row && row.kind !== 'file' && row.state === 'live' ? row.ref : undefined;
   };
   const handlers: Handlers = {
+    // Rows can shift between the press and the first move, when an edit or a scan ends just then.
+    onPointerDown: (event) => (pressed.current = rowOf(event)),
     onDragStart(event) {
-      dragged.current = rowOf(event);
+      dragged.current = pressed.current;
       event.dataTransfer.setData('application/x-blocklens-entry', '');
     },
     onDragEnd: () => (dragged.current = undefined),
@@ -39,8 +42,13 @@ export function useTreeDrop(rowOf: (event: SyntheticEvent) => TreeRow | undefine
       event.preventDefault();
       setOver(undefined);
       const [folder, row] = [folderAt(event), dragged.current];
-      if (!row)
-        return attempt(async () => addUploads(await droppedUploads(event.dataTransfer), folder ?? targetFolder()));
+      if (!row) {
+        // Files let go over a file stay in its volume, even if a folder of another one is selected.
+        const selected = targetFolder();
+        const { mount } = rowOf(event)?.ref ?? selected;
+        const into = folder ?? (mount === selected.mount ? selected : rootOf(mount));
+        return attempt(async () => addUploads(await droppedUploads(event.dataTransfer), into));
+      }
       const parent = folder ?? rootOf(row.ref.mount);
       const moved = childOf(parent, row.name);
       if (moved.mount === row.ref.mount && [moved.path, parent.path].includes(row.ref.path)) return;

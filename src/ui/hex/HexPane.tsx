@@ -28,6 +28,7 @@ function Ruler({ geometry }: { readonly geometry: Geometry }): ReactNode {
 
 export function HexPane(): ReactNode {
   const pane = useRef<HTMLElement>(null);
+  const focusedRef = useRef(false);
   const { width } = useSize(pane);
   const imageSize = useImage(({ state }) => state.size);
   const selection = useSelection((state) => state.selection);
@@ -84,7 +85,7 @@ export function HexPane(): ReactNode {
         <HexView
           key={file ? `${file.ref.mount} ${file.ref.path} ${file.record}` : ''}
           file={file?.ref}
-          {...{ size, span, geometry }}
+          {...{ size, span, geometry, focusedRef }}
         />
       )}
     </section>

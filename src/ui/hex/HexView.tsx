@@ -1,4 +1,13 @@
-import { useEffect, useLayoutEffect, useMemo, useRef, useState, type MouseEvent, type ReactNode } from 'react';
+import {
+  useEffect,
+  useLayoutEffect,
+  useMemo,
+  useRef,
+  useState,
+  type MouseEvent,
+  type ReactNode,
+  type RefObject,
+} from 'react';
 import type { HexWindow } from '../../analysis/hex-window.ts';
 import type { EntryRef } from '../../analysis/refs.ts';
 import type { Range } from '../../formats/bytes/source.ts';
@@ -21,6 +30,8 @@ interface HexViewProps {
   readonly size: number;
   readonly span?: Range;
   readonly geometry: Geometry;
+  /** Whether the view that this one replaces had the focus. */
+  readonly focusedRef: RefObject<boolean>;
 }
 
 const OVERSCAN_ROWS = 4;
@@ -28,7 +39,7 @@ const OVERSCAN_ROWS = 4;
 const covers = (data: HexWindow | undefined, offset: number): data is HexWindow =>
   data !== undefined && offset >= data.offset && offset < data.offset + data.bytes.length;
 
-export function HexView({ file, size, span, geometry }: HexViewProps): ReactNode {
+export function HexView({ file, size, span, geometry, focusedRef }: HexViewProps): ReactNode {
   const { perRow } = geometry;
   const rowCount = Math.ceil(size / perRow);
   const { scroller, spacer, shift, offset: scrolled, height } = useScroller(rowCount * HEX_ROW_HEIGHT);
@@ -67,6 +78,13 @@ export function HexView({ file, size, span, geometry }: HexViewProps): ReactNode
       scroller.reveal(Math.floor(caret / perRow) * HEX_ROW_HEIGHT, HEX_ROW_HEIGHT, true);
     placed.current = { perRow, scrolled: scroller.state.offset, selection: isNew ? selection : before.selection };
   });
+
+  // Back and forward can replace the view of the image with that of a file, which must then have the keyboard.
+  useLayoutEffect(() => {
+    const { element } = scroller;
+    if (focusedRef.current) element?.focus();
+    return () => void (focusedRef.current = document.activeElement === element);
+  }, [focusedRef, scroller]);
 
   const topOf = (row: number): number => row * HEX_ROW_HEIGHT + shift;
   const view: Viewport = { geometry, shown, topOf };
