@@ -178,11 +178,16 @@ test('the last byte of a 1 TiB image is in reach, and one small region still sho
 test('the map zooms, pans and names what is under the pointer', async ({ app, page }) => {
   await app.openSample('fat-card.img');
   const cells = page.getByRole('application', { name: 'Map cells' });
-  await cells.hover({ position: { x: 500, y: 10 } });
-  const owner = /File data of (\S+)/.exec(
-    await page.getByRole('tooltip').filter({ hasText: 'File data of' }).textContent(),
-  )[1];
-  await cells.click({ position: { x: 500, y: 10 } });
+  const position = { x: 300, y: 1 };
+  let owner;
+  // Where the sample's files lie is up to its writer, so the pointer goes down the map until it is over one.
+  await expect(async () => {
+    position.y = (position.y + 9) % 180;
+    await cells.hover({ position });
+    const tip = page.getByRole('tooltip').filter({ hasText: 'File data of' });
+    [, owner] = /File data of (\S+)/.exec(await tip.textContent({ timeout: 1000 }));
+  }).toPass({ intervals: [0], timeout: 60_000 });
+  await cells.click({ position });
   await expect(app.status).toContainText(owner);
   for (let i = 0; i < 3; i++) await page.keyboard.press('+');
   const caption = app.map.getByText(/a cell, from 0x/);
@@ -230,15 +235,34 @@ test('a source that changes on disk is noticed', async ({ app, page }) => {
   await expect(page.getByRole('alert')).toContainText('sffs.img has changed on disk');
 });
 
+test('the hex view keeps the keyboard when going back swaps a file for the image', async ({ app, page }) => {
+  await app.openSample('fat-card.img');
+  await app.pick('README.TXT');
+  await app.goTo('3', 'Byte offset in the selected file');
+  await expect(app.hex).toContainText('in its own order');
+  await app.bytes.focus();
+  await page.keyboard.press('Alt+ArrowLeft');
+  await expect(app.hex).not.toContainText('in its own order');
+  await expect(app.bytes).toBeFocused();
+});
+
 test('if the worker dies the page says so, and reopens the image with its edits', async ({ app, page }) => {
-  await app.openSample('sffs.img');
+  await app.stock(app.write('own.img', sampleBytes('sffs.img')));
+  await app.opening(() => app.button('Open').click());
   await app.addFile('kept.txt', 'kept');
   await app.changes(1);
   // The page takes its copy of the edits a moment after each one.
   await page.waitForTimeout(1500);
-  for (const worker of page.workers())
-    await worker.evaluate(() => self.name === 'engine' && self.close()).catch(() => undefined);
-  await expect(page.getByRole('alert')).toContainText('has stopped');
-  await app.opening(() => app.button('Reopen the image').click());
-  await expect(app.item('kept.txt')).toBeVisible();
+  // After the first death the edit is in no history, and must still outlive the second.
+  for (let death = 0; death < 2; death++) {
+    for (const worker of page.workers())
+      await worker.evaluate(() => self.name === 'engine' && self.close()).catch(() => undefined);
+    await expect(page.getByRole('alert')).toContainText('has stopped');
+    await app.button('Download image').click();
+    await expect(page.getByText('Reopen the image first')).toBeVisible();
+    await app.opening(() => app.button('Reopen the image').click());
+    await expect(app.item('kept.txt')).toBeVisible();
+  }
+  const report = await app.downloaded(() => app.menu('Tools', 'Export JSON'));
+  expect(JSON.parse(report.bytes).image.edits).toEqual([expect.stringContaining('before the worker stopped')]);
 });

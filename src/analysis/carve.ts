@@ -1,4 +1,5 @@
 import { CHUNK_BYTES } from '../formats/bytes/chunks.ts';
+import { hex } from '../formats/bytes/display.ts';
 import { startsWith, trimmedLength } from '../formats/bytes/search.ts';
 import { appendRange, type ByteSource, type Range } from '../formats/bytes/source.ts';
 import { extentSource, type JoinedSource } from '../formats/bytes/views.ts';
@@ -17,6 +18,10 @@ export interface Carved {
   complete: boolean;
   why: string;
 }
+
+/** Names that sort in the order of the image. */
+export const carvedName = ({ extents, extension, complete }: Carved): string =>
+  `${hex(extents[0].offset, 8)}${complete ? '' : '-incomplete'}.${extension}`;
 
 /** A chunk is read with this much of the next, so that a signature can lie across the two. */
 const OVERLAP = 3;

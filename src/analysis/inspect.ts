@@ -46,6 +46,8 @@ export interface Inspection {
   readonly block?: string;
   readonly fileOffset?: number;
   readonly entry?: EntryDetails;
+  /** The selected entry is not in the index, but may be once that is complete. */
+  readonly pending: boolean;
   /** For bytes, the record that holds the first. For an entry, the record that describes it. */
   readonly structure?: Structure;
   /** Up to 16 bytes from the start of the selection, for the value inspector. */
@@ -165,6 +167,7 @@ export function inspect(disk: Disk, { entry, span }: Target): Inspection {
     block: mount && offset !== undefined ? blockText(mount, offset) : undefined,
     fileOffset: entry ? span?.offset : offset === undefined ? undefined : logicalOffset(fragments, offset),
     entry: found && detailsOf(disk, found, fragments),
+    pending: entry !== undefined && !found && disk.mounts[entry.mount]?.surveyed === false,
     structure,
     bytes,
   };

@@ -5,6 +5,7 @@ import type { Change } from '../formats/editing/change.ts';
 import { Editor } from '../formats/editing/editor.ts';
 import { Refusal } from '../formats/model/refusal.ts';
 import type { Work } from '../formats/model/work.ts';
+import type { Mount } from '../formats/mount.ts';
 import { Cancelled, Job, type AnyWork } from './jobs.ts';
 import { Scans } from './scans.ts';
 import { countsOf, volumeStates, type ImageState } from './state.ts';
@@ -34,6 +35,10 @@ export class Session {
   private published = 0;
   private readonly contentIds = new WeakMap<Change, number>();
   private lastContentId = 0;
+  private turns: Promise<unknown> = Promise.resolve();
+  /** The mounts that the page has seen fully surveyed since the image last changed. */
+  private shownWhole = new WeakSet<Mount>();
+  private resurvey?: Promise<void>;
 
   constructor(
     source: ByteSource,
@@ -64,6 +69,39 @@ export class Session {
     return found;
   }
 
+  /** As `find`, but waits for an entry that an edit has taken out of the index until that is built again. */
+  async locate(ref: EntryRef): Promise<Found> {
+    const mount = this.disk.mounts.at(ref.mount);
+    if (mount && (ref.deleted || !resolve(this.disk, ref)))
+      await this.run(undefined, ref.deleted ? mount.runSurvey() : mount.runIndex());
+    return this.find(ref);
+  }
+
+  /**
+   * After a deep scan, a mount throws its deleted entries and free space away and works them out again. A question
+   * that comes meanwhile waits for that, or it would be told that files the user has just seen are lost.
+   */
+  whenWhole<Answer>(ask: () => Answer): Answer | Promise<Answer> {
+    const mount = this.disk.mounts.find((one) => !one.surveyed && this.shownWhole.has(one));
+    if (!mount) return ask();
+    this.resurvey ??= this.run(undefined, mount.runSurvey())
+      .then(
+        () => this.publishView(),
+        (error: unknown) => {
+          if (!(error instanceof Cancelled)) throw error;
+        },
+      )
+      .finally(() => (this.resurvey = undefined));
+    return this.resurvey.then(() => this.whenWhole(ask));
+  }
+
+  /** Edits and saves take effect one at a time, in the order they were asked for. */
+  inTurn<Result>(task: () => Result | Promise<Result>): Promise<Result> {
+    const result = this.turns.then(task);
+    this.turns = result.catch(() => undefined);
+    return result;
+  }
+
   /** Runs work for the user, with progress and cancel. With no title it runs unseen. */
   async run<Result>(title: string | undefined, work: AnyWork<Result>): Promise<Result> {
     const job = new Job(title);
@@ -85,6 +123,7 @@ export class Session {
   changed(): void {
     for (const job of this.jobs) job.cancel(job.title && `${job.title} was stopped, because the image changed.`);
     this.scans = new Scans();
+    this.shownWhole = new WeakSet();
     this.explore();
   }
 
@@ -144,7 +183,7 @@ export class Session {
       });
   }
 
-  /** Stands for the present content: equal values mean equal bytes, and 0 means the source as it is. */
+  /** See `ImageState.history.content`. */
   get content(): number {
     const change = this.editor.changes[this.editor.applied - 1];
     if (change && !this.contentIds.has(change)) this.contentIds.set(change, ++this.lastContentId);
@@ -158,6 +197,7 @@ export class Session {
   /** Tells the page that the index has changed. */
   publishView(): void {
     const { disk } = this;
+    for (const mount of disk.mounts) if (mount.surveyed) this.shownWhole.add(mount);
     this.view = {
       revision: ++this.revision,
       size: disk.source.size,

@@ -3,7 +3,10 @@ import { expect, test, vi } from 'vitest';
 import { Overlay } from '../../src/formats/bytes/overlay.ts';
 import { FillSource } from '../../src/formats/bytes/source.ts';
 import { elifs } from '../../src/formats/elifs/index.ts';
+import { fat } from '../../src/formats/fat/index.ts';
 import { finish } from '../../src/formats/model/work.ts';
+import { EditingApi } from '../../src/workers/api/editing.ts';
+import { SavingApi } from '../../src/workers/api/saving.ts';
 import { blobOf } from '../../src/workers/blobs.ts';
 import { Session } from '../../src/workers/session.ts';
 import { gunzip } from '../../src/workers/unpack/gzip.ts';
@@ -47,6 +50,39 @@ test('a job stops when the image changes under it, and says why', async () => {
   );
   session.changed();
   await expect(job).rejects.toThrow('Hashing was stopped, because the image changed.');
+});
+
+const refTo = (path) => ({ mount: 0, path, deleted: false });
+
+function fatSession(...nodes) {
+  const session = new Session(make(fat, { size: 2 ** 21 }, nodes), {}, () => undefined);
+  finish(session.disk.runSurvey());
+  return { session, editing: new EditingApi(session), saving: new SavingApi(session) };
+}
+
+test('a question waits while a finished deep scan works the deleted files out again', async () => {
+  const { session, editing } = fatSession(file('Gone photo.txt', 'content'));
+  await editing.apply({ kind: 'remove', entry: refTo('/Gone photo.txt') });
+  session.cancel(() => true);
+  const fresh = new Session(session.editor.image, {}, () => undefined);
+  const [mount] = fresh.disk.mounts;
+  finish(mount.runSurvey());
+  fresh.publishView();
+  for (const scan = mount.runScan(); !mount.scanned;) scan.next();
+  expect(mount.surveyed).toBe(false);
+  const state = () => mount.index.entries.state(fresh.find({ ...refTo('/Gone photo.txt'), deleted: true }).id);
+  expect(await fresh.whenWhole(state)).toBe('inferred');
+});
+
+test('bytes typed into a file all land, though each edit starts the index afresh; a save waits for them', async () => {
+  const { session, editing, saving } = fatSession(file('a.txt', 'xxxx'));
+  vi.spyOn(session, 'explore').mockImplementation(() => undefined);
+  const entry = refTo('/a.txt');
+  const typed = [...Buffer.from('abc')].map((byte, offset) =>
+    editing.overwrite('Overwrite', { entry, span: { offset, length: 1 } }, Uint8Array.of(byte)),
+  );
+  const [{ blob }] = await Promise.all([saving.blob({ entry }), ...typed]);
+  expect(await blob.text()).toBe('abcx');
 });
 
 test('a Blob of an edited image has its bytes, long fills of odd patterns included', async () => {

@@ -1,7 +1,8 @@
 import type { EntryRef } from '../../analysis/refs.ts';
 import type { Edit, Upload } from '../../workers/api/editing.ts';
+import { counted } from '../../workers/client/shared.ts';
 import { api, currentImage, workingVolume } from '../store/images.ts';
-import { dismissNotice } from '../store/notices.ts';
+import { dismissNotice, tell } from '../store/notices.ts';
 import { rootOf, stepTo, useSelection } from '../store/selection.ts';
 
 export const childOf = ({ mount, path }: EntryRef, name: string): EntryRef => ({
@@ -28,8 +29,11 @@ export async function applyEdit(edit: Edit, result?: EntryRef): Promise<void> {
 /** The folder stays selected and opens, so that what is added next goes to the same place. */
 export async function addUploads(uploads: readonly Upload[], parent: EntryRef = targetFolder()): Promise<void> {
   if (uploads.length === 0) return;
-  await api().files.setOpen(parent, true);
-  await applyEdit({ kind: 'add', parent, uploads });
+  await Promise.all([api().files.setOpen(parent, true), applyEdit({ kind: 'add', parent, uploads })]);
+  const { volumes } = currentImage().state;
+  const partition = volumes.length > 2 ? volumes[parent.mount].partition : undefined;
+  const folder = parent.path === '/' ? 'the root folder' : parent.path;
+  tell(`Added ${counted(uploads.length, 'item')} to ${folder}${partition ? ` of ${partition}` : ''}.`);
 }
 
 /** Asks for files with a file input of its own. It gives none if the user cancels. */

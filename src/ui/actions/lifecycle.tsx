@@ -8,7 +8,7 @@ import { dismissNotice } from '../store/notices.ts';
 import { resetSelection } from '../store/selection.ts';
 import { useView } from '../store/view.ts';
 
-export interface Opening extends Pick<OpenImage, 'name' | 'file' | 'handle' | 'origins'> {
+export interface Opening extends Pick<OpenImage, 'name' | 'file' | 'handle' | 'origins' | 'rescued'> {
   /** How many of the open images stay beneath the new one. None unless given. */
   readonly keep?: number;
   /** The image exists nowhere else yet. */
@@ -97,13 +97,24 @@ export function startImage({ keep = 0, unsaved, options = {}, ...source }: Openi
   });
 }
 
-/** Opens the image on screen again: as it is on disk now, or `withEdits`, as it last was here. */
-export async function reopen(image: OpenImage, withEdits = false): Promise<void> {
-  const { name, handle, state, rescue } = image;
-  const opening = { name, handle, keep: useImages.getState().stack.length - 1, options: state.options };
-  if (withEdits && rescue) return startImage({ ...opening, file: rescue.blob, origins: image.origins, unsaved: true });
-  if (!handle)
-    return startImage({ ...opening, file: image.file, origins: image.origins, unsaved: image.saved === NEVER_SAVED });
-  const file = await handle.getFile();
-  return startImage({ ...opening, file, origins: [file] });
+/** Opens the image on screen again in a new engine, with as many of its edits as the page holds. */
+export function revive(image: OpenImage): Promise<void> {
+  const { name, handle, origins, state, rescue } = image;
+  const edited = state.history.applied > 0 ? rescue?.blob : undefined;
+  return startImage({
+    name,
+    handle,
+    origins,
+    file: edited ?? image.file,
+    rescued: edited !== undefined || image.rescued,
+    keep: useImages.getState().stack.length - 1,
+    options: state.options,
+    unsaved: edited !== undefined || image.saved === NEVER_SAVED,
+  });
+}
+
+/** Opens the image on screen again without its edits: as it is on disk now, if there is a handle to tell. */
+export async function reopen(image: OpenImage): Promise<void> {
+  const file = await image.handle?.getFile();
+  await revive({ ...image, rescue: undefined, ...(file && { file, origins: [file], saved: 0, rescued: false }) });
 }

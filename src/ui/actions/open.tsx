@@ -6,7 +6,7 @@ import { ChooseMember } from '../dialogs/ChooseMember.tsx';
 import { confirm } from '../dialogs/Confirm.tsx';
 import { markOpen } from '../marks.ts';
 import { ask, runTask } from '../store/dialogs.ts';
-import { currentImage, useImages } from '../store/images.ts';
+import { api, currentImage, useImages } from '../store/images.ts';
 import { messageOf, tell } from '../store/notices.ts';
 import { mayClose, startImage, type Opening } from './lifecycle.tsx';
 import { remember } from './recent.ts';
@@ -125,8 +125,8 @@ export async function openSample(name: string): Promise<void> {
 
 /** Opens a file of the image as an image. The outer one stays open beneath it, edits and all. */
 export async function openInner(name: string, subject: Subject): Promise<void> {
-  const { engine, origins } = currentImage();
-  const { blob } = await engine.api.saving.blob(subject);
+  const { origins } = currentImage();
+  const { blob } = await api().saving.blob(subject);
   await openBlob({ name, file: blob, origins, keep: useImages.getState().stack.length });
 }
 

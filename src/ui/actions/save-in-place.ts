@@ -2,7 +2,7 @@ import { safeName } from '../../workers/client/shared.ts';
 import { callback, withUnpacker } from '../../workers/client/unpacker.ts';
 import { confirm } from '../dialogs/Confirm.tsx';
 import { runTask } from '../store/dialogs.ts';
-import { currentImage, updateImage, useImages, type OpenImage } from '../store/images.ts';
+import { api, currentImage, updateImage, useImages, type OpenImage } from '../store/images.ts';
 import { messageOf, tell } from '../store/notices.ts';
 import { reopen, startImage } from './lifecycle.tsx';
 import { remember } from './recent.ts';
@@ -65,7 +65,7 @@ export async function saveOverOriginal(): Promise<void> {
   try {
     if ((await handle.requestPermission({ mode: 'readwrite' })) !== 'granted')
       throw new Error('permission to write was not given');
-    await write(handle, (await image.engine.api.saving.blob({})).blob);
+    await write(handle, (await api().saving.blob({})).blob);
   } catch (error) {
     throw failure(error, 'The original is unchanged, and your edits are still here.');
   }
@@ -79,7 +79,7 @@ export async function saveOverOriginal(): Promise<void> {
  */
 export async function saveAs(): Promise<void> {
   const image = currentImage();
-  const { blob, content } = await image.engine.api.saving.blob({});
+  const { blob, content } = await api().saving.blob({});
   const copy = await runTask('Preparing to save', (signal, show) =>
     withUnpacker(signal, (unpacker) => unpacker.detach(blob, callback(show))),
   ).catch((error: unknown) => {

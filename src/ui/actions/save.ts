@@ -20,8 +20,8 @@ export function download(blob: Blob, name: string): void {
 const imageStem = (): string => currentImage().name.replace(/(?<=.)\.[^.]*$/, '');
 
 export async function downloadImage(): Promise<void> {
-  const { id, name, engine } = currentImage();
-  const { blob, content } = await engine.api.saving.blob({});
+  const { id, name } = currentImage();
+  const { blob, content } = await api().saving.blob({});
   download(blob, name);
   updateImage(id, { saved: content });
 }
@@ -49,5 +49,7 @@ export async function saveCarved(): Promise<void> {
 }
 
 export async function saveReport(kind: ReportKind): Promise<void> {
-  download(await api().saving.report(kind, currentImage().name), `${imageStem()}-report.${kind}`);
+  const { name, rescued } = currentImage();
+  const earlier = rescued ? ['Edits made before the worker stopped, of which no list is left'] : [];
+  download(await api().saving.report(kind, name, earlier), `${imageStem()}-report.${kind}`);
 }

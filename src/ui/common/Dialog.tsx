@@ -4,6 +4,7 @@ import { closeDialog, useDialogs } from '../store/dialogs.ts';
 import { useImages } from '../store/images.ts';
 import { messageOf } from '../store/notices.ts';
 import { Button } from './Button.tsx';
+import { Problem, Untrusted } from './Parts.tsx';
 import { JobProgress, Progress } from './Progress.tsx';
 
 const DialogKey = createContext(0);
@@ -47,13 +48,11 @@ export function Dialog({ title, children, action, danger, disabled, wide, onSubm
       <Modal className={`modal ${wide ? 'wide' : ''}`}>
         <AriaDialog role={danger ? 'alertdialog' : 'dialog'}>
           <form onSubmit={(event) => void submit(event)} onChange={() => setError(undefined)}>
-            <Heading slot="title">{title}</Heading>
+            <Heading slot="title">
+              <Untrusted>{title}</Untrusted>
+            </Heading>
             <div className="dialog-body">{children}</div>
-            {error && (
-              <p className="problem" role="alert">
-                {error}
-              </p>
-            )}
+            <Problem text={error} />
             <div className="dialog-buttons">
               <RunningJob />
               <Button look="plain" autoFocus={danger} onPress={() => closeDialog(key)}>
@@ -85,7 +84,9 @@ export function Dialogs(): ReactNode {
         <ModalOverlay className="backdrop delayed" isOpen onOpenChange={task.cancel}>
           <Modal className="modal">
             <AriaDialog className="task">
-              <Heading slot="title">{task.title}</Heading>
+              <Heading slot="title">
+                <Untrusted>{task.title}</Untrusted>
+              </Heading>
               <Progress label={task.title} value={task.progress} />
               <div className="dialog-buttons">
                 <Button look="plain" disabled={!task.cancel} onPress={task.cancel}>

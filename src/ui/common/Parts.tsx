@@ -3,6 +3,7 @@ import type { KindLook } from '../../analysis/kinds.ts';
 import type { RegionKind } from '../../formats/model/claims.ts';
 import type { State } from '../../formats/model/entries.ts';
 import { KIND_LOOKS, visible } from '../../workers/client/shared.ts';
+import { useImage } from '../store/images.ts';
 
 /** Strokes in a square of 10 units, shared by the legend and the map. */
 export const PATTERN_PATHS: Readonly<Record<NonNullable<KindLook['pattern']>, string>> = {
@@ -28,7 +29,18 @@ export function Untrusted({ children }: { readonly children: string }): ReactNod
   return <bdi>{visible(children)}</bdi>;
 }
 
-export const STATE_MEANINGS: Readonly<Record<State, string>> = {
+/** Why something failed, if it did. Such messages quote names from the image. */
+export function Problem({ text }: { readonly text?: string }): ReactNode {
+  return (
+    text && (
+      <p className="problem" role="alert">
+        <Untrusted>{text}</Untrusted>
+      </p>
+    )
+  );
+}
+
+const STATE_MEANINGS: Readonly<Record<State, string>> = {
   live: 'Not deleted.',
   intact: 'The format still says where the bytes are.',
   inferred: 'Where the bytes lie is worked out from evidence.',
@@ -37,6 +49,9 @@ export const STATE_MEANINGS: Readonly<Record<State, string>> = {
 };
 
 export function StateBadge({ state }: { readonly state: State }): ReactNode {
+  const surveyed = useImage((image) => image.state.surveyed);
+  // A deleted entry counts as lost until the survey has found its content.
+  if (state === 'lost' && !surveyed) return <span className="muted">unchecked</span>;
   return (
     <span className={`badge ${state}`} title={STATE_MEANINGS[state]}>
       {state}

@@ -4,10 +4,10 @@ import { counted, grouped } from '../../workers/client/shared.ts';
 import type { VolumeState } from '../../workers/state.ts';
 import { startImage } from '../actions/lifecycle.tsx';
 import { Dialog } from '../common/Dialog.tsx';
-import { Untrusted } from '../common/Parts.tsx';
+import { Problem, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
 import { showDialog } from '../store/dialogs.ts';
-import { currentImage, stopJobs, useImages } from '../store/images.ts';
+import { api, currentImage, stopJobs, useImages } from '../store/images.ts';
 import { loadFormats, useFormatChoice } from './format-settings.tsx';
 
 function Convert({
@@ -25,8 +25,8 @@ function Convert({
   );
   const preview = data?.id === format.id ? data : undefined;
   const convert = async (): Promise<void> => {
-    const { name, origins, engine } = currentImage();
-    const file = await engine.api.converting.convert(volume.mount, format.id, settings());
+    const { name, origins } = currentImage();
+    const file = await api().converting.convert(volume.mount, format.id, settings());
     const keep = useImages.getState().stack.length;
     await startImage({
       name: `${name.replace(/\.[^.]*$/, '')}-${format.id}.${extension}`,
@@ -48,7 +48,7 @@ function Convert({
         <div className="dialog-body">{fields}</div>
         <section aria-label="What cannot be carried over">
           <h3>What cannot be carried over</h3>
-          {error && <p className="problem">{error}</p>}
+          <Problem text={error} />
           {preview?.losses.length === 0 && <p>Nothing is lost.</p>}
           <ul className="losses">
             {preview?.losses.map(({ what, count, examples }) => (

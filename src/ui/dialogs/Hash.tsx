@@ -5,7 +5,7 @@ import type { Subject } from '../../workers/api/subject.ts';
 import { Button } from '../common/Button.tsx';
 import { Dialog } from '../common/Dialog.tsx';
 import { Checkbox } from '../common/Inputs.tsx';
-import { Untrusted } from '../common/Parts.tsx';
+import { Problem, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
 import { showDialog } from '../store/dialogs.ts';
 import { stopJobs } from '../store/images.ts';
@@ -57,11 +57,7 @@ function Hash({ what, subject, size }: HashProps): ReactNode {
           <Button icon={Copy} label={`Copy ${TITLES[name]}`} disabled={!known[name]} onPress={() => copy(name)} />
         </div>
       ))}
-      {error && (
-        <p className="problem" role="alert">
-          {error}
-        </p>
-      )}
+      <Problem text={error} />
     </Dialog>
   );
 }

@@ -16,7 +16,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
   'Tree and tables': {
     '↑ ↓ PgUp PgDn Home End': 'Move',
     '→ ←': 'Open or close a folder',
-    Letters: 'Filter by name',
+    Letters: 'Filter by name; ↓ goes back to the tree',
     'F2, Delete': 'Rename, delete',
     'Shift+F10': 'All actions',
     Escape: 'Select nothing',
@@ -33,7 +33,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     'Arrows, Home End': 'Move from cell to cell',
     'PgUp PgDn': 'Move by a screen',
     '+ −': 'Zoom',
-    '0': 'Show the whole image',
+    '0 (zero)': 'Show the whole image',
   },
 };
 

@@ -14,7 +14,7 @@ export function Move({ entry: { ref, name } }: { readonly entry: EntryDetails })
   const move = async (): Promise<void> =>
     parent && applyEdit({ kind: 'move', entry: ref, parent, name }, childOf(parent, name));
   return (
-    <Dialog title={`Move ${visible(name)}`} action="Move" disabled={!parent} onSubmit={move}>
+    <Dialog title={`Move ${name}`} action="Move" disabled={!parent} onSubmit={move}>
       <TextField label="Find a folder" autoFocus value={filter} onChange={setFilter} />
       <SelectField
         label="Move to"

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { Edit, Outline } from '../../workers/api/editing.ts';
 import { byteSize, counted, grouped, KIND_IDS } from '../../workers/client/shared.ts';
 import { Dialog } from '../common/Dialog.tsx';
-import { Swatch, Untrusted } from '../common/Parts.tsx';
+import { Problem, Swatch, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
 import { LEGEND } from '../map/Legend.tsx';
 import { showDialog } from '../store/dialogs.ts';
@@ -48,11 +48,7 @@ function PreviewEdit({ title, text, action, edit }: PreviewProps): ReactNode {
       <p>
         <Untrusted>{text}</Untrusted>
       </p>
-      {error && (
-        <p className="problem" role="alert">
-          {error}
-        </p>
-      )}
+      <Problem text={error} />
       {data && (
         <>
           <table className="figures">

@@ -1,6 +1,5 @@
 import { useState, type ReactNode } from 'react';
 import type { EntryDetails } from '../../analysis/inspect.ts';
-import { visible } from '../../workers/client/shared.ts';
 import { applyEdit } from '../actions/edit.ts';
 import { Dialog } from '../common/Dialog.tsx';
 import { TextField } from '../common/Inputs.tsx';
@@ -27,7 +26,7 @@ export function Tags({
     return applyEdit({ kind: 'setTags', entry: entry.ref, tags });
   };
   return (
-    <Dialog title={`Tags of ${visible(entry.name)}`} action="Set tags" onSubmit={save}>
+    <Dialog title={`Tags of ${entry.name}`} action="Set tags" onSubmit={save}>
       <p className="muted">One tag on each line.</p>
       {groups.map((group, i) => (
         <TextField

@@ -1,6 +1,6 @@
 import { Download, File, FileArchive } from 'lucide-react';
 import { useRef, type ReactNode } from 'react';
-import type { Carved as CarvedFile } from '../../analysis/carve.ts';
+import type { CarvedFile } from '../../workers/api/scanning.ts';
 import type { Preview } from '../../workers/api/views.ts';
 import { byteSize, hex } from '../../workers/client/shared.ts';
 import { saveBytes, saveCarved } from '../actions/save.ts';
@@ -15,12 +15,8 @@ import { ScanButton, ScanStatus, selectRange, useAutoScan } from './parts.tsx';
 
 const [CARD_WIDTH, CARD_HEIGHT] = [128, 120];
 
-const nameOf = ({ extents, extension, complete }: CarvedFile): string =>
-  `${hex(extents[0].offset, 8)}${complete ? '' : '-incomplete'}.${extension}`;
-
 function Card({ file }: { readonly file: CarvedFile }): ReactNode {
-  const { extents, mime, extension, size, complete, title, why } = file;
-  const name = nameOf(file);
+  const { name, extents, mime, extension, size, complete, title, why } = file;
   const picked = useSelection(({ selection }) => selection.carved?.name === name);
   const { data } = useQuery<Preview>(
     ({ views }) => (mime.startsWith('image/') ? views.preview({ extents }) : undefined),

@@ -1,8 +1,7 @@
 import { ArrowDown, ArrowUp, Ellipsis, FilePlus, FolderPlus, FolderUp, Tags } from 'lucide-react';
-import { useRef, useState, type ChangeEvent, type ReactNode } from 'react';
+import { useRef, useState, type ChangeEvent, type KeyboardEvent, type ReactNode } from 'react';
 import type { TreeSort } from '../../analysis/tree-order.ts';
 import type { TreeQuery } from '../../analysis/tree.ts';
-import { visible } from '../../workers/client/shared.ts';
 import { chosenUploads } from '../actions/drop.ts';
 import { addUploads, applyEdit, childOf, chooseFiles, targetFolder } from '../actions/edit.ts';
 import { Button } from '../common/Button.tsx';
@@ -28,13 +27,18 @@ function makeFolder(): void {
   const parent = targetFolder();
   const onSubmit = (name: string): Promise<void> =>
     applyEdit({ kind: 'add', parent, uploads: [{ name, children: [] }] }, childOf(parent, name));
-  prompt({ title: `New folder in ${visible(parent.path)}`, label: 'Name', action: 'Create', onSubmit });
+  prompt({ title: `New folder in ${parent.path}`, label: 'Name', action: 'Create', onSubmit });
 }
 
 function addChosen({ target }: ChangeEvent<HTMLInputElement>): void {
   const files = [...(target.files ?? [])];
   target.value = '';
   attempt(() => addUploads(chosenUploads(files)));
+}
+
+function leaveFilter({ key, currentTarget, nativeEvent }: KeyboardEvent): void {
+  if ((key === 'ArrowDown' || key === 'Enter') && !nativeEvent.isComposing)
+    currentTarget.closest('.pane')?.querySelector<HTMLElement>('[data-pane]')?.focus();
 }
 
 function NoRows({ filtered }: { readonly filtered: boolean }): ReactNode {
@@ -101,6 +105,7 @@ export function FilesPane(): ReactNode {
           placeholder="Filter: name or *.jpg"
           value={query.text}
           onChange={({ target }) => change({ text: target.value })}
+          onKeyDown={leaveFilter}
         />
         {tagged && (
           <Button

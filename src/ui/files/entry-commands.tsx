@@ -12,7 +12,7 @@ import {
   Undo2,
 } from 'lucide-react';
 import type { EntryDetails } from '../../analysis/inspect.ts';
-import { counted, visible } from '../../workers/client/shared.ts';
+import { counted } from '../../workers/client/shared.ts';
 import { applyEdit, childOf, chooseFiles } from '../actions/edit.ts';
 import { openInner } from '../actions/open.tsx';
 import { saveEntry, saveZip } from '../actions/save.ts';
@@ -36,7 +36,7 @@ export function rename({ ref, name }: EntryDetails): void {
     const parent = await api().files.liveParent(ref);
     if (typed !== name) await applyEdit({ kind: 'move', entry: ref, parent, name: typed }, childOf(parent, typed));
   };
-  prompt({ title: `Rename ${visible(name)}`, label: 'New name', action: 'Rename', initial: name, onSubmit });
+  prompt({ title: `Rename ${name}`, label: 'New name', action: 'Rename', initial: name, onSubmit });
 }
 
 export function undelete({ ref, name, state }: EntryDetails): void {
@@ -51,7 +51,7 @@ export function undelete({ ref, name, state }: EntryDetails): void {
   ];
   const hint = hints.filter(Boolean).join(' ');
   prompt({
-    title: `Undelete ${visible(name)}`,
+    title: `Undelete ${name}`,
     label: 'Name',
     action: 'Undelete',
     initial: name.replaceAll('?', '_'),

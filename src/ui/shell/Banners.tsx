@@ -1,12 +1,12 @@
 import { TriangleAlert, X } from 'lucide-react';
 import { useEffect, type ReactNode } from 'react';
-import { mayClose, reopen } from '../actions/lifecycle.tsx';
+import { mayClose, reopen, revive } from '../actions/lifecycle.tsx';
 import { pickImage } from '../actions/open.tsx';
 import { hasChangedOnDisk } from '../actions/save-in-place.ts';
 import { Button } from '../common/Button.tsx';
 import { Untrusted } from '../common/Parts.tsx';
 import { applyUpdate, useUpdate } from '../offline.ts';
-import { api, currentImage, isUnsaved, shownImage, updateImage, useImages, type OpenImage } from '../store/images.ts';
+import { api, currentImage, shownImage, updateImage, useImages, type OpenImage } from '../store/images.ts';
 import { dismissNotice, useNotice } from '../store/notices.ts';
 
 const WATCH_MS = 2000;
@@ -37,16 +37,16 @@ async function reopenFromDisk(): Promise<void> {
 
 function Death({ image }: { readonly image: OpenImage }): ReactNode {
   const { death, rescue, state } = image;
-  const edited = isUnsaved(image) && state.history.applied > 0;
+  const edited = state.history.applied > 0;
   const kept =
     rescue?.content === state.history.content
       ? 'Your edits were kept, but not their undo history.'
       : rescue
-        ? 'Your edits were kept, except the very last.'
-        : 'Your last edit was lost.';
+        ? 'Your edits were kept, except the last few.'
+        : 'Your edits were lost.';
   return (
     <Banner text={`The worker that reads this image has stopped. ${death} ${edited ? kept : ''}`}>
-      <Button look="plain" onPress={() => reopen(image, edited)}>
+      <Button look="plain" onPress={() => revive(image)}>
         Reopen the image
       </Button>
     </Banner>

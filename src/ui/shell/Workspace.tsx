@@ -22,8 +22,10 @@ function FocusKeeper(): ReactNode {
     selection,
   );
   useEffect(() => {
+    // An edit may start the index afresh. The file stays on show meanwhile, so that typing in it can go on.
+    const shown = useSelection.getState().focus?.entry?.ref;
     if (error) complain(error);
-    else useSelection.setState({ focus: data });
+    else if (!data?.pending || shown?.path !== data.selection.entry?.path) useSelection.setState({ focus: data });
   }, [data, error]);
   return null;
 }

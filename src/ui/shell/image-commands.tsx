@@ -49,11 +49,12 @@ export function formatCommands(): Commands {
 }
 
 export function toolCommands(): Commands {
-  const { name, state } = currentImage();
+  const { name, rescued, state } = currentImage();
   const volume = volumeInView();
   const { mount, writable } = volume;
   const which = volume.partition ?? 'the volume';
-  const edits = state.history.applied > 0 ? `, with ${counted(state.history.applied, 'change')}` : '';
+  const { applied } = state.history;
+  const edits = rescued ? ', as edited' : applied > 0 ? `, with ${counted(applied, 'change')}` : '';
   const compact = (): void =>
     previewEdit({
       title: `Compact ${which}`,
@@ -99,11 +100,12 @@ export function toolCommands(): Commands {
 }
 
 export function saveCommands(): Commands {
-  const { handle, state } = currentImage();
+  const { handle, rescued, state } = currentImage();
+  const edited = state.history.applied > 0 || rescued;
   return [
     [
       canSaveAs() && { label: 'Save as…', icon: Save, run: saveAs },
-      { label: 'Save over the original…', disabled: !handle || state.history.applied === 0, run: saveOverOriginal },
+      { label: 'Save over the original…', disabled: !handle || !edited, run: saveOverOriginal },
     ],
   ];
 }

@@ -15,6 +15,8 @@ export interface OpenImage {
   readonly saved: number;
   /** The edited image as of some `history.content`, in case the engine dies. */
   readonly rescue?: { readonly blob: Blob; readonly content: number };
+  /** `file` holds edits that outlived an earlier engine, and are in no history. */
+  readonly rescued?: boolean;
   /** Why its engine died. */
   readonly death?: string;
   readonly changedOnDisk?: boolean;
@@ -34,7 +36,12 @@ export function currentImage(): OpenImage {
   return image;
 }
 
-export const api = (): Apis => currentImage().engine.api;
+/** It throws if the engine has died, since a call would then never return. */
+export function api(): Apis {
+  const { engine, death } = currentImage();
+  if (death) throw new Error('The worker that reads this image has stopped. Reopen the image first.');
+  return engine.api;
+}
 
 let lastShown: OpenImage;
 

@@ -63,18 +63,17 @@ function Overview(): ReactNode {
   return (
     <>
       {data?.entry && <EntryCard entry={data.entry} />}
-      <p className="muted padded">Pick a file, a cell of the map or a byte to see what it is.</p>
+      <p className="muted padded">Pick a file, a map cell or a byte to inspect it.</p>
     </>
   );
 }
 
 function Details(): ReactNode {
   const focus = useSelection((state) => state.focus);
-  const indexed = useImage(({ state }) => state.indexed);
   if (!focus) return null;
-  const { selection, entry, structure, offset } = focus;
+  const { selection, entry, structure, offset, pending } = focus;
   if (!selection.span && !selection.entry) return <Overview />;
-  if (selection.entry && !entry) return <Empty>{indexed ? 'That entry is no longer there.' : 'Indexing…'}</Empty>;
+  if (selection.entry && !entry) return <Empty>{pending ? 'Indexing…' : 'That entry is no longer there.'}</Empty>;
   return (
     <>
       {entry && !selection.span ? <EntryCard entry={entry} /> : <PlaceCard focus={focus} />}

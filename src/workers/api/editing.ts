@@ -74,22 +74,15 @@ function outlineOf(disk: Disk): Outline {
   };
 }
 
-/** Every way to change the image. Requests take effect one at a time, in the order they were made. */
+/** Every way to change the image. */
 export class EditingApi {
-  private queue: Promise<unknown> = Promise.resolve();
   private previewed?: Plan;
 
   constructor(private readonly session: Session) {}
 
-  private inTurn<Result>(task: () => Result | Promise<Result>): Promise<Result> {
-    const result = this.queue.then(task);
-    this.queue = result.catch(() => undefined);
-    return result;
-  }
-
   /** Runs `change` in its turn, and tells the session if it did anything. */
   private changing(change: () => void | Promise<void>): Promise<void> {
-    return this.inTurn(async () => {
+    return this.session.inTurn(async () => {
       const { revision } = this.session.editor;
       await change();
       if (this.session.editor.revision !== revision) this.session.changed();
@@ -152,7 +145,7 @@ export class EditingApi {
         },
       ];
     }
-    return this.inTurn(async () => {
+    return session.inTurn(async () => {
       const [plan, preview] = await session.run('Preparing a preview', work());
       this.previewed = plan;
       return preview;
@@ -168,9 +161,9 @@ export class EditingApi {
 
   /** Overwrites a span of the image or of a file with a pattern, repeated to fill it. */
   overwrite(verb: string, { entry, span }: Target & { readonly span: Range }, pattern: Uint8Array): Promise<void> {
-    return this.changing(() => {
+    return this.changing(async () => {
       const { editor } = this.session;
-      const ranges = entry ? physicalRanges(fragmentsOf(this.session.find(entry)), span) : [span];
+      const ranges = entry ? physicalRanges(fragmentsOf(await this.session.locate(entry)), span) : [span];
       if (totalLength(ranges) < span.length)
         throw new Refusal('That passes the end of the file. Use Replace content to make it longer.');
       if (ranges.some(({ offset }) => offset === HOLE))

@@ -126,6 +126,6 @@ export class EvidenceApi {
 
   async hash(subject: Subject, names: readonly HashName[]): Promise<Hashes> {
     const hasher = await createHasher(names);
-    return this.session.run('Hashing', hasher(sourceOf(this.session, subject)));
+    return this.session.run('Hashing', hasher(await sourceOf(this.session, subject)));
   }
 }

@@ -1,11 +1,11 @@
 import { makeZip } from 'client-zip';
 import { archiveOf, type Archive, type Member } from '../../analysis/archive.ts';
+import { carvedName } from '../../analysis/carve.ts';
 import { createHasher } from '../../analysis/hashes.ts';
 import { entriesWhere, type EntryRef } from '../../analysis/refs.ts';
 import { csvHeader, csvLine } from '../../analysis/reports/csv.ts';
 import { writeReport, type ImageFacts, type ReportKind } from '../../analysis/reports/report.ts';
 import { chunksOf } from '../../formats/bytes/chunks.ts';
-import { hex } from '../../formats/bytes/display.ts';
 import { MemorySource, type ByteSource } from '../../formats/bytes/source.ts';
 import { encodeUtf8 } from '../../formats/bytes/text.ts';
 import { extentSource } from '../../formats/bytes/views.ts';
@@ -66,13 +66,13 @@ function withRemarks({ members, remarks }: Archive): Member[] {
 export class SavingApi {
   constructor(private readonly session: Session) {}
 
-  /** `content` is `history.content` as it was when the Blob was made. */
-  async blob(subject: Subject): Promise<{ blob: Blob; content: number }> {
-    const { content } = this.session;
-    return {
-      content,
-      blob: await this.session.run('Preparing the file', checkedBlobOf(sourceOf(this.session, subject))),
-    };
+  /** It holds every edit that was asked for before it. `content` is `history.content` as it was then. */
+  blob(subject: Subject): Promise<{ blob: Blob; content: number }> {
+    const { session } = this;
+    return session.inTurn(async () => ({
+      content: session.content,
+      blob: await session.run('Preparing the file', checkedBlobOf(await sourceOf(session, subject))),
+    }));
   }
 
   /** One entry with all below it, or every deleted file. A live folder leaves its deleted children out. */
@@ -94,21 +94,21 @@ export class SavingApi {
 
   zipCarved(): Promise<Blob> {
     const { scans, disk } = this.session;
-    const members = (scans.get('carve')?.result ?? []).map(({ extents, extension, complete }) => ({
-      path: `${hex(extents[0].offset, 8)}${complete ? '' : '-incomplete'}.${extension}`,
-      content: extentSource(disk.source, extents),
+    const members = (scans.get('carve')?.result ?? []).map((file) => ({
+      path: carvedName(file),
+      content: extentSource(disk.source, file.extents),
       modified: NaN,
     }));
     return this.session.run('Making the ZIP file', zipOf(members));
   }
 
   /** A report runs the deep scans first, so that it leaves out no deleted file or finding. */
-  async report(kind: ReportKind, name: string): Promise<Blob> {
+  async report(kind: ReportKind, name: string, earlierEdits: readonly string[]): Promise<Blob> {
     const hasher = await createHasher(['md5', 'sha1', 'sha256']);
     const { session } = this;
     const { disk, changes, applied } = session.editor;
     function* facts(): Work<ImageFacts> {
-      const edits = changes.slice(0, applied).map(({ title }) => title);
+      const edits = [...earlierEdits, ...changes.slice(0, applied).map(({ title }) => title)];
       return {
         name,
         size: disk.source.size,

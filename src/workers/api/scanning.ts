@@ -1,4 +1,4 @@
-import { carve, type Carved } from '../../analysis/carve.ts';
+import { carve, carvedName, type Carved } from '../../analysis/carve.ts';
 import { Entropy } from '../../analysis/entropy.ts';
 import { findHidden, type Hidden } from '../../analysis/hidden.ts';
 import { placeAt, placeText, rangesOfKinds } from '../../analysis/owners.ts';
@@ -19,6 +19,8 @@ import type { EvidenceApi } from './evidence.ts';
 import { pageOf, type Page } from './page.ts';
 
 export type HitRow = Hit & { readonly where: string };
+
+export type CarvedFile = Carved & { readonly name: string };
 
 const TITLES: Record<ScanName, string> = {
   search: 'Searching',
@@ -112,8 +114,11 @@ export class ScanningApi {
     );
   }
 
-  carved(first: number, count: number): Page<Carved> {
-    return pageOf(this.session.scans.get('carve')?.result, first, count, (file) => file);
+  carved(first: number, count: number): Page<CarvedFile> {
+    return pageOf(this.session.scans.get('carve')?.result, first, count, (file) => ({
+      ...file,
+      name: carvedName(file),
+    }));
   }
 
   async hidden(): Promise<void> {

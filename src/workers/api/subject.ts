@@ -9,9 +9,9 @@ export interface Subject extends Target {
   readonly extents?: readonly Range[];
 }
 
-export function sourceOf(session: Session, { entry, span, extents }: Subject): ByteSource {
+export async function sourceOf(session: Session, { entry, span, extents }: Subject): Promise<ByteSource> {
   const { image } = session.editor;
   if (extents) return extentSource(image, extents);
-  const whole = entry ? contentOf(session.find(entry)) : image;
+  const whole = entry ? contentOf(await session.locate(entry)) : image;
   return span ? new SliceSource(whole, span.offset, span.length) : whole;
 }

@@ -117,15 +117,15 @@ export class ViewsApi {
     };
   }
 
-  copy(subject: Subject, style: CopyStyle): string {
-    const source = sourceOf(this.session, subject);
+  async copy(subject: Subject, style: CopyStyle): Promise<string> {
+    const source = await sourceOf(this.session, subject);
     if (source.size <= MOST_COPIED_BYTES) return bytesAsText(source.read(0, source.size), style);
     throw new Refusal(`At most ${byteSize(MOST_COPIED_BYTES)} can be copied. Save the selection as a file instead.`);
   }
 
   /** The type comes from the bytes, never the name. HTML and SVG have no signature here, so they show as text. */
   async preview(subject: Subject, encoding?: string): Promise<Preview> {
-    const source = sourceOf(this.session, subject);
+    const source = await sourceOf(this.session, subject);
     const head = source.read(0, PREVIEW_TEXT_BYTES);
     const type = encoding ? undefined : sniff(head);
     const kind = (['image', 'audio', 'video'] as const).find((name) => type?.mime.startsWith(`${name}/`));
