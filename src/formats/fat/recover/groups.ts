@@ -1,3 +1,4 @@
+import type { Work } from '../../model/work.ts';
 import type { DeletedFile } from './case.ts';
 import { appendRun, type RunSet, type Run } from './runs.ts';
 
@@ -41,7 +42,7 @@ export function groupsOf(files: readonly DeletedFile[], pool: RunSet): Group[] {
  * For groups too large to search: deals out clusters in turn, as an allocator would, each turn as long as the first
  * file's first fragment. `pool` lacks the anchors. A file gets too few clusters if they run out before its anchor.
  */
-export function dealInTurn({ files, needed }: Group, pool: RunSet, endCluster: number): Run[][] {
+export function* dealInTurn({ files, needed }: Group, pool: RunSet, endCluster: number): Work<Run[][]> {
   const hands = files.map((file) => ({
     file,
     runs: [{ first: file.start, count: 1 }],
@@ -64,6 +65,7 @@ export function dealInTurn({ files, needed }: Group, pool: RunSet, endCluster: n
     rank += count;
     hand.left -= count;
     if (hand.left > 0 && rank < limit) waiting.push(hand);
+    if ((started + served) % 2048 === 0) yield;
   }
   for (const { file, runs, left } of hands) if (file.anchor && left === 0) appendRun(runs, file.anchor, 1);
   return hands.map(({ runs }) => runs);

@@ -120,7 +120,7 @@ class Sharer {
     }
     const searchable = isTractable(group) && effort.steps > 8 * length;
     if (!searchable && files.length === group.files.length) {
-      const dealt = dealInTurn(group, this.middles, Math.min(space.end, this.pool.at(group.end)));
+      const dealt = yield* dealInTurn(group, this.middles, Math.min(space.end, this.pool.at(group.end)));
       return files.map((file, i) => ({ file, runs: dealt[i], basis: 'habit' }));
     }
     const own = new Set(files.map(({ anchor }) => anchor));

@@ -135,12 +135,16 @@ export class DeletedTree {
       if (!claimant) {
         const sure = this.growing.length > 0;
         const folder = (sure ? this.growing : this.stuck).pop();
-        if (!folder) return this.refuted.splice(0).forEach((lost) => this.lose(lost));
+        if (!folder) break;
         this.grow(folder, sure ? SURE_JOIN : LIKELY_JOIN);
       } else if (space.isOpen(claimant.cluster) || space.isStranded(claimant.cluster))
         yield* this.open(claimant, claimant.why);
       else this.lose(claimant);
       if (done % 16 === 0) yield;
+    }
+    for (const [i, lost] of this.refuted.splice(0).entries()) {
+      this.lose(lost);
+      if (i % 1024 === 1023) yield;
     }
   }
 
