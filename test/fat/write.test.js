@@ -190,11 +190,12 @@ test('compacting keeps the boot sector, the label, bad clusters, the root cluste
 
 describe('new volumes', () => {
   test.each([
-    [{}, 'fat12'],
+    [{}, 'fat16'],
+    [{ size: 0 }, 'fat12'],
     [{ size: 2 ** 26 }, 'fat16'],
     [{ size: 2 ** 30 }, 'fat32'],
-    [{ type: 'fat16' }, 'fat16'],
-    [{ type: 'fat32' }, 'fat32'],
+    [{ size: 0, type: 'fat16' }, 'fat16'],
+    [{ size: 0, type: 'fat32' }, 'fat32'],
     [{ size: 2 ** 26, sectorSize: '4096' }, 'fat16'],
   ])('%o gives %s, and keeps times and attributes', (settings, format) => {
     const times = { modified: NOW, created: NOW + 1230, accessed: Date.UTC(2024, 0, 2) };
@@ -216,7 +217,7 @@ describe('new volumes', () => {
 
   test('a file can lie beyond 4 GiB', () => {
     const huge = (name) => ({ name, content: new FillSource(Uint8Array.of(1), 2 ** 32 - 1) });
-    const editor = indexed(make(fat, { clusterSize: '65536' }, [huge('a'), huge('b'), file('c', noise(99))]));
+    const editor = indexed(make(fat, { size: 0, clusterSize: '65536' }, [huge('a'), huge('b'), file('c', noise(99))]));
     expect(extentsOf(editor, '/c')[0].offset).toBeGreaterThan(2 ** 33);
     expect([contentOf(editor, '/c'), findingsOf(editor)]).toEqual([noise(99), []]);
   });
