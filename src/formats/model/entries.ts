@@ -10,7 +10,7 @@ export const NONE = -1;
  * `intact`: the format still says where the bytes are. `inferred`: worked out from evidence. `partial`: only some of
  * the content is left, and the rest reads as holes. `lost`: none is, and the entry has no extents.
  */
-export const STATES = ['live', 'intact', 'inferred', 'partial', 'lost'] as const;
+const STATES = ['live', 'intact', 'inferred', 'partial', 'lost'] as const;
 export type State = (typeof STATES)[number];
 
 export const TIME_KINDS = ['modified', 'created', 'accessed'] as const;

@@ -8,7 +8,7 @@ import { FindingList, type Finding, type Severity } from './findings.ts';
 import { LIMITS } from './limits.ts';
 import { RegionMap, type Gap } from './regions.ts';
 
-export const NOT_INDEXED: Gap = { kind: 'unparsed', label: 'Not indexed yet' };
+const NOT_INDEXED: Gap = { kind: 'unparsed', label: 'Not indexed yet' };
 
 type FindingExtras = Pick<Finding, 'entries' | 'repair'>;
 
