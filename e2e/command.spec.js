@@ -19,6 +19,10 @@ test('ls prints volumes, folders and files with the documented keys', () => {
   const rows = listing(image, '--deleted');
   const row = (path) => rows.find((one) => one.path === path);
   expect(rows[0]).toEqual({ kind: 'volume', volume: 32768, format: 'fat12', size: 737280, label: 'CAMERA' });
+  expect([row('/Poster.png').modified, row('/Poster.png').accessed]).toEqual([
+    expect.stringMatching(/^2024-..-..T..:..:..$/),
+    expect.stringMatching(/^2024-..-..$/),
+  ]);
   expect(row('/DCIM')).toMatchObject({ kind: 'directory', volume: 32768, state: 'live' });
   expect(Object.keys(row('/Poster.png'))).toEqual(
     expect.arrayContaining([

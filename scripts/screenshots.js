@@ -34,6 +34,7 @@ const SHOTS = {
       await app.openSample('fat-card.img');
       await app.pick('Notes');
       await app.addFile('Route.txt', 'North along the ridge, then down to the lake.\n');
+      await app.button('Dismiss').click();
       await app.tab('Changes');
       await app
         .rows('Changed bytes')

@@ -1,4 +1,4 @@
-import { grouped, timeText } from '../formats/bytes/display.ts';
+import { grouped } from '../formats/bytes/display.ts';
 import { HOLE, type Range } from '../formats/bytes/source.ts';
 import type { Disk } from '../formats/disk.ts';
 import type { RegionKind } from '../formats/model/claims.ts';
@@ -6,6 +6,7 @@ import { NONE, ROOT, TIME_KINDS, type State, type Tag } from '../formats/model/e
 import type { Fact } from '../formats/model/format.ts';
 import type { Structure } from '../formats/model/structure.ts';
 import type { Mount } from '../formats/mount.ts';
+import { storedTime } from './listing.ts';
 import { contentOf, fragmentsOf, logicalOffset, physicalRanges, placeAt, type Place } from './owners.ts';
 import { fullPath, refOf, resolve, type EntryRef, type Found } from './refs.ts';
 
@@ -55,7 +56,6 @@ export interface Inspection {
 }
 
 const MOST_FRAGMENTS = 500;
-const DAY_MS = 86_400_000;
 
 const capitalised = (text: string): string => text[0].toUpperCase() + text.slice(1);
 
@@ -72,9 +72,7 @@ function factsOf(disk: Disk, { mount, id }: Found): Fact[] {
   const { entries } = index;
   const facts = TIME_KINDS.map((kind) => {
     const raw = entries.notes(id)?.rawTimes?.[kind];
-    const text = timeText(entries.time(id, kind));
-    const dateOnly = (mount.format.maker?.traits.times[kind] ?? 0) >= DAY_MS;
-    return { name: capitalised(kind), value: raw ? `Not a date: ${raw}` : dateOnly ? text.split(' ')[0] : text };
+    return { name: capitalised(kind), value: raw ? `Not a date: ${raw}` : storedTime(mount, id, kind) };
   });
   facts.push({ name: 'Attributes', value: entries.attributes(id) }, ...(volume.entryFacts?.(index, id) ?? []));
   return facts.filter(({ value }) => value);

@@ -1,6 +1,6 @@
 import { timeText } from '../formats/bytes/display.ts';
 import type { Disk } from '../formats/disk.ts';
-import { NONE, ROOT, TIME_KINDS, type State, type Tag } from '../formats/model/entries.ts';
+import { NONE, ROOT, TIME_KINDS, type State, type Tag, type TimeKind } from '../formats/model/entries.ts';
 import type { Severity } from '../formats/model/findings.ts';
 import type { Mount } from '../formats/mount.ts';
 
@@ -53,7 +53,16 @@ export function listedEntries({ index: { entries } }: Mount, withDeleted: boolea
     .filter((id) => (id !== ROOT || entries.size(id) > 0) && (withDeleted || entries.isLive(id)));
 }
 
-export function entryRow({ offset, index }: Mount, id: number): EntryRow {
+const DAY_MS = 86_400_000;
+
+/** Empty if the entry has no such time. Where the format keeps only the day, no midnight is made up. */
+export function storedTime({ index, format }: Mount, id: number, kind: TimeKind): string {
+  const text = timeText(index.entries.time(id, kind));
+  return (format.maker?.traits.times[kind] ?? 0) >= DAY_MS ? text.split(' ')[0] : text;
+}
+
+export function entryRow(mount: Mount, id: number): EntryRow {
+  const { offset, index } = mount;
   const { entries } = index;
   const [state, size, notes] = [entries.state(id), entries.size(id), entries.notes(id)];
   const row: EntryRow = {
@@ -66,8 +75,7 @@ export function entryRow({ offset, index }: Mount, id: number): EntryRow {
   if (row.kind === 'file' || size > 0) row.size = size;
   const readable = index.content(id).size;
   if (state !== 'lost' && readable < size) row.readable = readable;
-  for (const kind of TIME_KINDS)
-    row[kind] = timeText(entries.time(id, kind)).replace(' ', 'T') || notes?.rawTimes?.[kind];
+  for (const kind of TIME_KINDS) row[kind] = storedTime(mount, id, kind).replace(' ', 'T') || notes?.rawTimes?.[kind];
   row.attributes = entries.attributes(id) || undefined;
   row.tags = notes?.tags;
   row.why = notes?.why;

@@ -43,14 +43,13 @@ export class Timeline {
     return this.times.length;
   }
 
-  event(position: number): Found & { readonly time: number; readonly kind: TimeKind } {
+  event(position: number): Found & { readonly kind: TimeKind } {
     const { mounts } = this.disk;
     const rest = Math.floor(this.events[position] / mounts.length);
     return {
       mount: mounts[this.events[position] % mounts.length],
       id: Math.floor(rest / TIME_KINDS.length),
       kind: TIME_KINDS[rest % TIME_KINDS.length],
-      time: this.times[position],
     };
   }
 

@@ -24,7 +24,7 @@ if (obstacle) {
         <p>It reads images through shared memory, which needs a cross-origin isolated page.</p>
         <p>{obstacle}</p>
         <p className="muted">
-          You can also run it on your own machine, with <code>npx blocklens</code>.
+          You can also serve it on your own machine, with the <code>blocklens</code> command.
         </p>
       </section>
     </main>,

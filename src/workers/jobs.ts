@@ -39,6 +39,15 @@ export class Job {
 
   /** Drives work in slices until it ends, fails or is cancelled. */
   async drive<Result>(work: AnyWork<Result>, afterSlice: () => void | Promise<void>): Promise<Result> {
+    try {
+      return await this.slices(work, afterSlice);
+    } finally {
+      // Cancelled work gets to run its `finally` blocks.
+      void work.return(undefined as Result);
+    }
+  }
+
+  private async slices<Result>(work: AnyWork<Result>, afterSlice: () => void | Promise<void>): Promise<Result> {
     for (let deadline = performance.now() + SLICE_MS; ;) {
       if (this.cancelled) throw this.cancelled;
       let step = work.next();

@@ -1,8 +1,10 @@
 import { expose } from 'comlink';
+import { spooled } from './blob-sink.ts';
 import { announceReady } from './lifeline.ts';
 import { drain, gunzip, metered } from './unpack/gzip.ts';
-import { BlobSink } from './unpack/sink.ts';
 import { listZip, unzip } from './unpack/zip.ts';
+
+const MOST_UNPACKED_BYTES = 64 * 2 ** 30;
 
 type OnProgress = (fraction: number) => void;
 
@@ -17,14 +19,10 @@ function sparing(onProgress: OnProgress): OnProgress {
 const unpacker = {
   listZip,
   unzip: (file: Blob, positions: readonly number[], onProgress: OnProgress) =>
-    unzip(file, positions, sparing(onProgress)),
-  gunzip: (file: Blob, onProgress: OnProgress) => gunzip(file, sparing(onProgress)),
+    unzip(file, positions, sparing(onProgress), MOST_UNPACKED_BYTES),
+  gunzip: (file: Blob, onProgress: OnProgress) => gunzip(file, sparing(onProgress), MOST_UNPACKED_BYTES),
   /** A copy that no longer depends on the files that `blob` refers to. */
-  async detach(blob: Blob, onProgress: OnProgress): Promise<Blob> {
-    const sink = new BlobSink(Infinity);
-    await drain(metered(blob, sparing(onProgress)), (chunk) => sink.write(chunk));
-    return sink.finish();
-  },
+  detach: (blob: Blob, onProgress: OnProgress) => spooled((write) => drain(metered(blob, sparing(onProgress)), write)),
 };
 
 export type Unpacker = typeof unpacker;

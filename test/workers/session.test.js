@@ -96,7 +96,7 @@ test('a Blob of an edited image has its bytes, long fills of odd patterns includ
 test('gzip unpacks one member or several, and stops at damage and at the limit', async () => {
   const bytes = Buffer.concat([noise(100_000), Buffer.alloc(9_000_000), noise(5)]);
   const packed = gzipSync(bytes);
-  const unpack = (parts, limit) => gunzip(new Blob(parts), () => undefined, limit);
+  const unpack = (parts, limit = Infinity) => gunzip(new Blob(parts), () => undefined, limit);
   expect(await hashOfBlob(await unpack([packed]))).toBe(sha256(bytes));
   expect(await hashOfBlob(await unpack([packed, gzipSync('more')]))).toBe(
     sha256(Buffer.concat([bytes, Buffer.from('more')])),

@@ -12,7 +12,7 @@ import { Bars } from './Bars.tsx';
 const BINS = 48;
 
 const COLUMNS: readonly Column<EventRow>[] = [
-  { title: 'Time, as stored', width: '166px', cell: ({ time }) => timeText(time) },
+  { title: 'Time, as stored', width: '166px', cell: ({ time }) => time },
   { title: 'Event', width: '72px', className: 'muted', cell: ({ kind }) => kind },
   { title: 'Path', width: 'minmax(120px, 1fr)', cell: ({ path }) => path },
   { title: 'Deleted', width: '68px', cell: ({ state }) => state !== 'live' && <StateBadge state={state} /> },

@@ -2,6 +2,7 @@ import { printable } from '../../analysis/byte-text.ts';
 import { freeLists, roomIn, type FreeSpace, type VolumeLists } from '../../analysis/free-lists.ts';
 import { createHasher, type Hashes, type HashName } from '../../analysis/hashes.ts';
 import type { Hidden } from '../../analysis/hidden.ts';
+import { storedTime } from '../../analysis/listing.ts';
 import { fullPath, refOf, type EntryRef } from '../../analysis/refs.ts';
 import { Timeline, type TimeBin } from '../../analysis/timeline.ts';
 import type { State, TimeKind } from '../../formats/model/entries.ts';
@@ -29,7 +30,7 @@ export type ListRow = ListItem & { readonly holdsData?: boolean };
 export type HiddenRow = Hidden & { readonly text: string };
 
 export interface EventRow {
-  readonly time: number;
+  readonly time: string;
   readonly kind: TimeKind;
   readonly ref: EntryRef;
   readonly path: string;
@@ -119,7 +120,13 @@ export class EvidenceApi {
     const rows = Array.from({ length: Math.min(count, timeline.count - first) }, (_, i) => {
       const event = timeline.event(first + i);
       const state = event.mount.index.entries.state(event.id);
-      return { time: event.time, kind: event.kind, ref: refOf(disk, event), path: fullPath(disk, event), state };
+      return {
+        time: storedTime(event.mount, event.id, event.kind),
+        kind: event.kind,
+        ref: refOf(disk, event),
+        path: fullPath(disk, event),
+        state,
+      };
     });
     return { total: timeline.count, first, rows };
   }

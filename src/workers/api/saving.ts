@@ -10,6 +10,7 @@ import { MemorySource, type ByteSource } from '../../formats/bytes/source.ts';
 import { encodeUtf8 } from '../../formats/bytes/text.ts';
 import { extentSource } from '../../formats/bytes/views.ts';
 import type { Work } from '../../formats/model/work.ts';
+import { BlobSink } from '../blob-sink.ts';
 import { BlobBuilder, checkedBlobOf } from '../blobs.ts';
 import type { Session } from '../session.ts';
 import { sourceOf, type Subject } from './subject.ts';
@@ -44,13 +45,17 @@ async function* zipOf(members: readonly Member[]): AsyncGenerator<number, Blob, 
     }
   }
   const total = members.reduce((sum, { content }) => sum + (content?.size ?? 0) + 100, 0);
-  const builder = new BlobBuilder();
-  const reader = makeZip(inputs()).getReader();
-  for (let done = 0, step = await reader.read(); !step.done; step = await reader.read()) {
-    builder.add(step.value as Uint8Array<ArrayBuffer>);
-    yield (done += step.value.length) / total;
+  const sink = new BlobSink();
+  try {
+    const reader = makeZip(inputs()).getReader();
+    for (let done = 0, step = await reader.read(); !step.done; step = await reader.read()) {
+      await sink.write(step.value);
+      yield (done += step.value.length) / total;
+    }
+    return new Blob([await sink.finish()], { type: 'application/zip' });
+  } finally {
+    sink.abort();
   }
-  return builder.finish('application/zip');
 }
 
 function withRemarks({ members, remarks }: Archive): Member[] {

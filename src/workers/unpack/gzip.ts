@@ -1,6 +1,6 @@
 import { Gunzip } from 'fflate';
 import { createCRC32 } from 'hash-wasm';
-import { BlobSink } from './sink.ts';
+import { spooled, type Write } from '../blob-sink.ts';
 
 type OnProgress = (fraction: number) => void;
 
@@ -20,16 +20,13 @@ export function metered(file: Blob, onProgress: OnProgress): ReadableStream<Uint
   );
 }
 
-export async function drain(
-  stream: ReadableStream<Uint8Array>,
-  write: (chunk: Uint8Array) => Promise<void>,
-): Promise<void> {
+export async function drain(stream: ReadableStream<Uint8Array>, write: Write): Promise<void> {
   const reader = stream.getReader();
   for (let step = await reader.read(); !step.done; step = await reader.read()) await write(step.value);
 }
 
 /** The slow way, for files of several members as bgzip and `cat` make. fflate checks no CRC, so that is done here. */
-async function gunzipMembers(file: Blob, sink: BlobSink, onProgress: OnProgress): Promise<void> {
+async function gunzipMembers(file: Blob, write: Write, onProgress: OnProgress): Promise<void> {
   const crc = await createCRC32();
   const members: { end: number; crc: number }[] = [];
   const endMember = (end: number): void => {
@@ -43,7 +40,7 @@ async function gunzipMembers(file: Blob, sink: BlobSink, onProgress: OnProgress)
   });
   gunzip.onmember = endMember;
   const settle = async (): Promise<void> => {
-    for (const chunk of output.splice(0)) await sink.write(chunk);
+    for (const chunk of output.splice(0)) await write(chunk);
     for (const member of members.splice(0)) {
       const trailer = new DataView(await file.slice(member.end - 8, member.end).arrayBuffer());
       if (trailer.getUint32(0, true) !== member.crc) throw new Error('its checksum is wrong');
@@ -59,17 +56,17 @@ async function gunzipMembers(file: Blob, sink: BlobSink, onProgress: OnProgress)
   await settle();
 }
 
-export async function gunzip(file: Blob, onProgress: OnProgress, limit?: number): Promise<Blob> {
-  let sink = new BlobSink(limit);
+export async function gunzip(file: Blob, onProgress: OnProgress, limit: number): Promise<Blob> {
   try {
-    await drain(metered(file, onProgress).pipeThrough(new DecompressionStream('gzip')), (chunk) => sink.write(chunk));
+    return await spooled(
+      (write) => drain(metered(file, onProgress).pipeThrough(new DecompressionStream('gzip')), write),
+      limit,
+    );
   } catch (error) {
     if (error instanceof RangeError) throw error;
     // Browsers stop at the end of the first member.
-    sink = new BlobSink(limit);
-    await gunzipMembers(file, sink, onProgress).catch((cause: Error) => {
+    return spooled((write) => gunzipMembers(file, write, onProgress), limit).catch((cause: Error) => {
       throw cause instanceof RangeError ? cause : new Error('The gzip data is damaged or cut short.', { cause });
     });
   }
-  return sink.finish();
 }

@@ -1,5 +1,5 @@
 import { BlobReader, ZipReader, type FileEntry } from '@zip.js/zip.js/lib/zip-core-native.js';
-import { BlobSink } from './sink.ts';
+import { spooled, type Write } from '../blob-sink.ts';
 
 export interface ZipMember {
   readonly name: string;
@@ -30,25 +30,26 @@ export async function unzip(
   file: Blob,
   positions: readonly number[],
   onProgress: (fraction: number) => void,
-  limit?: number,
+  limit: number,
 ): Promise<Blob> {
   const all = await filesIn(file);
   const chosen = positions.map((position) => all[position]);
   const total = chosen.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
-  const sink = new BlobSink(limit);
   let done = 0;
-  for (const entry of chosen) {
+  const unpack = async (entry: FileEntry, store: Write): Promise<void> => {
     if (entry.encrypted)
       throw new Error(`${entry.filename} is protected by a password. Unpack it yourself and open the result.`);
     const write = (chunk: Uint8Array): Promise<void> => {
       onProgress((done += chunk.length) / total);
-      return sink.write(chunk);
+      return store(chunk);
     };
     await entry.getData(new WritableStream({ write })).catch((cause: Error) => {
       throw cause instanceof RangeError
         ? cause
         : new Error(`${entry.filename} cannot be unpacked: ${cause.message}.`, { cause });
     });
-  }
-  return sink.finish();
+  };
+  return spooled(async (store) => {
+    for (const entry of chosen) await unpack(entry, store);
+  }, limit);
 }
