@@ -1,7 +1,7 @@
 import { nameKey, nodeProblem } from '../formats/editing/guards.ts';
 import { ROOT, TIME_KINDS, type Times } from '../formats/model/entries.ts';
 import type { Traits } from '../formats/model/format.ts';
-import { liveNodes } from '../formats/model/rewrite.ts';
+import { nodeOf } from '../formats/model/rewrite.ts';
 import type { NewNode } from '../formats/model/writer.ts';
 import type { Mount } from '../formats/mount.ts';
 import { safeName, shortened, UniqueNames } from './safe-paths.ts';
@@ -109,18 +109,22 @@ class Converter {
 }
 
 /** The live content of a surveyed volume as a format with `traits` can hold it, and all that is lost on the way. */
-export function planConversion({ index }: Mount, traits: Traits): Conversion {
+export function planConversion({ index, volume, format }: Mount, traits: Traits): Conversion {
   const { entries } = index;
   const converter = new Converter(traits);
+  const machinery = new Set(format.maker?.traits === traits ? [] : volume.machinery?.(index));
   const damaged = index.findings.damagedEntries();
   for (let id = ROOT; id < entries.count; id++) {
     const path = (): string => entries.path(id);
     if (!entries.isLive(id)) converter.lose('Deleted entries are left behind.', path());
+    else if (machinery.has(id))
+      converter.lose(`The files that ${format.title} keeps for itself are left behind.`, path());
     else if (damaged.has(id)) converter.lose('Damaged entries are copied as far as they can be read.', path());
     if (entries.isLive(id) && entries.notes(id)?.rawTimes)
       converter.lose('Times that are no date are dropped.', path());
   }
   if (entries.size(ROOT) > 0) converter.lose('Data that the root folder holds is left behind.', '/');
-  const nodes = converter.convert(liveNodes(index), '', [], []);
+  const { children = [] } = nodeOf(index, ROOT, (id) => entries.isLive(id) && !machinery.has(id));
+  const nodes = converter.convert(children, '', [], []);
   return { nodes, files: converter.files, losses: [...converter.losses.values()] };
 }

@@ -34,7 +34,10 @@ export class UniqueNames {
   take(name: string): string {
     const [stem, extension] = splitExtension(name);
     let [candidate, count] = [name, this.counts.get(this.keyOf(name)) ?? 1];
-    while (this.counts.has(this.keyOf(candidate))) candidate = `${stem} (${++count})${extension}`;
+    // Some keys ignore the end of a name, as SFS does after `#4`. The number then goes in front.
+    const endCounts = this.keyOf(`${stem} (2)${extension}`) !== this.keyOf(name);
+    const numbered = (n: number): string => (endCounts ? `${stem} (${n})${extension}` : `(${n}) ${name}`);
+    while (this.counts.has(this.keyOf(candidate))) candidate = numbered(++count);
     this.counts.set(this.keyOf(candidate), 1).set(this.keyOf(name), count);
     return candidate;
   }

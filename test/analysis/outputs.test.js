@@ -8,6 +8,7 @@ import { csvLine } from '../../src/analysis/reports/csv.ts';
 import { safeName, UniqueNames } from '../../src/analysis/safe-paths.ts';
 import { Timeline } from '../../src/analysis/timeline.ts';
 import { elifs } from '../../src/formats/elifs/index.ts';
+import { fatSl } from '../../src/formats/fat-sl/index.ts';
 import { fat } from '../../src/formats/fat/index.ts';
 import { KIND_IDS } from '../../src/formats/model/claims.ts';
 import { finish } from '../../src/formats/model/work.ts';
@@ -23,6 +24,7 @@ import {
   noise,
   NOW,
   open,
+  sha256,
   sourceOf,
 } from '../support/images.js';
 import { livedIn, WRITTEN } from '../support/subjects.js';
@@ -30,7 +32,7 @@ import { livedIn, WRITTEN } from '../support/subjects.js';
 const liveHashes = (editor) =>
   entriesOf(editor)
     .filter(({ state, directory }) => state === 'live' && !directory)
-    .map(({ sha256 }) => sha256);
+    .map((entry) => entry.sha256);
 
 describe.each(FILE_SYSTEMS)('from $id', (from) => {
   test.each(FILE_SYSTEMS)('converting to $id carries every file over', (to) => {
@@ -40,9 +42,17 @@ describe.each(FILE_SYSTEMS)('from $id', (from) => {
     const wanted = entriesOf(source).filter(
       ({ state, directory, path }) => state === 'live' && !directory && !subject.own?.(path),
     );
-    expect(liveHashes(result)).toEqual(expect.arrayContaining(wanted.map(({ sha256 }) => sha256)));
+    expect(liveHashes(result)).toEqual(expect.arrayContaining(wanted.map((entry) => entry.sha256)));
     expect(findingsOf(result, 'error')).toEqual([]);
   });
+});
+
+test.each(FILE_SYSTEMS)('FAT-SL objects with packed ends arrive whole in $id', (to) => {
+  const objects = Array.from({ length: 12 }, (_, i) => file(`o${i}`, noise(700 * (i + 1), i)));
+  const source = open(make(fatSl, { size: 2 ** 20 }, [folder('slvol', ...objects)]));
+  const result = open(make(to, { size: 0 }, planConversion(mountOf(source), to.maker.traits).nodes));
+  expect(liveHashes(result)).toEqual(expect.arrayContaining(objects.map(({ content }) => sha256(bytesOf(content)))));
+  expect([mountOf(result).format.id, findingsOf(result, 'error')]).toEqual([to.id, []]);
 });
 
 test('a conversion lists each name that it must change', () => {

@@ -74,6 +74,14 @@ test.each([
   expect(decodeTextFile(bytes)).toEqual({ text: 'Größe\nzwei', encoding, guessed });
 });
 
+test('one stray byte does not garble UTF-8 text, but makes its encoding a guess', () => {
+  expect(decodeTextFile(Buffer.concat([Buffer.from('Größe'), Buffer.of(0xe9)]))).toEqual({
+    text: 'Größe\uFFFD',
+    encoding: 'utf-8',
+    guessed: true,
+  });
+});
+
 test('names sort as people expect', () => {
   const sorted = ['#002', '#00A', 'a', 'A 2', 'a 10', 'a 10b', 'a 100', 'B', 'Éa', 'eb', 'z'];
   expect(sorted.toReversed().sort(compareNames)).toEqual(sorted);

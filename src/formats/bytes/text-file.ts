@@ -25,13 +25,11 @@ function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   return undefined;
 }
 
-function isUtf8(bytes: Uint8Array, cutShort: boolean): boolean {
-  try {
-    new TextDecoder('utf-8', { fatal: true }).decode(bytes, { stream: cutShort });
-    return true;
-  } catch {
-    return false;
-  }
+/** How many characters outside ASCII are well-formed UTF-8, and how many bytes are not. */
+function utf8Evidence(bytes: Uint8Array, cutShort: boolean): { sound: number; stray: number } {
+  const text = new TextDecoder().decode(bytes, { stream: cutShort });
+  const stray = text.match(/\uFFFD/g)?.length ?? 0;
+  return { sound: (text.match(/\P{ASCII}/gu)?.length ?? 0) - stray, stray };
 }
 
 export interface TextOptions {
@@ -46,12 +44,12 @@ export interface TextOptions {
 /** Reads text as editors save it. This is the one place that deals with marks, encodings and line endings. */
 export function decodeTextFile(bytes: Uint8Array, options: TextOptions = {}): TextFile {
   const known = options.encoding ?? Object.keys(MARKS).find((name) => startsWith(bytes, MARKS[name]));
+  const { sound, stray } = utf8Evidence(bytes, options.cutShort ?? false);
+  // A recovered file may have a damaged byte or two, which is no reason to garble the rest.
   const encoding =
-    known ??
-    unmarkedUtf16(bytes) ??
-    (isUtf8(bytes, options.cutShort ?? false) ? 'utf-8' : (options.fallback ?? 'windows-1252'));
+    known ?? unmarkedUtf16(bytes) ?? (sound >= 2 * stray ? 'utf-8' : (options.fallback ?? 'windows-1252'));
   const text = decodeText(bytes, encoding)
     .replace(/^\uFEFF/, '')
     .replace(/\r\n?/g, '\n');
-  return { text, encoding, guessed: !known && encoding !== 'utf-8' };
+  return { text, encoding, guessed: !known && (encoding !== 'utf-8' || stray > 0) };
 }

@@ -31,6 +31,13 @@ export function checkInfo(layer: Layer): void {
     const message = `${INFO_NAME} names ${slotText(info.indexSlot)} as the end index, but ${cause}. Packed objects lack their ends.`;
     report(index, { code: 'index-missing', message, at });
   }
+  const unnamed = [...objects.values()].find(
+    (object) => object.layer === STORAGE_LAYER && object.objectClass === CLASS.index,
+  );
+  if (info.indexSlot === undefined && unnamed) {
+    const message = `${index.entries.path(unnamed.id)} is an end index, but no P line of ${INFO_NAME} names it. If objects were packed, they are shown without their ends.`;
+    report(index, { code: 'index-unnamed', severity: 'warning', message, at });
+  }
   if (layer.ends) checkCount(layer, layer.ends, 'Objects in later slots lack their ends.');
   for (const [slot, name] of info.entryPoints) {
     if (objects.has(slot)) continue;

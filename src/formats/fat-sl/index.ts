@@ -11,7 +11,7 @@ import { checkBitmap, checkInfo, checkSlots, claimEnds, slotText } from './check
 import { fatSlMaker } from './create.ts';
 import { LayerDescriber } from './describe.ts';
 import { isNamed, Layer } from './layer.ts';
-import { base32, FOLDER_NAME, INFO_NAME, parseName } from './layout.ts';
+import { base32, CLASS, FOLDER_NAME, INFO_NAME, parseName, STORAGE_LAYER } from './layout.ts';
 import { layerBlanks, layerLists } from './lists.ts';
 import { joinEnds } from './read.ts';
 import { recoverObjects } from './recover.ts';
@@ -70,6 +70,13 @@ function openLayer(fat: Fat): Volume {
       return nested ? describer?.describe(offset, region) : plain.describe(offset, region, index);
     },
     settings: () => ({ ...plain.settings?.(), packing: layer?.packs === false ? 'off' : 'on' }),
+    machinery(index) {
+      const { objects, infoFile } = current(index);
+      const own = [...objects.values()].filter(
+        (object) => object.layer === STORAGE_LAYER && object.objectClass > CLASS.raw,
+      );
+      return [infoFile, ...own.map(({ id }) => id)];
+    },
     writer: (context) => fatSlWriter(fat, current(context.index), context),
     *index(index) {
       yield* plain.index(index);

@@ -134,6 +134,8 @@ export interface Volume {
   describe(offset: number, region: Region, index: VolumeIndex): Structure | undefined;
   lists?(index: VolumeIndex): Work<FreeList[]>;
   blanks?(index: VolumeIndex): Iterable<Blank>;
+  /** Files that are the format's own bookkeeping. Converting to another format leaves them behind. */
+  machinery?(index: VolumeIndex): number[];
   /** The choices that `Maker.create` would need to make a volume like this one. */
   settings?(): Settings;
   writer?(context: EditContext): Writer;

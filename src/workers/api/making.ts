@@ -3,7 +3,7 @@ import { createImage } from '../../formats/editing/create.ts';
 import type { Maker, Setting, Settings } from '../../formats/model/format.ts';
 import { Refusal } from '../../formats/model/refusal.ts';
 import { finish, type Work } from '../../formats/model/work.ts';
-import { FILE_SYSTEMS, formatById, FORMATS } from '../../formats/registry.ts';
+import { detect, FILE_SYSTEMS, formatById, FORMATS } from '../../formats/registry.ts';
 import { blobOf } from '../blobs.ts';
 import type { Session } from '../session.ts';
 
@@ -53,7 +53,11 @@ export class ConvertingApi {
   convert(mount: number, formatId: string, settings: Settings): Promise<Blob> {
     const planned = this.plan(mount, formatId);
     function* work(): Work<Blob> {
-      return yield* blobOf(yield* createImage(makerOf(formatId), settings, (yield* planned).nodes));
+      const image = yield* createImage(makerOf(formatId), settings, (yield* planned).nodes);
+      const { format, reason } = detect(image, {}, false);
+      if (format.id !== formatId)
+        throw new Refusal(`The result would be read as ${format.title}, not as it was written. ${reason}`);
+      return yield* blobOf(image);
     }
     return this.session.run('Converting', work());
   }
