@@ -99,6 +99,12 @@ test('FAT-SL can be viewed as plain FAT, and back', async ({ app, page }) => {
   await expect(page.getByRole('banner')).toContainText('FAT-SL');
 });
 
+test('the partition table and its volume are described when nothing is selected', async ({ app }) => {
+  await app.openSample('fat-card.img');
+  await expect(app.structure.getByRole('heading', { level: 3 })).toHaveText(['MBR', 'Partition 1']);
+  await expect(app.structure).toContainText('720 KiB from sector 64');
+});
+
 test('the tree sorts and filters', async ({ app, page }) => {
   await app.openSample('fat-card.img');
   await page.getByLabel('Filter by name').fill('img*.jpg');

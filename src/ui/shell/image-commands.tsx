@@ -34,16 +34,18 @@ async function readAs({ offset }: VolumeState, formatId: string | undefined): Pr
 
 /** The ways to read the image, for the menu on its format. */
 export function formatCommands(): Commands {
-  const volume = volumeInView();
-  const chosen = currentImage().state.options.formats?.[volume.offset];
+  const { volumes, options } = currentImage().state;
   return [
-    [
+    ...[...new Set([volumes[0], volumeInView()])].map((volume) => [
       ...volume.alsoReadsAs.map(({ id, title }) => ({
         label: `View as plain ${title}`,
         run: () => readAs(volume, id),
       })),
-      chosen !== undefined && { label: 'View as detected', run: () => readAs(volume, undefined) },
-    ],
+      options.formats?.[volume.offset] !== undefined && {
+        label: 'View as detected',
+        run: () => readAs(volume, undefined),
+      },
+    ]),
     [{ label: 'Read as…', icon: Binary, run: showReadAs }],
   ];
 }

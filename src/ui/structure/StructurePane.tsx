@@ -56,13 +56,14 @@ function PlaceCard({ focus: { place, entry, fileOffset } }: { readonly focus: In
   );
 }
 
-/** With nothing selected, the pane describes the volume. */
+/** With nothing selected, the pane describes the volume, and the partition table if there is one. */
 function Overview(): ReactNode {
   const mount = useImage(({ state }) => workingVolume(state).mount);
-  const { data } = useQuery(({ views }) => views.inspect({ entry: rootOf(mount) }), mount);
+  const roots = [...new Set([0, mount])].map(rootOf);
+  const { data } = useQuery(({ views }) => Promise.all(roots.map((entry) => views.inspect({ entry }))), mount);
   return (
     <>
-      {data?.entry && <EntryCard entry={data.entry} />}
+      {data?.map(({ entry }) => entry && <EntryCard key={entry.ref.mount} entry={entry} />)}
       <p className="muted padded">Pick a file, a map cell or a byte to inspect it.</p>
     </>
   );
