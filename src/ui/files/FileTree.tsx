@@ -147,7 +147,8 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
         <div className="rows" role="presentation" style={{ height: rows.spacer }}>
           {shown.map(({ index, top, row }) => (
             <TreeRowView
-              key={index}
+              // By entry, not by position: an element must not turn into another entry's row when rows shift.
+              key={`${row.ref.mount} ${row.ref.id} ${row.name}`}
               id={`${id}-${index}`}
               {...{ row, index, top }}
               selected={index === active?.index}
