@@ -3,6 +3,7 @@ import { isZero } from '../bytes/search.ts';
 import { appendRange, type ByteSource, type Range } from '../bytes/source.ts';
 import { ROOT } from '../model/entries.ts';
 import type { Blank, FreeList, ListItem } from '../model/format.ts';
+import { withBreak } from '../model/lists.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import { finish, type Work } from '../model/work.ts';
 import { spareMetadata } from './check.ts';
@@ -39,13 +40,7 @@ function garbageList(source: ByteSource, { length, capacity }: Geometry, { pages
     label: `Page ${grouped(page)}`,
     payload: garbageBody(page),
   }));
-  const last = problem && items.pop();
-  if (last)
-    items.push({
-      ...last,
-      problem: problem.message,
-      loopsTo: problem.kind === 'loop' ? problem.page * PAGE : undefined,
-    });
+  const loopsTo = problem?.kind === 'loop' ? problem.page * PAGE : undefined;
   if (!problem && length < capacity && length * PAGE <= source.size) {
     const present = source.available(length * PAGE, (capacity - length) * PAGE);
     const absent = present === 0 ? ', past the end of the image' : '';
@@ -54,7 +49,7 @@ function garbageList(source: ByteSource, { length, capacity }: Geometry, { pages
   }
   const about =
     'Page 0 points to the page purged last, and each garbage page to the next. Once the stack is used up, pages come from the uninitialised tail.';
-  return { name: 'Garbage stack', about, items, problem: last ? undefined : problem?.message };
+  return { name: 'Garbage stack', about, ...withBreak(items, problem?.message, loopsTo) };
 }
 
 export function* freeLists({ source }: VolumeIndex, stack: Stack): Work<FreeList[]> {

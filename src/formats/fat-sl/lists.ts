@@ -2,6 +2,7 @@ import { counted, grouped } from '../bytes/display.ts';
 import { isZero } from '../bytes/search.ts';
 import type { Range } from '../bytes/source.ts';
 import type { Blank, FreeList, ListItem } from '../model/format.ts';
+import { withBreak } from '../model/lists.ts';
 import { slotText } from './check.ts';
 import type { Layer, Table } from './layer.ts';
 import { base32, bitOf, FIRST_SLOT, INDEX_ENTRY, INDEX_HEADER, LIST_NAMES, recordPosition } from './layout.ts';
@@ -33,17 +34,12 @@ function spanList(layer: Layer, file: SpanFile, list: number): FreeList {
   };
   const items = spans.flatMap(itemsOf);
   const problem = broken && `The link ${BROKEN_LINKS[broken.kind]}.`;
-  const last = broken && items.pop();
-  if (last) {
-    const loopsTo = broken.kind === 'loop' ? itemsOf(file.records[broken.link])[0].offset : undefined;
-    items.push({ ...last, problem, loopsTo });
-  }
+  const loopsTo = broken?.kind === 'loop' ? itemsOf(file.records[broken.link])[0].offset : undefined;
   return {
     name: LIST_NAMES[list],
     about: aboutList(list),
     slots: list === SPARE_LIST,
-    items,
-    problem: last ? undefined : problem,
+    ...withBreak(items, problem, loopsTo),
   };
 }
 

@@ -1,5 +1,6 @@
 import { grouped } from '../bytes/display.ts';
 import type { Blank, FreeList, ListItem } from '../model/format.ts';
+import { withBreak } from '../model/lists.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import { CHUNK, FILE, footprint, FREE, LABELS, UNIT } from './layout.ts';
 import type { Recovery } from './recover.ts';
@@ -12,12 +13,9 @@ export function freeLists({ chain, strays, problem }: Space, { guesses }: Recove
     const payload = { offset: offset + FREE.size, length: footprint(size) - FREE.size };
     return { offset, length: footprint(size), label, payload };
   };
-  const items = chain.map(itemOf);
-  const last = problem && items.pop();
-  if (last)
-    items.push({ ...last, problem: problem.message, loopsTo: problem.kind === 'loop' ? problem.target : undefined });
+  const loopsTo = problem?.kind === 'loop' ? problem.target : undefined;
   const about = 'The superblock points to the block freed last, and each free block to the one freed before it.';
-  const lists: FreeList[] = [{ name: 'Free chain', about, items, problem: last ? undefined : problem?.message }];
+  const lists: FreeList[] = [{ name: 'Free chain', about, ...withBreak(chain.map(itemOf), problem?.message, loopsTo) }];
   if (strays.length > 0) {
     const about = 'These blocks are marked free, but the chain does not lead to them.';
     lists.push({ name: 'Free blocks off the chain', about, items: strays.map(itemOf) });
