@@ -1,25 +1,43 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-/** Forbids imports from the named layers. Types may still come from those in `typesOnly`. */
-function layer(folder, forbidden, { typesOnly = [], node = false, rules = {} } = {}) {
-  const message = 'Imports run one way: ui → workers → analysis → formats, and cli → analysis → formats.';
+/** A folder of `src` imports only from those before it. These hold no DOM and no Node, so app and command share them. */
+const PURE = ['core', 'codecs', 'content', 'recovery', 'containers', 'formats', 'disk', 'analysis'];
+const LAYERS = [...PURE, 'workers', 'cli', 'ui'];
+
+/** The formats that another format is built on. No other format may import a second one. */
+const BUILT_ON = { 'fat-sl': ['fat'] };
+
+const FORMATS = readdirSync(new URL('src/formats', import.meta.url)).filter((name) => !name.includes('.'));
+
+const upInto = (folders) => `^(\\.\\./)+(${folders.join('|')})/`;
+
+function layer(name, more = [], folder = name) {
+  const message = `Imports run one way. Each folder may use those before it: ${LAYERS.join(', ')}.`;
+  const later = LAYERS.slice(LAYERS.indexOf(name) + 1);
   const patterns = [
-    ...forbidden.map((name) => ({ regex: `(^|/)${name}/`, message })),
-    ...typesOnly.map((regex) => ({ regex, message, allowTypeImports: true })),
-    ...(node ? [] : [{ regex: '^node:', message: 'Only the command line may use Node.' }]),
+    ...(later.length > 0 ? [{ regex: upInto(later), message }] : []),
+    ...(name === 'cli' ? [] : [{ regex: '^node:', message: 'Only the command line may use Node.' }]),
+    ...more,
   ];
+  const platform = ['window', 'document', 'self', 'navigator', 'process', 'Buffer', 'Blob', 'fetch'];
   return {
     files: [`src/${folder}/**`],
-    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }], ...rules },
+    rules: {
+      '@typescript-eslint/no-restricted-imports': ['error', { patterns }],
+      'no-restricted-globals': PURE.includes(name) ? ['error', ...platform] : 'off',
+    },
   };
 }
 
-const pure = {
-  'no-restricted-globals': ['error', 'window', 'document', 'self', 'navigator', 'process', 'Buffer', 'Blob', 'fetch'],
-};
+function format(name) {
+  const others = FORMATS.filter((other) => other !== name && !BUILT_ON[name]?.includes(other));
+  const message = 'A format imports another only where it is built on it. Share the code from a folder above.';
+  return layer('formats', [{ regex: upInto(others), message }], `formats/${name}`);
+}
 
 export default tseslint.config(
   { ignores: ['dist', 'test-results', '.bench'] },
@@ -39,9 +57,15 @@ export default tseslint.config(
     plugins: { 'react-hooks': reactHooks },
     rules: { 'react-hooks/rules-of-hooks': 'error', 'react-hooks/exhaustive-deps': 'error' },
   },
-  layer('formats', ['analysis', 'workers', 'ui', 'cli'], { rules: pure }),
-  layer('analysis', ['workers', 'ui', 'cli'], { rules: pure }),
-  layer('workers', ['ui', 'cli']),
-  layer('cli', ['workers', 'ui'], { node: true }),
-  layer('ui', ['cli'], { typesOnly: ['(^|/)(formats|analysis)/', '(^|/)workers/(?!client/)'] }),
+  [...PURE, 'workers'].map((name) => layer(name)),
+  FORMATS.map(format),
+  layer('cli', [{ regex: upInto(['workers']), message: 'The workers need a browser.' }]),
+  layer('ui', [
+    { regex: upInto(['cli']), message: 'The command line needs Node.' },
+    {
+      regex: `${upInto(PURE)}|(^|/)workers/(?!client/)`,
+      allowTypeImports: true,
+      message: 'The page takes only types from the engine. Values come through workers/client.',
+    },
+  ]),
 );

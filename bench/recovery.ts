@@ -20,12 +20,12 @@ import {
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { carve } from '../src/analysis/carve.ts';
-import { MemorySource, type ByteSource } from '../src/formats/bytes/source.ts';
-import { extentSource } from '../src/formats/bytes/views.ts';
-import { Disk } from '../src/formats/disk.ts';
-import { ROOT } from '../src/formats/model/entries.ts';
-import { finish } from '../src/formats/model/work.ts';
+import { carve } from '../src/recovery/carve.ts';
+import { MemorySource, type ByteSource } from '../src/core/bytes/source.ts';
+import { extentSource } from '../src/core/bytes/views.ts';
+import { Disk } from '../src/disk/disk.ts';
+import { ROOT } from '../src/core/model/entries.ts';
+import { finish } from '../src/core/work.ts';
 
 interface Found {
   readonly sha256: string;

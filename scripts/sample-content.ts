@@ -1,9 +1,9 @@
 // The pictures, sound and text in the samples. All are computed here, so they are ours and always the same.
 import { zlibSync } from 'fflate';
 import jpeg from 'jpeg-js';
-import { crc32 } from '../src/formats/bytes/crc.ts';
-import { encodeInt } from '../src/formats/bytes/integers.ts';
-import { ascii } from '../src/formats/bytes/text.ts';
+import { crc32 } from '../src/codecs/crc.ts';
+import { encodeInt } from '../src/core/bytes/integers.ts';
+import { ascii } from '../src/core/bytes/text.ts';
 
 type Colour = readonly [number, number, number];
 

@@ -1,7 +1,7 @@
-import type { ByteSource } from '../formats/bytes/source.ts';
-import { snapshot } from '../formats/bytes/views.ts';
-import type { Disk } from '../formats/disk.ts';
-import { ROOT } from '../formats/model/entries.ts';
+import type { ByteSource } from '../core/bytes/source.ts';
+import { snapshot } from '../core/bytes/views.ts';
+import type { Disk } from '../disk/disk.ts';
+import { ROOT } from '../core/model/entries.ts';
 import { entryRow, type EntryRow } from './listing.ts';
 import { contentOf } from './owners.ts';
 import type { Found } from './refs.ts';

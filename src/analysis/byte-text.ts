@@ -1,5 +1,5 @@
-import { HEX_BYTES, spacedHex } from '../formats/bytes/display.ts';
-import { decodeText, latin1 } from '../formats/bytes/text.ts';
+import { HEX_BYTES, spacedHex } from '../core/bytes/display.ts';
+import { decodeText, latin1 } from '../core/bytes/text.ts';
 
 export type CopyStyle = 'hex' | 'text' | 'base64' | 'c';
 

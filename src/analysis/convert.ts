@@ -1,9 +1,9 @@
-import { nameKey, nodeProblem } from '../formats/editing/guards.ts';
-import { ROOT, TIME_KINDS, type Times } from '../formats/model/entries.ts';
-import type { Traits } from '../formats/model/format.ts';
-import { nodeOf } from '../formats/model/rewrite.ts';
-import type { NewNode } from '../formats/model/writer.ts';
-import type { Mount } from '../formats/mount.ts';
+import { nameKey, nodeProblem } from '../disk/editing/guards.ts';
+import { ROOT, TIME_KINDS, type Times } from '../core/model/entries.ts';
+import type { Traits } from '../core/model/format.ts';
+import { nodeOf } from '../core/model/rewrite.ts';
+import type { NewNode } from '../core/model/writer.ts';
+import type { Mount } from '../disk/mount.ts';
 import { safeName, shortened, UniqueNames } from './safe-paths.ts';
 
 /** One kind of thing that a conversion cannot carry over. */

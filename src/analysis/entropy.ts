@@ -1,7 +1,7 @@
-import { chunksOf } from '../formats/bytes/chunks.ts';
-import { isZero } from '../formats/bytes/search.ts';
-import type { ByteSource } from '../formats/bytes/source.ts';
-import type { Work } from '../formats/model/work.ts';
+import { chunksOf } from '../core/bytes/chunks.ts';
+import { isZero } from '../core/bytes/search.ts';
+import type { ByteSource } from '../core/bytes/source.ts';
+import type { Work } from '../core/work.ts';
 
 const MOST_BLOCKS = 2 ** 17;
 

@@ -1,7 +1,7 @@
-import { counted, grouped, spacedHex } from '../formats/bytes/display.ts';
-import { readBigUint } from '../formats/bytes/integers.ts';
-import { ascii, decodeText, encodeUtf16, encodeUtf8, latin1 } from '../formats/bytes/text.ts';
-import type { Coding } from '../formats/model/structure.ts';
+import { counted, grouped, spacedHex } from '../core/bytes/display.ts';
+import { readBigUint } from '../core/bytes/integers.ts';
+import { ascii, decodeText, encodeUtf16, encodeUtf8, latin1 } from '../core/bytes/text.ts';
+import type { Coding } from '../core/model/structure.ts';
 import { parseHex } from './byte-text.ts';
 import { parseNumber } from './offsets.ts';
 

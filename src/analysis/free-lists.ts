@@ -1,7 +1,7 @@
-import type { Range } from '../formats/bytes/source.ts';
-import type { Disk } from '../formats/disk.ts';
-import type { FreeList, ListItem } from '../formats/model/format.ts';
-import type { Work } from '../formats/model/work.ts';
+import type { Range } from '../core/bytes/source.ts';
+import type { Disk } from '../disk/disk.ts';
+import type { FreeList, ListItem } from '../core/model/format.ts';
+import type { Work } from '../core/work.ts';
 
 export interface FreeSpace {
   readonly bytes: number;

@@ -1,7 +1,7 @@
 import { createMD5, createSHA1, createSHA256, type IHasher } from 'hash-wasm';
-import { chunksOf } from '../formats/bytes/chunks.ts';
-import type { ByteSource } from '../formats/bytes/source.ts';
-import type { Work } from '../formats/model/work.ts';
+import { chunksOf } from '../core/bytes/chunks.ts';
+import type { ByteSource } from '../core/bytes/source.ts';
+import type { Work } from '../core/work.ts';
 
 const MAKERS = { md5: createMD5, sha1: createSHA1, sha256: createSHA256 };
 

@@ -1,7 +1,7 @@
-import type { Overlay } from '../formats/bytes/overlay.ts';
-import { endOf, HOLE, roundUp, type Range } from '../formats/bytes/source.ts';
-import type { Disk } from '../formats/disk.ts';
-import { KIND_IDS } from '../formats/model/claims.ts';
+import type { Overlay } from '../core/bytes/overlay.ts';
+import { endOf, HOLE, roundUp, type Range } from '../core/bytes/source.ts';
+import type { Disk } from '../disk/disk.ts';
+import { KIND_IDS } from '../core/model/claims.ts';
 import { structureAt } from './inspect.ts';
 import { HEX_MARKS } from './marks.ts';
 import { contentOf, fragmentsOf, physicalRanges, placesIn, type Place } from './owners.ts';

@@ -1,7 +1,7 @@
-import type { Range } from '../formats/bytes/source.ts';
-import type { Disk } from '../formats/disk.ts';
-import { NONE } from '../formats/model/entries.ts';
-import type { Work } from '../formats/model/work.ts';
+import type { Range } from '../core/bytes/source.ts';
+import type { Disk } from '../disk/disk.ts';
+import { NONE } from '../core/model/entries.ts';
+import type { Work } from '../core/work.ts';
 import { placesIn, placeText, type Place } from './owners.ts';
 import { findNonZero } from './residue.ts';
 

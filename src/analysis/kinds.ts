@@ -1,4 +1,4 @@
-import type { RegionKind } from '../formats/model/claims.ts';
+import type { RegionKind } from '../core/model/claims.ts';
 
 export interface KindLook {
   readonly title: string;

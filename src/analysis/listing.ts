@@ -1,8 +1,8 @@
-import { timeText } from '../formats/bytes/display.ts';
-import type { Disk } from '../formats/disk.ts';
-import { NONE, ROOT, TIME_KINDS, type State, type Tag, type TimeKind } from '../formats/model/entries.ts';
-import type { Severity } from '../formats/model/findings.ts';
-import type { Mount } from '../formats/mount.ts';
+import { timeText } from '../core/bytes/display.ts';
+import type { Disk } from '../disk/disk.ts';
+import { NONE, ROOT, TIME_KINDS, type State, type Tag, type TimeKind } from '../core/model/entries.ts';
+import type { Severity } from '../core/model/findings.ts';
+import type { Mount } from '../disk/mount.ts';
 
 // These rows are what `--json` prints and the JSON export holds. Keys may be added, never renamed or removed.
 

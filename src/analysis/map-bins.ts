@@ -1,7 +1,7 @@
-import { endOf } from '../formats/bytes/source.ts';
-import type { Disk } from '../formats/disk.ts';
-import { KIND_IDS, REGION_KINDS } from '../formats/model/claims.ts';
-import { NONE } from '../formats/model/entries.ts';
+import { endOf } from '../core/bytes/source.ts';
+import type { Disk } from '../disk/disk.ts';
+import { KIND_IDS, REGION_KINDS } from '../core/model/claims.ts';
+import { NONE } from '../core/model/entries.ts';
 import { placesIn, regionsOf } from './owners.ts';
 
 /** `count` cells of `bytesPerCell` each. The first may start before the image does, to line up with blocks. */

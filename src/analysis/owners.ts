@@ -1,9 +1,9 @@
-import { appendRange, contains, endOf, HOLE, type ByteSource, type Range } from '../formats/bytes/source.ts';
-import type { Disk } from '../formats/disk.ts';
-import type { RegionKind } from '../formats/model/claims.ts';
-import { NONE, ROOT } from '../formats/model/entries.ts';
-import type { Region, RegionMap } from '../formats/model/regions.ts';
-import type { Mount } from '../formats/mount.ts';
+import { appendRange, contains, endOf, HOLE, type ByteSource, type Range } from '../core/bytes/source.ts';
+import type { Disk } from '../disk/disk.ts';
+import type { RegionKind } from '../core/model/claims.ts';
+import { NONE, ROOT } from '../core/model/entries.ts';
+import type { Region, RegionMap } from '../core/model/regions.ts';
+import type { Mount } from '../disk/mount.ts';
 import { fullPath, type Found } from './refs.ts';
 
 /** A region cut to a range, in image offsets. */

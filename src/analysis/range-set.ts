@@ -1,5 +1,5 @@
-import { lastAtOrBefore } from '../formats/bytes/search.ts';
-import { endOf, type Range } from '../formats/bytes/source.ts';
+import { lastAtOrBefore } from '../core/bytes/search.ts';
+import { endOf, type Range } from '../core/bytes/source.ts';
 
 /** Ranges that answer "is anything here?" in logarithmic time. They may be added in any order. */
 export class RangeSet {

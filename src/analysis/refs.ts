@@ -1,5 +1,5 @@
-import type { Disk } from '../formats/disk.ts';
-import type { Mount } from '../formats/mount.ts';
+import type { Disk } from '../disk/disk.ts';
+import type { Mount } from '../disk/mount.ts';
 
 /** Names an entry in a way that outlasts its ID, which changes when a volume is indexed again. */
 export interface EntryRef {

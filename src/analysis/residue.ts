@@ -1,7 +1,7 @@
-import { chunksOf, prefetched } from '../formats/bytes/chunks.ts';
-import { firstNonZero, trimmedLength } from '../formats/bytes/search.ts';
-import { endOf, totalLength, type ByteSource, type Range } from '../formats/bytes/source.ts';
-import type { Work } from '../formats/model/work.ts';
+import { chunksOf, prefetched } from '../core/bytes/chunks.ts';
+import { firstNonZero, trimmedLength } from '../core/bytes/search.ts';
+import { endOf, totalLength, type ByteSource, type Range } from '../core/bytes/source.ts';
+import type { Work } from '../core/work.ts';
 
 /** Runs are told apart where this many zeros, or more, may lie between them. */
 const GRAIN = 4096;

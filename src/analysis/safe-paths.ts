@@ -1,4 +1,4 @@
-import { encodeUtf8 } from '../formats/bytes/text.ts';
+import { encodeUtf8 } from '../core/bytes/text.ts';
 
 /** Common file systems allow 255 bytes. This leaves room for a number that makes the name unique. */
 const LONGEST_NAME = 240;

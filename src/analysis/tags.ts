@@ -1,6 +1,6 @@
 import uFuzzy from '@leeoniya/ufuzzy';
-import type { Disk } from '../formats/disk.ts';
-import type { EntryTable, Tag } from '../formats/model/entries.ts';
+import type { Disk } from '../disk/disk.ts';
+import type { EntryTable, Tag } from '../core/model/entries.ts';
 
 export interface TagGroup {
   readonly group: string;

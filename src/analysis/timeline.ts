@@ -1,7 +1,7 @@
-import { lastAtOrBefore } from '../formats/bytes/search.ts';
-import type { Disk } from '../formats/disk.ts';
-import { NumberColumn } from '../formats/model/columns.ts';
-import { TIME_KINDS, type TimeKind } from '../formats/model/entries.ts';
+import { lastAtOrBefore } from '../core/bytes/search.ts';
+import type { Disk } from '../disk/disk.ts';
+import { NumberColumn } from '../core/model/columns.ts';
+import { TIME_KINDS, type TimeKind } from '../core/model/entries.ts';
 import type { Found } from './refs.ts';
 
 export interface TimeBin {

@@ -1,7 +1,7 @@
-import type { Disk } from '../formats/disk.ts';
-import { NumberColumn } from '../formats/model/columns.ts';
-import { ROOT, type EntryTable, type Tag } from '../formats/model/entries.ts';
-import type { Mount } from '../formats/mount.ts';
+import type { Disk } from '../disk/disk.ts';
+import { NumberColumn } from '../core/model/columns.ts';
+import { ROOT, type EntryTable, type Tag } from '../core/model/entries.ts';
+import type { Mount } from '../disk/mount.ts';
 import type { Found } from './refs.ts';
 import { hasAllTags } from './tags.ts';
 import { entryOrder, type TreeSort } from './tree-order.ts';

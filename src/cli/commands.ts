@@ -1,10 +1,10 @@
 import { createHasher } from '../analysis/hashes.ts';
 import { entryRow, findingRows, hasContent, listedEntries, volumeRow, type EntryRow } from '../analysis/listing.ts';
-import { chunksOf } from '../formats/bytes/chunks.ts';
-import { byteSize, counted, grouped, hex, visible } from '../formats/bytes/display.ts';
-import type { Disk } from '../formats/disk.ts';
-import { finish } from '../formats/model/work.ts';
-import type { Mount } from '../formats/mount.ts';
+import { chunksOf } from '../core/bytes/chunks.ts';
+import { byteSize, counted, grouped, hex, visible } from '../core/bytes/display.ts';
+import type { Disk } from '../disk/disk.ts';
+import { finish } from '../core/work.ts';
+import type { Mount } from '../disk/mount.ts';
 import { Failure } from './failure.ts';
 import { jsonLine, warn, write, writeLines } from './output.ts';
 

@@ -1,5 +1,5 @@
 import { fstatSync, openSync, readSync } from 'node:fs';
-import { ByteSource } from '../formats/bytes/source.ts';
+import { ByteSource } from '../core/bytes/source.ts';
 import { Failure } from './failure.ts';
 
 const PAGE_BYTES = 64 * 1024;

@@ -1,8 +1,8 @@
 import { parseArgs } from 'node:util';
 import { version } from '../../package.json';
 import { parseOffset } from '../analysis/offsets.ts';
-import { CODE_PAGES } from '../formats/bytes/text.ts';
-import { Disk } from '../formats/disk.ts';
+import { CODE_PAGES } from '../core/bytes/text.ts';
+import { Disk } from '../disk/disk.ts';
 import { FORMATS } from '../formats/registry.ts';
 import { cat, check, ls } from './commands.ts';
 import { Failure } from './failure.ts';

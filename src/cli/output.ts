@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { visible } from '../formats/bytes/display.ts';
+import { visible } from '../core/bytes/display.ts';
 
 export async function write(data: string | Uint8Array): Promise<void> {
   if (!process.stdout.write(data)) await once(process.stdout, 'drain');

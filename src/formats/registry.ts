@@ -1,10 +1,9 @@
-import type { ByteSource } from './bytes/source.ts';
+import type { ByteSource } from '../core/bytes/source.ts';
 import { elifs } from './elifs/index.ts';
 import { ember } from './ember/index.ts';
 import { fatSl } from './fat-sl/index.ts';
 import { fat } from './fat/index.ts';
-import type { Format, ReadOptions } from './model/format.ts';
-import type { Detection } from './mount.ts';
+import type { Detection, Format, ReadOptions } from '../core/model/format.ts';
 import { gpt, mbr } from './partitions/index.ts';
 import { sffs } from './sffs/index.ts';
 import { sfs } from './sfs/index.ts';

@@ -1,6 +1,6 @@
-import { byteSize } from '../formats/bytes/display.ts';
-import { isZero } from '../formats/bytes/search.ts';
-import { appendRange, endOf, HOLE, type Range } from '../formats/bytes/source.ts';
+import { byteSize } from '../core/bytes/display.ts';
+import { isZero } from '../core/bytes/search.ts';
+import { appendRange, endOf, HOLE, type Range } from '../core/bytes/source.ts';
 
 const BLOCK_BYTES = 4 * 2 ** 20;
 

@@ -1,4 +1,4 @@
-import { ByteSource } from '../formats/bytes/source.ts';
+import { ByteSource } from '../core/bytes/source.ts';
 
 declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
 

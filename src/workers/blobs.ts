@@ -1,6 +1,6 @@
-import { chunksOf } from '../formats/bytes/chunks.ts';
-import { FillSource, roundDown, type ByteSource, type Piece } from '../formats/bytes/source.ts';
-import type { Work } from '../formats/model/work.ts';
+import { chunksOf } from '../core/bytes/chunks.ts';
+import { FillSource, roundDown, type ByteSource, type Piece } from '../core/bytes/source.ts';
+import type { Work } from '../core/work.ts';
 import { BlobBacked, fileTitle, ReadFailure } from './blob-source.ts';
 
 /** Each part of a Blob costs the browser about as much as reading this much does, so shorter fills are copied. */

@@ -1,5 +1,5 @@
 import { expose } from 'comlink';
-import type { OpenOptions } from '../formats/disk.ts';
+import type { OpenOptions } from '../disk/disk.ts';
 import { ChangesApi } from './api/changes.ts';
 import { EditingApi } from './api/editing.ts';
 import { EvidenceApi } from './api/evidence.ts';

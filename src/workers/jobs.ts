@@ -1,4 +1,4 @@
-import type { Work } from '../formats/model/work.ts';
+import type { Work } from '../core/work.ts';
 
 export type AnyWork<Result> = Work<Result> | AsyncGenerator<number | undefined, Result, void>;
 

@@ -1,4 +1,4 @@
-import type { Carved } from '../analysis/carve.ts';
+import type { Carved } from '../recovery/carve.ts';
 import type { Entropy } from '../analysis/entropy.ts';
 import type { Hidden } from '../analysis/hidden.ts';
 import type { RangeSet } from '../analysis/range-set.ts';

@@ -1,11 +1,11 @@
 import { resolve, type EntryRef, type Found } from '../analysis/refs.ts';
-import type { ByteSource } from '../formats/bytes/source.ts';
-import type { Disk, OpenOptions } from '../formats/disk.ts';
-import type { Change } from '../formats/editing/change.ts';
-import { Editor } from '../formats/editing/editor.ts';
-import { Refusal } from '../formats/model/refusal.ts';
-import type { Work } from '../formats/model/work.ts';
-import type { Mount } from '../formats/mount.ts';
+import type { ByteSource } from '../core/bytes/source.ts';
+import type { Disk, OpenOptions } from '../disk/disk.ts';
+import type { Change } from '../disk/editing/change.ts';
+import { Editor } from '../disk/editing/editor.ts';
+import { Refusal } from '../core/refusal.ts';
+import type { Work } from '../core/work.ts';
+import type { Mount } from '../disk/mount.ts';
 import { Cancelled, Job, type AnyWork } from './jobs.ts';
 import { Scans } from './scans.ts';
 import { countsOf, volumeStates, type ImageState } from './state.ts';

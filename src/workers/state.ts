@@ -1,7 +1,7 @@
-import type { Disk, OpenOptions } from '../formats/disk.ts';
-import type { Severity } from '../formats/model/findings.ts';
-import type { Blocks } from '../formats/model/format.ts';
-import type { Mount } from '../formats/mount.ts';
+import type { Disk, OpenOptions } from '../disk/disk.ts';
+import type { Severity } from '../core/model/findings.ts';
+import type { Blocks } from '../core/model/format.ts';
+import type { Mount } from '../disk/mount.ts';
 import { formatById } from '../formats/registry.ts';
 import type { JobState } from './jobs.ts';
 

@@ -10,8 +10,8 @@ import { Timeline } from '../../src/analysis/timeline.ts';
 import { elifs } from '../../src/formats/elifs/index.ts';
 import { fatSl } from '../../src/formats/fat-sl/index.ts';
 import { fat } from '../../src/formats/fat/index.ts';
-import { KIND_IDS } from '../../src/formats/model/claims.ts';
-import { finish } from '../../src/formats/model/work.ts';
+import { KIND_IDS } from '../../src/core/model/claims.ts';
+import { finish } from '../../src/core/work.ts';
 import { FILE_SYSTEMS } from '../../src/formats/registry.ts';
 import {
   bytesOf,

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { literalMatcher } from '../../src/analysis/search/literal.ts';
 import { regexMatcher } from '../../src/analysis/search/regex.ts';
 import { MOST_HITS, Search } from '../../src/analysis/search/search.ts';
-import { CHUNK_BYTES } from '../../src/formats/bytes/chunks.ts';
+import { CHUNK_BYTES } from '../../src/core/bytes/chunks.ts';
 import { fat } from '../../src/formats/fat/index.ts';
 import { apply, bytesOf, file, idOf, make, mountOf, open, sourceOf } from '../support/images.js';
 

@@ -3,7 +3,7 @@ import { parseHex } from '../../src/analysis/byte-text.ts';
 import { encodeField, fieldText } from '../../src/analysis/field-values.ts';
 import { parseOffset } from '../../src/analysis/offsets.ts';
 import { compareNames } from '../../src/analysis/tree-order.ts';
-import { decodeTextFile } from '../../src/formats/bytes/text-file.ts';
+import { decodeTextFile } from '../../src/core/bytes/text-file.ts';
 
 test.each([
   '0x1C00',

@@ -1,11 +1,11 @@
 import { gzipSync } from 'node:zlib';
 import { Zip, ZipDeflate, ZipPassThrough } from 'fflate';
 import { describe, expect, test } from 'vitest';
-import { MemorySource } from '../../src/formats/bytes/source.ts';
-import { Reader } from '../../src/formats/content/reader.ts';
-import { sniff } from '../../src/formats/content/sniff.ts';
-import { walkerFor } from '../../src/formats/content/walkers.ts';
-import { finish } from '../../src/formats/model/work.ts';
+import { MemorySource } from '../../src/core/bytes/source.ts';
+import { Reader } from '../../src/content/reader.ts';
+import { sniff } from '../../src/content/sniff.ts';
+import { walkerFor } from '../../src/content/walkers.ts';
+import { finish } from '../../src/core/work.ts';
 import { dice, gzip, join, jpeg, le, pdf, random, STRUCTURED, zip, zipOf } from './samples.js';
 
 const walk = (bytes, verify = false) => finish(walkerFor(bytes)(new Reader(new MemorySource(bytes)), verify));

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { crc32 } from '../../src/formats/bytes/crc.ts';
-import { encodeInt, readInt, readUint } from '../../src/formats/bytes/integers.ts';
-import { Overlay } from '../../src/formats/bytes/overlay.ts';
-import { EMPTY, HOLE } from '../../src/formats/bytes/source.ts';
-import { extentSource, JoinedSource, SliceSource, snapshot } from '../../src/formats/bytes/views.ts';
+import { crc32 } from '../../src/codecs/crc.ts';
+import { encodeInt, readInt, readUint } from '../../src/core/bytes/integers.ts';
+import { Overlay } from '../../src/core/bytes/overlay.ts';
+import { EMPTY, HOLE } from '../../src/core/bytes/source.ts';
+import { extentSource, JoinedSource, SliceSource, snapshot } from '../../src/core/bytes/views.ts';
 import { bytesOf, noise, sha256, sourceOf } from '../support/images.js';
 
 test('an overlay reads like an array that had the same writes, and its source is untouched', () => {

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { REGION_KINDS } from '../../src/formats/model/claims.ts';
-import { NONE, ROOT } from '../../src/formats/model/entries.ts';
-import { LIMITS } from '../../src/formats/model/limits.ts';
-import { reportCrossLinks } from '../../src/formats/model/overlaps.ts';
-import { VolumeIndex } from '../../src/formats/model/volume-index.ts';
+import { REGION_KINDS } from '../../src/core/model/claims.ts';
+import { NONE, ROOT } from '../../src/core/model/entries.ts';
+import { LIMITS } from '../../src/core/model/limits.ts';
+import { reportCrossLinks } from '../../src/core/model/overlaps.ts';
+import { VolumeIndex } from '../../src/core/model/volume-index.ts';
 import { sourceOf } from '../support/images.js';
 
 const SIZE = 3000;

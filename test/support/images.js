@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { MemorySource } from '../../src/formats/bytes/source.ts';
-import { createImage } from '../../src/formats/editing/create.ts';
-import { Editor } from '../../src/formats/editing/editor.ts';
-import { ROOT } from '../../src/formats/model/entries.ts';
-import { finish } from '../../src/formats/model/work.ts';
+import { MemorySource } from '../../src/core/bytes/source.ts';
+import { createImage } from '../../src/disk/editing/create.ts';
+import { Editor } from '../../src/disk/editing/editor.ts';
+import { ROOT } from '../../src/core/model/entries.ts';
+import { finish } from '../../src/core/work.ts';
 
 export const NOW = Date.UTC(2024, 4, 17, 9, 30, 20);
 

@@ -1,4 +1,4 @@
-import { ROOT } from '../../src/formats/model/entries.ts';
+import { ROOT } from '../../src/core/model/entries.ts';
 import { apply, bytesOf, file, folder, idOf, make, noise, NOW, open } from './images.js';
 
 /**
@@ -8,7 +8,9 @@ import { apply, bytesOf, file, folder, idOf, make, noise, NOW, open } from './im
  * With `settings`, `own(path)` may name entries that the format keeps for itself, and `check(bytes, files)` may
  * have an independent reader compare an edited image with a Map from path to content.
  */
-export const SUBJECTS = Object.values(import.meta.glob('../*/subjects.js', { eager: true, import: 'default' })).flat();
+export const SUBJECTS = Object.values(
+  import.meta.glob('../formats/*/subjects.js', { eager: true, import: 'default' }),
+).flat();
 
 export const WRITTEN = SUBJECTS.filter(({ settings }) => settings);
 

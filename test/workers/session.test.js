@@ -1,16 +1,16 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
-import { Overlay } from '../../src/formats/bytes/overlay.ts';
-import { FillSource } from '../../src/formats/bytes/source.ts';
+import { Overlay } from '../../src/core/bytes/overlay.ts';
+import { FillSource } from '../../src/core/bytes/source.ts';
 import { elifs } from '../../src/formats/elifs/index.ts';
 import { fat } from '../../src/formats/fat/index.ts';
-import { finish } from '../../src/formats/model/work.ts';
+import { finish } from '../../src/core/work.ts';
 import { EditingApi } from '../../src/workers/api/editing.ts';
 import { SavingApi } from '../../src/workers/api/saving.ts';
 import { blobOf } from '../../src/workers/blobs.ts';
 import { Session } from '../../src/workers/session.ts';
 import { gunzip } from '../../src/workers/unpack/gzip.ts';
-import { joinSplitParts } from '../../src/workers/unpack/split.ts';
+import { joinSplitParts } from '../../src/containers/split.ts';
 import { bytesOf, file, make, noise, sha256, sourceOf } from '../support/images.js';
 
 const hashOfBlob = async (blob) => sha256(new Uint8Array(await blob.arrayBuffer()));

@@ -1,6 +1,6 @@
-import { HEX_BYTES, visible } from '../../formats/bytes/display.ts';
-import type { Disk } from '../../formats/disk.ts';
-import type { TimeKind } from '../../formats/model/entries.ts';
+import { HEX_BYTES, visible } from '../../core/bytes/display.ts';
+import type { Disk } from '../../disk/disk.ts';
+import type { TimeKind } from '../../core/model/entries.ts';
 import { fullPath, type Found } from '../refs.ts';
 
 /** One line of a body file: MD5|name|inode|mode|UID|GID|size|atime|mtime|ctime|crtime. Stored times count as UTC. */

@@ -1,4 +1,4 @@
-import { visible } from '../../formats/bytes/display.ts';
+import { visible } from '../../core/bytes/display.ts';
 import type { EntryRow } from '../listing.ts';
 
 type Cell = string | number | undefined;

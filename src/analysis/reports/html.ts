@@ -1,10 +1,10 @@
-import { byteSize, counted, grouped, hex, visible } from '../../formats/bytes/display.ts';
-import type { Disk } from '../../formats/disk.ts';
-import { KIND_IDS, REGION_KINDS, type RegionKind } from '../../formats/model/claims.ts';
+import { byteSize, counted, grouped, hex, visible } from '../../core/bytes/display.ts';
+import type { Disk } from '../../disk/disk.ts';
+import { KIND_IDS, REGION_KINDS, type RegionKind } from '../../core/model/claims.ts';
 import { KIND_LOOKS } from '../kinds.ts';
 import { findingRows, type EntryRow } from '../listing.ts';
 import { kindTotals, mapBins } from '../map-bins.ts';
-import type { ImageFacts } from './report.ts';
+import type { ImageFacts } from './image-facts.ts';
 
 const escape = (value: unknown): string =>
   visible(String(value ?? '')).replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);

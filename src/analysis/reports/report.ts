@@ -1,20 +1,12 @@
-import type { Disk } from '../../formats/disk.ts';
-import type { Work } from '../../formats/model/work.ts';
-import type { Hashes } from '../hashes.ts';
+import type { Disk } from '../../disk/disk.ts';
+import type { Work } from '../../core/work.ts';
 import { entryRow, findingRows, listedEntries, volumeRow, type EntryRow } from '../listing.ts';
 import { bodyLine } from './body.ts';
 import { csvHeader, csvLine } from './csv.ts';
 import { htmlReport } from './html.ts';
+import type { ImageFacts } from './image-facts.ts';
 
 export type ReportKind = 'html' | 'csv' | 'json' | 'body';
-
-export interface ImageFacts extends Hashes {
-  readonly name: string;
-  readonly size: number;
-  /** The titles of the edits in effect. */
-  readonly edits: readonly string[];
-  readonly reported: string;
-}
 
 function* jsonReport(disk: Disk, image: ImageFacts, rows: readonly EntryRow[]): Generator<string> {
   yield `{\n"image": ${JSON.stringify(image)}`;

@@ -1,5 +1,5 @@
-import { startsWith } from '../../formats/bytes/search.ts';
-import { encodeUtf16, encodeUtf8 } from '../../formats/bytes/text.ts';
+import { startsWith } from '../../core/bytes/search.ts';
+import { encodeUtf16, encodeUtf8 } from '../../core/bytes/text.ts';
 import { ANY_BYTE, parseHex } from '../byte-text.ts';
 import { byStart, type Match, type Matcher, type Pattern, type TextEncoding } from './matcher.ts';
 

@@ -1,5 +1,5 @@
-import { HEX_BYTES } from '../../formats/bytes/display.ts';
-import { decodeText, encodeUtf8, latin1 } from '../../formats/bytes/text.ts';
+import { HEX_BYTES } from '../../core/bytes/display.ts';
+import { decodeText, encodeUtf8, latin1 } from '../../core/bytes/text.ts';
 import { byStart, type Match, type Matcher, type Pattern, type TextEncoding } from './matcher.ts';
 
 /** A longer match may be reported cut, or missed, at the edge of a buffer or a fragment. */

@@ -1,6 +1,6 @@
-import { CHUNK_BYTES } from '../../formats/bytes/chunks.ts';
-import { endOf, HOLE, totalLength, type ByteSource, type Range } from '../../formats/bytes/source.ts';
-import type { Disk } from '../../formats/disk.ts';
+import { CHUNK_BYTES } from '../../core/bytes/chunks.ts';
+import { endOf, HOLE, totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { Disk } from '../../disk/disk.ts';
 import { printable } from '../byte-text.ts';
 import { contentOf, fragmentsOf, physicalRanges, rangesOfKinds } from '../owners.ts';
 import { entriesWhere, refOf, type EntryRef, type Found } from '../refs.ts';

@@ -1,9 +1,8 @@
-import { byteSize } from '../bytes/display.ts';
-import { NONE } from '../model/entries.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import { headerRange, subjectOf } from '../records/check.ts';
-import { STATUS, type Variant } from './layout.ts';
-import type { ElifsHead } from './read.ts';
+import { byteSize } from '../../core/bytes/display.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import { headerRange, subjectOf } from '../../core/records/check.ts';
+import { STATUS, type Variant, type ElifsHead } from './layout.ts';
 
 export const APPENDING = 'elifs.appending';
 export const CLOSE_ACTION = 'close';

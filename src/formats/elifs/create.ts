@@ -1,12 +1,12 @@
-import { byteSize, grouped } from '../bytes/display.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import { encodeUtf8 } from '../bytes/text.ts';
-import type { Maker } from '../model/format.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Work } from '../model/work.ts';
-import { stepProblem } from '../records/check.ts';
-import { FIXED_BYTES } from '../records/grammar.ts';
-import { itemsOf, padToSize, SIZE_SETTING, type Item } from '../records/items.ts';
+import { byteSize, grouped } from '../../core/bytes/display.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { encodeUtf8 } from '../../core/bytes/text.ts';
+import type { Maker } from '../../core/model/format.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
+import { stepProblem } from '../../core/records/check.ts';
+import { FIXED_BYTES } from '../../core/records/grammar.ts';
+import { itemsOf, padToSize, SIZE_SETTING, type Item } from '../../core/records/items.ts';
 import { ELIF, STATUS, VARIANTS, type Variant } from './layout.ts';
 
 /** The author's reader compares whole names, and its own have no leading slash. */

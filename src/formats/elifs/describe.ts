@@ -1,8 +1,7 @@
-import type { ByteSource } from '../bytes/source.ts';
-import type { Structure } from '../model/structure.ts';
-import { describeName } from '../records/names.ts';
-import { STATUS, type Variant } from './layout.ts';
-import type { ElifsHead } from './read.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import type { Structure } from '../../core/model/structure.ts';
+import { describeName } from '../../core/records/names.ts';
+import { STATUS, type Variant, type ElifsHead } from './layout.ts';
 
 function summaryOf({ status, name }: ElifsHead): string {
   if (status === STATUS.deleted && name === '') return 'A deleted record with no name is free space.';

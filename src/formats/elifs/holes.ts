@@ -1,6 +1,6 @@
-import { lastAtOrBefore } from '../bytes/search.ts';
-import type { Range } from '../bytes/source.ts';
-import { FIXED_BYTES } from '../records/grammar.ts';
+import { lastAtOrBefore } from '../../core/bytes/search.ts';
+import type { Range } from '../../core/bytes/source.ts';
+import { FIXED_BYTES } from '../../core/records/grammar.ts';
 
 /** Deleted records by length, for best fit. */
 export class Holes {

@@ -1,9 +1,9 @@
-import type { ByteSource } from '../bytes/source.ts';
-import type { Format, Probe } from '../model/format.ts';
-import { probeDamaged } from '../records/probe.ts';
-import { Finder } from '../records/resync.ts';
-import { Stream } from '../records/stream.ts';
-import { streamVolume } from '../records/volume.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import type { Format, Probe } from '../../core/model/format.ts';
+import { probeDamaged } from '../../core/records/probe.ts';
+import { Finder } from '../../core/records/resync.ts';
+import { Stream } from '../../core/records/stream.ts';
+import { streamVolume } from '../../core/records/volume.ts';
 import { maker } from './create.ts';
 import { ELIF, VARIANTS, type Variant } from './layout.ts';
 import { grammarOf } from './read.ts';

@@ -1,6 +1,11 @@
-import { counted } from '../bytes/display.ts';
-import { roundUp } from '../bytes/source.ts';
-import { bytes, Layout, reserved, text, uint } from '../model/layout.ts';
+import { counted } from '../../core/bytes/display.ts';
+import { roundUp } from '../../core/bytes/source.ts';
+import { bytes, Layout, reserved, text, uint } from '../../core/model/layout.ts';
+import type { Head } from '../../core/records/grammar.ts';
+
+export interface ElifsHead extends Head {
+  readonly status: number;
+}
 
 export const STATUS = { sentinel: 0, existing: 1, appending: 2, deleted: 4 } as const;
 

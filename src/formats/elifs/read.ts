@@ -1,17 +1,13 @@
-import { readUint } from '../bytes/integers.ts';
-import { isZero, startsWith } from '../bytes/search.ts';
-import type { ByteSource } from '../bytes/source.ts';
-import { ascii } from '../bytes/text.ts';
-import { Folder, madeUpName } from '../records/folders.ts';
-import { FIXED_BYTES, LABELS, type Grammar, type Head, type Locator } from '../records/grammar.ts';
-import { namePadding, readName, USUAL_HEADER_BYTES } from '../records/names.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import { isZero, startsWith } from '../../core/bytes/search.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { ascii } from '../../core/bytes/text.ts';
+import { Folder, madeUpName } from '../../core/records/folders.ts';
+import { FIXED_BYTES, LABELS, type Grammar, type Locator } from '../../core/records/grammar.ts';
+import { namePadding, readName, USUAL_HEADER_BYTES } from '../../core/records/names.ts';
 import { checkRecord } from './check.ts';
 import { describeHeader } from './describe.ts';
-import { STATUS, STATUS_NAMES, type Variant } from './layout.ts';
-
-export interface ElifsHead extends Head {
-  readonly status: number;
-}
+import { STATUS, STATUS_NAMES, type ElifsHead, type Variant } from './layout.ts';
 
 const start = new Uint8Array(USUAL_HEADER_BYTES);
 

@@ -1,15 +1,15 @@
-import { byteSize } from '../bytes/display.ts';
-import type { ByteSource, Range } from '../bytes/source.ts';
-import type { Repair } from '../model/findings.ts';
-import { Refusal } from '../model/refusal.ts';
-import { rebuild, zeroRegions } from '../model/rewrite.ts';
-import type { Work } from '../model/work.ts';
-import type { CatchUp, EditContext, NewNode, Writer } from '../model/writer.ts';
-import { FIXED_BYTES, type Head } from '../records/grammar.ts';
-import { nameField, paddedName } from '../records/names.ts';
-import { applyRepair } from '../records/repair.ts';
-import type { Growth, Stream } from '../records/stream.ts';
-import { deletedRecords } from '../records/volume.ts';
+import { byteSize } from '../../core/bytes/display.ts';
+import type { ByteSource, Range } from '../../core/bytes/source.ts';
+import type { Repair } from '../../core/model/findings.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { rebuild, zeroRegions } from '../../core/model/rewrite.ts';
+import type { Work } from '../../core/work.ts';
+import type { CatchUp, EditContext, NewNode, Writer } from '../../core/model/writer.ts';
+import { FIXED_BYTES, type Head } from '../../core/records/grammar.ts';
+import { nameField, paddedName } from '../../core/records/names.ts';
+import { applyRepair } from '../../core/records/repair.ts';
+import type { Growth, Stream } from '../../core/records/stream.ts';
+import { deletedRecords } from '../../core/records/volume.ts';
 import {
   appendOffset,
   folderPath,
@@ -19,13 +19,12 @@ import {
   wipeNamePadding,
   wipeOutsideChain,
   type Item,
-} from '../records/items.ts';
-import { StreamWriter } from '../records/write.ts';
+} from '../../core/records/items.ts';
+import { StreamWriter } from '../../core/records/write.ts';
 import { APPENDING, CLOSE_ACTION } from './check.ts';
 import { encodeHeader, maker, storedName, writeRecord } from './create.ts';
 import { Holes } from './holes.ts';
-import { STATUS, type Variant } from './layout.ts';
-import type { ElifsHead } from './read.ts';
+import { STATUS, type Variant, type ElifsHead } from './layout.ts';
 
 const spanOf = ({ offset, end }: Head): Range => ({ offset, length: end - offset });
 

@@ -1,6 +1,6 @@
-import { counted } from '../bytes/display.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import type { Work } from '../model/work.ts';
+import { counted } from '../../core/bytes/display.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import { isTagId, recordRange, type Geometry } from './geometry.ts';
 import { IndexReader, type TagIndex } from './indexes.ts';
 import {

@@ -1,11 +1,11 @@
-import { grouped, timeText } from '../bytes/display.ts';
-import { readUint } from '../bytes/integers.ts';
-import { isZero } from '../bytes/search.ts';
-import { roundDown, type ByteSource, type Range } from '../bytes/source.ts';
-import { TIME_KINDS } from '../model/entries.ts';
-import { describeField, reserved, text, uint, type FieldNote } from '../model/layout.ts';
-import type { Region } from '../model/regions.ts';
-import type { Field, Structure } from '../model/structure.ts';
+import { grouped, timeText } from '../../core/bytes/display.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import { roundDown, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { TIME_KINDS } from '../../core/model/entries.ts';
+import { describeField, reserved, text, uint, type FieldNote } from '../../core/model/layout.ts';
+import type { Region } from '../../core/model/regions.ts';
+import type { Field, Structure } from '../../core/model/structure.ts';
 import { decodeDate } from './dates.ts';
 import { isTagId, readGeometry, type Geometry } from './geometry.ts';
 import {

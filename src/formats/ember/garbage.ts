@@ -1,8 +1,8 @@
-import { byteSize } from '../bytes/display.ts';
-import { encodeInt, writeInt } from '../bytes/integers.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Work } from '../model/work.ts';
+import { byteSize } from '../../core/bytes/display.ts';
+import { encodeInt, writeInt } from '../../core/bytes/integers.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
 import type { Geometry } from './geometry.ts';
 import { CRC_BYTES, EMPTY_STACK, GARBAGE, ID_BYTES, PAGE, SEAL } from './layout.ts';
 import { sealOf } from './scan.ts';

@@ -1,6 +1,6 @@
-import { counted, grouped } from '../bytes/display.ts';
-import type { ByteSource, Range } from '../bytes/source.ts';
-import { decodeText } from '../bytes/text.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import type { ByteSource, Range } from '../../core/bytes/source.ts';
+import { decodeText } from '../../core/bytes/text.ts';
 import { CRC_BYTES, HEADER, MAGIC, PAGE, RECORD, RECORDS_PER_PAGE } from './layout.ts';
 
 /** Where things lie. An add changes it while the volume stays open, so it is read afresh and never kept. */

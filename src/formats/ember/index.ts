@@ -1,7 +1,7 @@
-import { byteSize, counted, grouped } from '../bytes/display.ts';
-import type { ByteSource } from '../bytes/source.ts';
-import { ROOT, type Tag } from '../model/entries.ts';
-import type { Fact, Format, Volume } from '../model/format.ts';
+import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { ROOT, type Tag } from '../../core/model/entries.ts';
+import type { Fact, Format, Volume } from '../../core/model/format.ts';
 import { survey, type Space } from './check.ts';
 import { maker, settingsOf } from './create.ts';
 import { describe } from './describe.ts';

@@ -1,7 +1,7 @@
-import { counted } from '../bytes/display.ts';
-import { readUint } from '../bytes/integers.ts';
-import type { ByteSource } from '../bytes/source.ts';
-import type { Work } from '../model/work.ts';
+import { counted } from '../../core/bytes/display.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import type { Work } from '../../core/work.ts';
 import { isDataPage, pageName, type Geometry } from './geometry.ts';
 import {
   CRC_BYTES,

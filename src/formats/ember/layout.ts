@@ -1,5 +1,5 @@
-import { byteSize, counted } from '../bytes/display.ts';
-import { bytes, int, Layout, text, uint } from '../model/layout.ts';
+import { byteSize, counted } from '../../core/bytes/display.ts';
+import { bytes, int, Layout, text, uint } from '../../core/model/layout.ts';
 
 export const PAGE = 65_536;
 export const RECORD = 256;

@@ -1,5 +1,5 @@
-import { readUint, writeInt } from '../bytes/integers.ts';
-import { PREFETCH_BYTES, roundDown, type ByteSource, type Range } from '../bytes/source.ts';
+import { readUint, writeInt } from '../../core/bytes/integers.ts';
+import { PREFETCH_BYTES, roundDown, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import { FILE, ID_BYTES, MAX_TAGS, PAGE, RECORD, TAG_PAGE_MARK } from './layout.ts';
 
 /** What the browser reads at the least. */

@@ -1,9 +1,9 @@
-import { crc32 } from '../bytes/crc.ts';
-import { readUint } from '../bytes/integers.ts';
-import type { ByteSource } from '../bytes/source.ts';
-import { NONE, ROOT } from '../model/entries.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import type { Work } from '../model/work.ts';
+import { crc32 } from '../../codecs/crc.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { NONE, ROOT } from '../../core/model/entries.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import { isDataPage, pageName, pageRange, readGeometry } from './geometry.ts';
 import { crcsOf, IndexReader, type PageTable } from './indexes.ts';
 import { CRC_BYTES, PAGE, RECORD, SEAL } from './layout.ts';

@@ -1,7 +1,7 @@
-import { readUint } from '../bytes/integers.ts';
-import type { ByteSource, Range } from '../bytes/source.ts';
-import type { RegionMap } from '../model/regions.ts';
-import type { Work } from '../model/work.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import type { ByteSource, Range } from '../../core/bytes/source.ts';
+import type { RegionMap } from '../../core/model/regions.ts';
+import type { Work } from '../../core/work.ts';
 import { isDataPage, pageName, type Geometry } from './geometry.ts';
 import { EMPTY_STACK, GARBAGE, HEADER, ID_BYTES, PAGE } from './layout.ts';
 import { prefetchAt } from './records.ts';

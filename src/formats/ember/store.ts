@@ -1,10 +1,10 @@
-import { crc32 } from '../bytes/crc.ts';
-import { writeInt } from '../bytes/integers.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import { appendRange, EMPTY, type ByteSource, type Range } from '../bytes/source.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Work } from '../model/work.ts';
-import type { NewNode } from '../model/writer.ts';
+import { crc32 } from '../../codecs/crc.ts';
+import { writeInt } from '../../core/bytes/integers.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { appendRange, EMPTY, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
+import type { NewNode } from '../../core/model/writer.ts';
 import { encodeDate } from './dates.ts';
 import { Garbage } from './garbage.ts';
 import { pageName, readGeometry, type Geometry } from './geometry.ts';

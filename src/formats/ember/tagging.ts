@@ -1,7 +1,7 @@
-import type { Overlay } from '../bytes/overlay.ts';
-import { encodeUtf8 } from '../bytes/text.ts';
-import { Refusal } from '../model/refusal.ts';
-import { finish, type Work } from '../model/work.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { encodeUtf8 } from '../../core/bytes/text.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { finish, type Work } from '../../core/work.ts';
 import type { Garbage } from './garbage.ts';
 import { IndexReader, pagesOf } from './indexes.ts';
 import type { Geometry } from './geometry.ts';

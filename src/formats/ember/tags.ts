@@ -1,5 +1,5 @@
-import { decodeText, encodeUtf8 } from '../bytes/text.ts';
-import type { Tag } from '../model/entries.ts';
+import { decodeText, encodeUtf8 } from '../../core/bytes/text.ts';
+import type { Tag } from '../../core/model/entries.ts';
 import { OS_TAG, TAG, TAG_GROUPS, TEXT_BYTES, TEXT_CHARACTERS } from './layout.ts';
 
 /** A tag as it is stored. */

@@ -1,4 +1,4 @@
-import { counted, grouped } from '../bytes/display.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
 import { report, slotOf, type Problem } from '../fat/problems.ts';
 import { checkCount, slotText, type End } from './check.ts';
 import type { Layer } from './layer.ts';

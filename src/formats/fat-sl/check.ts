@@ -1,11 +1,11 @@
-import { counted, grouped } from '../bytes/display.ts';
-import { sliceExtents } from '../bytes/extents.ts';
-import { extentSource } from '../bytes/views.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import { sliceExtents } from '../../core/bytes/extents.ts';
+import { extentSource } from '../../core/bytes/views.ts';
 import { SLOT_SIZE } from '../fat/layout.ts';
 import { folderExtents } from '../fat/lists.ts';
 import { report, slotOf } from '../fat/problems.ts';
-import { NONE, ROOT } from '../model/entries.ts';
-import type { Work } from '../model/work.ts';
+import { NONE, ROOT } from '../../core/model/entries.ts';
+import type { Work } from '../../core/work.ts';
 import { MAX_INFO_BYTES } from './info.ts';
 import type { Layer, Table } from './layer.ts';
 import { base32, bitOf, CLASS, FIRST_SLOT, FOLDER_NAME, INFO_NAME, LABEL, parseName } from './layout.ts';

@@ -1,11 +1,11 @@
-import { counted, grouped } from '../bytes/display.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
 import { probeFat } from '../fat/probe.ts';
 import type { Fat } from '../fat/read.ts';
 import { glanceAtRoot } from '../fat/root.ts';
 import { openVolume, readFat, unreadableVolume } from '../fat/volume.ts';
-import { NONE } from '../model/entries.ts';
-import type { Fact, Format, Volume } from '../model/format.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { Fact, Format, Volume } from '../../core/model/format.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { claimSpans } from './check-spans.ts';
 import { checkBitmap, checkInfo, checkSlots, claimEnds, slotText } from './check.ts';
 import { fatSlMaker } from './create.ts';

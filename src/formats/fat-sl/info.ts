@@ -1,5 +1,5 @@
-import type { ByteSource } from '../bytes/source.ts';
-import { decodeTextFile, type TextFile } from '../bytes/text-file.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { decodeTextFile, type TextFile } from '../../core/bytes/text-file.ts';
 import { STORAGE_LAYER } from './layout.ts';
 
 /** Only this much of `@slinfo.txt` is read. */

@@ -1,8 +1,8 @@
-import { EMPTY, type Range } from '../bytes/source.ts';
-import type { JoinedSource } from '../bytes/views.ts';
+import { EMPTY, type Range } from '../../core/bytes/source.ts';
+import type { JoinedSource } from '../../core/bytes/views.ts';
 import { nameKey } from '../fat/names.ts';
-import { NONE, ROOT } from '../model/entries.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { NONE, ROOT } from '../../core/model/entries.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { readInfo, type Info } from './info.ts';
 import { CLASS, CLASS_NAMES, FOLDER_NAME, HEADER_SIZE, INDEX_HEADER, INFO_NAME } from './layout.ts';
 import { isMachinery, MAX_RECORDS, parseName, RECORD_SIZE, recordPosition, STORAGE_LAYER, TAG } from './layout.ts';

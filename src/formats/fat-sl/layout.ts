@@ -1,5 +1,5 @@
-import { readInt, readUint } from '../bytes/integers.ts';
-import { int, Layout, reserved, text, uint, type FieldSpec } from '../model/layout.ts';
+import { readInt, readUint } from '../../core/bytes/integers.ts';
+import { int, Layout, reserved, text, uint, type FieldSpec } from '../../core/model/layout.ts';
 
 export const INFO_NAME = '@slinfo.txt';
 export const FOLDER_NAME = 'slvol';

@@ -1,8 +1,8 @@
-import { counted, grouped } from '../bytes/display.ts';
-import { isZero } from '../bytes/search.ts';
-import type { Range } from '../bytes/source.ts';
-import type { Blank, FreeList, ListItem } from '../model/format.ts';
-import { withBreak } from '../model/lists.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import type { Range } from '../../core/bytes/source.ts';
+import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
+import { withBreak } from '../../core/model/lists.ts';
 import { slotText } from './check.ts';
 import type { Layer, Table } from './layer.ts';
 import { base32, bitOf, FIRST_SLOT, INDEX_ENTRY, INDEX_HEADER, LIST_NAMES, recordPosition } from './layout.ts';

@@ -1,12 +1,12 @@
-import { sliceExtents } from '../bytes/extents.ts';
-import { EMPTY, type ByteSource, type Range } from '../bytes/source.ts';
+import { sliceExtents } from '../../core/bytes/extents.ts';
+import { EMPTY, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import type { Files } from '../fat/files.ts';
 import { tooManySlots } from '../fat/folder.ts';
 import { MAX_SLOTS } from '../fat/layout.ts';
 import type { FatNode } from '../fat/tree.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Work } from '../model/work.ts';
-import type { CatchUp } from '../model/writer.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
+import type { CatchUp } from '../../core/model/writer.ts';
 import { defaultLayer } from './info.ts';
 import type { Layer } from './layer.ts';
 import { CLASS, FIRST_SLOT, FOLDER_NAME, formatName, isMachinery, parseName, STORAGE_LAYER } from './layout.ts';

@@ -1,5 +1,5 @@
-import { roundDown, type ByteSource, type Piece } from '../bytes/source.ts';
-import { JoinedSource, SliceSource } from '../bytes/views.ts';
+import { roundDown, type ByteSource, type Piece } from '../../core/bytes/source.ts';
+import { JoinedSource, SliceSource } from '../../core/bytes/views.ts';
 import { bitOf, INDEX_ENTRY, INDEX_HEADER, MAX_END_SIZE, NO_END, NO_PLACE } from './layout.ts';
 import { readPlace, recordPosition, type Place } from './layout.ts';
 import { placeKey } from './recover.ts';

@@ -1,8 +1,8 @@
-import { appendRange, totalLength, type Range } from '../bytes/source.ts';
+import { appendRange, totalLength, type Range } from '../../core/bytes/source.ts';
 import { TreeReader, type Fat } from '../fat/read.ts';
-import type { EntryNotes, Tag } from '../model/entries.ts';
-import { finish, type Work } from '../model/work.ts';
-import type { CatchUp } from '../model/writer.ts';
+import type { EntryNotes, Tag } from '../../core/model/entries.ts';
+import { finish, type Work } from '../../core/work.ts';
+import type { CatchUp } from '../../core/model/writer.ts';
 import { Layer } from './layer.ts';
 import type { ObjectName } from './layout.ts';
 

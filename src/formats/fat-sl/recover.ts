@@ -1,9 +1,9 @@
-import { prefetched } from '../bytes/chunks.ts';
-import { counted, hex } from '../bytes/display.ts';
-import { isZero } from '../bytes/search.ts';
-import type { Range } from '../bytes/source.ts';
-import { NONE, type State } from '../model/entries.ts';
-import type { Work } from '../model/work.ts';
+import { prefetched } from '../../core/bytes/chunks.ts';
+import { counted, hex } from '../../core/bytes/display.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import type { Range } from '../../core/bytes/source.ts';
+import { NONE, type State } from '../../core/model/entries.ts';
+import type { Work } from '../../core/work.ts';
 import { slotText, type End } from './check.ts';
 import type { Layer } from './layer.ts';
 import { base32, formatName, NO_PLACE, parseName, type ObjectName, type Place } from './layout.ts';

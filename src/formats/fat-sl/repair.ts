@@ -1,8 +1,8 @@
 import type { Files } from '../fat/files.ts';
 import { tooManySlots } from '../fat/folder.ts';
 import { MAX_SLOTS } from '../fat/layout.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Work } from '../model/work.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
 import type { Layer } from './layer.ts';
 import { FIRST_SLOT, type Place } from './layout.ts';
 import { Objects } from './objects.ts';

@@ -1,5 +1,5 @@
-import { writeInt } from '../bytes/integers.ts';
-import { lastAtOrBefore } from '../bytes/search.ts';
+import { writeInt } from '../../core/bytes/integers.ts';
+import { lastAtOrBefore } from '../../core/bytes/search.ts';
 import { LIST_HEADS, listFor, MAX_END_SIZE, recordPosition, SPAN, SPANS_HEADER, SPARE_LIST, TAG } from './layout.ts';
 import type { Place } from './layout.ts';
 import { freeSpans, type SpanFile } from './spans.ts';

@@ -1,4 +1,4 @@
-import { readInt } from '../bytes/integers.ts';
+import { readInt } from '../../core/bytes/integers.ts';
 import type { Layer, Table } from './layer.ts';
 import { LIST_HEADS, recordPosition, SPAN, SPARE_LIST, TAG, type Place } from './layout.ts';
 

@@ -1,7 +1,7 @@
-import { byteSize, counted, grouped, hex } from '../bytes/display.ts';
-import { equalBytes } from '../bytes/search.ts';
-import { endOf, type ByteSource, type Range } from '../bytes/source.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { byteSize, counted, grouped, hex } from '../../core/bytes/display.ts';
+import { equalBytes } from '../../core/bytes/search.ts';
+import { endOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { cellRange, clusterOffset, hasBootSignature, type Geometry } from './geometry.ts';
 import { BOOT, BOOT32, BOOT_END, EXTENDED_BOOT, EXTENDED_SIGNATURE, FIRST_CLUSTER } from './layout.ts';
 import { INFO, INFO_SIGNATURES, LABEL, NOT_MIRRORED } from './layout.ts';

@@ -1,6 +1,6 @@
-import { counted, grouped } from '../bytes/display.ts';
-import { ROOT } from '../model/entries.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import { ROOT } from '../../core/model/entries.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Geometry } from './geometry.ts';
 import { SLOT_SIZE } from './layout.ts';
 import { illegalName, nameKey } from './names.ts';

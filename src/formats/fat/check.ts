@@ -1,7 +1,7 @@
-import { counted, grouped } from '../bytes/display.ts';
-import { KIND_IDS } from '../model/claims.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import type { Work } from '../model/work.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import { KIND_IDS } from '../../core/model/claims.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import { readInfo } from './boot.ts';
 import { cellRange, clusterAt, clusterOffset } from './geometry.ts';
 import { FIRST_CLUSTER, INFO, UNKNOWN_COUNT } from './layout.ts';

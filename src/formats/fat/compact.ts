@@ -1,6 +1,6 @@
-import { Overlay } from '../bytes/overlay.ts';
-import { ROOT } from '../model/entries.ts';
-import type { Work } from '../model/work.ts';
+import { Overlay } from '../../core/bytes/overlay.ts';
+import { ROOT } from '../../core/model/entries.ts';
+import type { Work } from '../../core/work.ts';
 import type { Files } from './files.ts';
 import { Folder } from './folder.ts';
 import { clusterOffset } from './geometry.ts';

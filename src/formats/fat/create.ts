@@ -1,9 +1,9 @@
-import { crc32 } from '../bytes/crc.ts';
-import { byteSize } from '../bytes/display.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import type { Maker, Setting, Settings, Traits } from '../model/format.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Work } from '../model/work.ts';
+import { crc32 } from '../../codecs/crc.ts';
+import { byteSize } from '../../core/bytes/display.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import type { Maker, Setting, Settings, Traits } from '../../core/model/format.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
 import { extendedOffset } from './boot.ts';
 import { BACKUP_SECTOR, readGeometry, type Bits, type Geometry } from './geometry.ts';
 import { ATTRIBUTE, BOOT, BOOT32, BOOT_END, BOOT_SIGNATURE, EXTENDED_BOOT, EXTENDED_SIGNATURE } from './layout.ts';

@@ -1,10 +1,10 @@
-import { grouped, hex, timeText } from '../bytes/display.ts';
-import { isZero } from '../bytes/search.ts';
-import { endOf, roundDown } from '../bytes/source.ts';
-import { bytes, Layout, uint, type FieldNote } from '../model/layout.ts';
-import type { Region } from '../model/regions.ts';
-import type { Structure } from '../model/structure.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { grouped, hex, timeText } from '../../core/bytes/display.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import { endOf, roundDown } from '../../core/bytes/source.ts';
+import { bytes, Layout, uint, type FieldNote } from '../../core/model/layout.ts';
+import type { Region } from '../../core/model/regions.ts';
+import type { Structure } from '../../core/model/structure.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { clusterOffset, isCluster } from './geometry.ts';
 import { DELETED_MARK, END_MARK, LABEL, LONG_SLOT, MAX_LONG_SLOTS, SHORT_SLOT, SLOT_SIZE } from './layout.ts';
 import type { Fat } from './read.ts';

@@ -1,8 +1,8 @@
-import { HOLE, type ByteSource, type Range } from '../bytes/source.ts';
-import { NONE, ROOT } from '../model/entries.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import { finish, type Work } from '../model/work.ts';
-import type { CatchUp, EditContext } from '../model/writer.ts';
+import { HOLE, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { NONE, ROOT } from '../../core/model/entries.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import { finish, type Work } from '../../core/work.ts';
+import type { CatchUp, EditContext } from '../../core/model/writer.ts';
 import { Folder } from './folder.ts';
 import { clusterAt, clusterOffset } from './geometry.ts';
 import { ATTRIBUTE, SHORT_SLOT, SLOT_SIZE } from './layout.ts';

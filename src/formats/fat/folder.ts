@@ -1,9 +1,9 @@
-import { grouped } from '../bytes/display.ts';
-import { positionIn, sliceExtents } from '../bytes/extents.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import { totalLength, type Range } from '../bytes/source.ts';
-import { extentSource, type JoinedSource } from '../bytes/views.ts';
-import { Refusal } from '../model/refusal.ts';
+import { grouped } from '../../core/bytes/display.ts';
+import { positionIn, sliceExtents } from '../../core/bytes/extents.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { totalLength, type Range } from '../../core/bytes/source.ts';
+import { extentSource, type JoinedSource } from '../../core/bytes/views.ts';
+import { Refusal } from '../../core/refusal.ts';
 import { DELETED_MARK, END_MARK, MAX_LONG_SLOTS, MAX_SLOTS, SLOT_SIZE } from './layout.ts';
 import { blankSlots, joinSlots } from './new-slots.ts';
 import { holdsEntry, isLabel, isLongSlot, longSlotChecksum, shortNameChecksum, storedName } from './slots.ts';

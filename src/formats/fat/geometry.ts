@@ -1,7 +1,7 @@
-import { isPowerOfTwo } from '../bytes/integers.ts';
-import { startsWith } from '../bytes/search.ts';
-import { roundUp, type ByteSource, type Range } from '../bytes/source.ts';
-import type { ReadOptions } from '../model/format.ts';
+import { isPowerOfTwo } from '../../core/bytes/integers.ts';
+import { startsWith } from '../../core/bytes/search.ts';
+import { roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { ReadOptions } from '../../core/model/format.ts';
 import { BOOT, BOOT32, BOOT_END, BOOT_SIGNATURE, FIRST_CLUSTER, NOT_MIRRORED, SLOT_SIZE } from './layout.ts';
 
 export type Bits = 12 | 16 | 32;

@@ -1,4 +1,4 @@
-import type { Format } from '../model/format.ts';
+import type { Format } from '../../core/model/format.ts';
 import { fatMaker } from './create.ts';
 import { probeFat } from './probe.ts';
 import { openVolume, readFat, unreadableVolume } from './volume.ts';

@@ -1,5 +1,5 @@
-import { counted, flagNames } from '../bytes/display.ts';
-import { bytes, Layout, reserved, text, uint } from '../model/layout.ts';
+import { counted, flagNames } from '../../core/bytes/display.ts';
+import { bytes, Layout, reserved, text, uint } from '../../core/model/layout.ts';
 
 export const FIRST_CLUSTER = 2;
 export const SLOT_SIZE = 32;

@@ -1,9 +1,9 @@
-import { grouped } from '../bytes/display.ts';
-import { chunksOf, prefetched } from '../bytes/chunks.ts';
-import { endOf, type Range } from '../bytes/source.ts';
-import type { Blank, FreeList, ListItem } from '../model/format.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import type { Work } from '../model/work.ts';
+import { grouped } from '../../core/bytes/display.ts';
+import { chunksOf, prefetched } from '../../core/bytes/chunks.ts';
+import { endOf, type Range } from '../../core/bytes/source.ts';
+import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import { reservedParts } from './boot.ts';
 import { cellRange, clusterLimit, clusterOffset } from './geometry.ts';
 import { BOOT32, END_MARK, FIRST_CLUSTER, INFO, LABEL, LONG_SLOT, SLOT_SIZE } from './layout.ts';

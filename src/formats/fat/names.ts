@@ -1,4 +1,4 @@
-import { visible } from '../bytes/display.ts';
+import { visible } from '../../core/bytes/display.ts';
 
 const MAX_NAME_LENGTH = 255;
 

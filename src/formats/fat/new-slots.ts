@@ -1,8 +1,8 @@
-import { writeInt } from '../bytes/integers.ts';
-import { ascii } from '../bytes/text.ts';
-import type { Times } from '../model/entries.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { NewNode } from '../model/writer.ts';
+import { writeInt } from '../../core/bytes/integers.ts';
+import { ascii } from '../../core/bytes/text.ts';
+import type { Times } from '../../core/model/entries.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { NewNode } from '../../core/model/writer.ts';
 import type { Bits } from './geometry.ts';
 import { ATTRIBUTE, DELETED_MARK, LAST_LONG_SLOT, LONG_NAME, LONG_SLOT, LONG_UNITS, LOWER_CASE } from './layout.ts';
 import { SHORT_SLOT, SLOT_SIZE } from './layout.ts';

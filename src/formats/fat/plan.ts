@@ -1,6 +1,6 @@
-import { byteSize, grouped } from '../bytes/display.ts';
-import { roundUp } from '../bytes/source.ts';
-import { Refusal } from '../model/refusal.ts';
+import { byteSize, grouped } from '../../core/bytes/display.ts';
+import { roundUp } from '../../core/bytes/source.ts';
+import { Refusal } from '../../core/refusal.ts';
 import { MAX_CLUSTERS, type Bits } from './geometry.ts';
 import { FIRST_CLUSTER, SLOT_SIZE } from './layout.ts';
 

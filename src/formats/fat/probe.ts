@@ -1,5 +1,5 @@
-import { counted } from '../bytes/display.ts';
-import type { Probe } from '../model/format.ts';
+import { counted } from '../../core/bytes/display.ts';
+import type { Probe } from '../../core/model/format.ts';
 import { hasBootSignature } from './geometry.ts';
 import type { Fat } from './read.ts';
 import { readCell } from './table.ts';

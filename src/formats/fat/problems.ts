@@ -1,7 +1,7 @@
-import { counted, grouped } from '../bytes/display.ts';
-import type { Range } from '../bytes/source.ts';
-import type { Repair, Severity } from '../model/findings.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import type { Range } from '../../core/bytes/source.ts';
+import type { Repair, Severity } from '../../core/model/findings.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { cellRange, type Geometry } from './geometry.ts';
 import { SLOT_SIZE } from './layout.ts';
 import type { Chain } from './table.ts';

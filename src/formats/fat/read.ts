@@ -1,10 +1,10 @@
-import { prefetched } from '../bytes/chunks.ts';
-import { counted, grouped } from '../bytes/display.ts';
-import { sliceExtents } from '../bytes/extents.ts';
-import { endOf, type ByteSource, type Range } from '../bytes/source.ts';
-import { NONE, ROOT } from '../model/entries.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import type { Work } from '../model/work.ts';
+import { prefetched } from '../../core/bytes/chunks.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import { sliceExtents } from '../../core/bytes/extents.ts';
+import { endOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { NONE, ROOT } from '../../core/model/entries.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import { FolderCheck } from './check-folder.ts';
 import { isCluster, type Geometry } from './geometry.ts';
 import { DELETED_MARK, END_MARK, LABEL, MAX_SLOTS, SLOT_SIZE } from './layout.ts';

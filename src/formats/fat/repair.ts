@@ -1,7 +1,7 @@
-import { chunksOf } from '../bytes/chunks.ts';
-import type { Repair } from '../model/findings.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Work } from '../model/work.ts';
+import { chunksOf } from '../../core/bytes/chunks.ts';
+import type { Repair } from '../../core/model/findings.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
 import { readInfo } from './boot.ts';
 import { cellRange } from './geometry.ts';
 import { FIRST_CLUSTER, INFO, INFO_SIGNATURES, SHORT_SLOT, UNKNOWN_COUNT } from './layout.ts';

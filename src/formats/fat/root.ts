@@ -1,5 +1,5 @@
-import { sliceExtents } from '../bytes/extents.ts';
-import type { Range } from '../bytes/source.ts';
+import { sliceExtents } from '../../core/bytes/extents.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { clusterOffset, isCluster } from './geometry.ts';
 import { DELETED_MARK, END_MARK, SLOT_SIZE } from './layout.ts';
 import type { Fat } from './read.ts';

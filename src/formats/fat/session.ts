@@ -1,9 +1,9 @@
-import { sliceExtents } from '../bytes/extents.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import { endOf, roundUp, type ByteSource, type Range } from '../bytes/source.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import { finish, type Work } from '../model/work.ts';
+import { sliceExtents } from '../../core/bytes/extents.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { endOf, roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import { finish, type Work } from '../../core/work.ts';
 import { readInfo } from './boot.ts';
 import { clusterAt, type Geometry } from './geometry.ts';
 import { FIRST_CLUSTER, INFO, SHORT_SLOT, SLOT_SIZE, UNKNOWN_COUNT } from './layout.ts';

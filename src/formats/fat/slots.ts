@@ -1,6 +1,6 @@
-import { readUint } from '../bytes/integers.ts';
-import { charsOf, decodeText, DEFAULT_CODE_PAGE } from '../bytes/text.ts';
-import type { NewEntry, TimeKind } from '../model/entries.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import { charsOf, decodeText, DEFAULT_CODE_PAGE } from '../../core/bytes/text.ts';
+import type { NewEntry, TimeKind } from '../../core/model/entries.ts';
 import type { Bits } from './geometry.ts';
 import { ATTRIBUTE, DELETED_MARK, END_MARK, ESCAPED_E5, LAST_LONG_SLOT, LONG_NAME, LONG_SLOT } from './layout.ts';
 import { LONG_UNITS, LOWER_CASE, MAX_LONG_SLOTS, SHORT_SLOT } from './layout.ts';

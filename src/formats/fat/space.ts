@@ -1,10 +1,10 @@
-import { byteSize } from '../bytes/display.ts';
-import { sliceExtents } from '../bytes/extents.ts';
-import { isZero, trimmedLength } from '../bytes/search.ts';
-import { appendRange, endOf, roundUp, totalLength, type Range } from '../bytes/source.ts';
-import { KIND_IDS, type RegionKind } from '../model/claims.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { byteSize } from '../../core/bytes/display.ts';
+import { sliceExtents } from '../../core/bytes/extents.ts';
+import { isZero, trimmedLength } from '../../core/bytes/search.ts';
+import { appendRange, endOf, roundUp, totalLength, type Range } from '../../core/bytes/source.ts';
+import { KIND_IDS, type RegionKind } from '../../core/model/claims.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { readInfo } from './boot.ts';
 import { clusterAt, clusterLimit, clusterOffset, isCluster, type Geometry } from './geometry.ts';
 import { FIRST_CLUSTER } from './layout.ts';

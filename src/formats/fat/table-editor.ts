@@ -1,6 +1,6 @@
-import { readUint, writeInt } from '../bytes/integers.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import { appendRange, contains, type Range } from '../bytes/source.ts';
+import { readUint, writeInt } from '../../core/bytes/integers.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { appendRange, contains, type Range } from '../../core/bytes/source.ts';
 import { cellRange, type Geometry } from './geometry.ts';
 import { cellShift, FatTable, FREE, PAGE_CELLS } from './table.ts';
 

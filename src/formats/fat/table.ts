@@ -1,6 +1,6 @@
-import { readUint } from '../bytes/integers.ts';
-import { appendRange, type ByteSource, type Range } from '../bytes/source.ts';
-import type { Work } from '../model/work.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import { appendRange, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { Work } from '../../core/work.ts';
 import { cellRange, clusterAt, clusterOffset, isCluster, type Bits, type Geometry } from './geometry.ts';
 import { FIRST_CLUSTER } from './layout.ts';
 

@@ -1,9 +1,9 @@
-import { grouped } from '../bytes/display.ts';
-import { sliceExtents } from '../bytes/extents.ts';
-import { EMPTY, MemorySource, type ByteSource, type Range } from '../bytes/source.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Work } from '../model/work.ts';
-import type { NewNode } from '../model/writer.ts';
+import { grouped } from '../../core/bytes/display.ts';
+import { sliceExtents } from '../../core/bytes/extents.ts';
+import { EMPTY, MemorySource, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
+import type { NewNode } from '../../core/model/writer.ts';
 import { tooManySlots } from './folder.ts';
 import { ATTRIBUTE, MAX_SLOTS, SHORT_SLOT, SLOT_SIZE } from './layout.ts';
 import { clusterFields, joinSlots, Namer, templateOf } from './new-slots.ts';

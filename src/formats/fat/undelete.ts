@@ -1,6 +1,6 @@
-import type { Range } from '../bytes/source.ts';
-import { NONE } from '../model/entries.ts';
-import type { Work } from '../model/work.ts';
+import type { Range } from '../../core/bytes/source.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { Work } from '../../core/work.ts';
 import type { Files } from './files.ts';
 import { folderExtents } from './lists.ts';
 import { legalName, nameKey } from './names.ts';

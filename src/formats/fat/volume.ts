@@ -1,9 +1,9 @@
-import { byteSize, counted, grouped, hex } from '../bytes/display.ts';
-import type { ByteSource } from '../bytes/source.ts';
-import { ascii, CODE_PAGES, decodeText, DEFAULT_CODE_PAGE } from '../bytes/text.ts';
-import { NONE } from '../model/entries.ts';
-import type { Fact, ReadOptions, Volume } from '../model/format.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { byteSize, counted, grouped, hex } from '../../core/bytes/display.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { ascii, CODE_PAGES, decodeText, DEFAULT_CODE_PAGE } from '../../core/bytes/text.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { Fact, ReadOptions, Volume } from '../../core/model/format.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { checkBoot, claimFixedAreas, readExtendedBoot, readInfo } from './boot.ts';
 import { checkTables } from './check.ts';
 import { settingsOf } from './create.ts';

@@ -1,6 +1,6 @@
-import { zeroRegions } from '../model/rewrite.ts';
-import type { Work } from '../model/work.ts';
-import type { EditContext, Writer } from '../model/writer.ts';
+import { zeroRegions } from '../../core/model/rewrite.ts';
+import type { Work } from '../../core/work.ts';
+import type { EditContext, Writer } from '../../core/model/writer.ts';
 import { compact } from './compact.ts';
 import { Files } from './files.ts';
 import type { Fat } from './read.ts';

@@ -1,7 +1,7 @@
-import { byteSize, grouped, hex } from '../bytes/display.ts';
-import { equalBytes } from '../bytes/search.ts';
-import { endOf, liesWithin } from '../bytes/source.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { byteSize, grouped, hex } from '../../core/bytes/display.ts';
+import { equalBytes } from '../../core/bytes/search.ts';
+import { endOf, liesWithin } from '../../core/bytes/source.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { checkPartitions } from './check.ts';
 import { GPT_ENTRY, GPT_HEADER, guidText, SLOT, SLOT_COUNT, SLOTS_OFFSET, TABLE_LIMITS } from './layout.ts';
 import { hasSoundHeader, type GptCopy, type GptTable } from './read-gpt.ts';

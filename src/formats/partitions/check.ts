@@ -1,7 +1,7 @@
-import { byteSize, grouped, hex } from '../bytes/display.ts';
-import { endOf, liesWithin, overlap } from '../bytes/source.ts';
-import type { Partition } from '../model/format.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { byteSize, grouped, hex } from '../../core/bytes/display.ts';
+import { endOf, liesWithin, overlap } from '../../core/bytes/source.ts';
+import type { Partition } from '../../core/model/format.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { SIGNATURE, SIGNATURE_OFFSET, SLOT, TABLE_LIMITS } from './layout.ts';
 import { findGpt } from './read-gpt.ts';
 import { hasValidStatus, usedSlots, type BootRecord, type MbrTable, type Skipped } from './read-mbr.ts';

@@ -1,9 +1,9 @@
-import { byteSize, hex } from '../bytes/display.ts';
-import { isZero } from '../bytes/search.ts';
-import { contains, roundDown, type ByteSource } from '../bytes/source.ts';
-import type { Partition } from '../model/format.ts';
-import { describeField, reserved, type FieldNote } from '../model/layout.ts';
-import type { Field, Structure } from '../model/structure.ts';
+import { byteSize, hex } from '../../core/bytes/display.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import { contains, roundDown, type ByteSource } from '../../core/bytes/source.ts';
+import type { Partition } from '../../core/model/format.ts';
+import { describeField, reserved, type FieldNote } from '../../core/model/layout.ts';
+import type { Field, Structure } from '../../core/model/structure.ts';
 import {
   BOOT_RECORD_BYTES,
   EXTENDED_START,

@@ -1,8 +1,8 @@
-import { byteSize, counted, grouped, hex } from '../bytes/display.ts';
-import { endOf, roundUp, type ByteSource, type Range } from '../bytes/source.ts';
-import type { Fact, Format, Partition, ReadOptions, Volume } from '../model/format.ts';
-import type { Gap } from '../model/regions.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { byteSize, counted, grouped, hex } from '../../core/bytes/display.ts';
+import { endOf, roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { Fact, Format, Partition, ReadOptions, Volume } from '../../core/model/format.ts';
+import type { Gap } from '../../core/model/regions.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { checkGpt } from './check-gpt.ts';
 import { checkMbr } from './check.ts';
 import { describeBootRecord, describeGpt, headerLength } from './describe.ts';

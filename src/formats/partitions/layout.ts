@@ -1,5 +1,5 @@
-import { hex, HEX_BYTES } from '../bytes/display.ts';
-import { bytes, Layout, reserved, text, uint } from '../model/layout.ts';
+import { hex, HEX_BYTES } from '../../core/bytes/display.ts';
+import { bytes, Layout, reserved, text, uint } from '../../core/model/layout.ts';
 import { GPT_TYPES, MBR_TYPES } from './type-names.ts';
 
 /** Tables are read when an image is opened, so their size is bounded. Past a bound comes an error finding. */

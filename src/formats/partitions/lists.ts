@@ -1,6 +1,6 @@
-import { isZero } from '../bytes/search.ts';
-import { appendRange, type ByteSource, type Range } from '../bytes/source.ts';
-import type { Blank } from '../model/format.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import { appendRange, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { Blank } from '../../core/model/format.ts';
 import { EXTENDED_START, GPT_ENTRY, GPT_HEADER, MASTER_START, SLOT } from './layout.ts';
 import type { GptTable } from './read-gpt.ts';
 import type { BootRecord } from './read-mbr.ts';

@@ -1,7 +1,7 @@
-import { counted, grouped } from '../bytes/display.ts';
-import { isZero } from '../bytes/search.ts';
-import type { ByteSource } from '../bytes/source.ts';
-import type { Probe, ReadOptions } from '../model/format.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import type { Probe, ReadOptions } from '../../core/model/format.ts';
 import { findGpt } from './read-gpt.ts';
 import { guessSectorSize, hasSignature, hasValidStatus, isProtective, readBootRecord, usedSlots } from './read-mbr.ts';
 

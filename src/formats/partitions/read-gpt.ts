@@ -1,9 +1,9 @@
-import { crc32 } from '../bytes/crc.ts';
-import { isZero } from '../bytes/search.ts';
-import { endOf, type ByteSource, type Range } from '../bytes/source.ts';
-import { ascii, decodeText } from '../bytes/text.ts';
-import type { Partition } from '../model/format.ts';
-import type { Values } from '../model/layout.ts';
+import { crc32 } from '../../codecs/crc.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import { endOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { ascii, decodeText } from '../../core/bytes/text.ts';
+import type { Partition } from '../../core/model/format.ts';
+import type { Values } from '../../core/model/layout.ts';
 import {
   GPT_ENTRY,
   GPT_HEADER,

@@ -1,5 +1,5 @@
-import { endOf, liesWithin, type ByteSource, type Range } from '../bytes/source.ts';
-import type { Partition } from '../model/format.ts';
+import { endOf, liesWithin, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { Partition } from '../../core/model/format.ts';
 import {
   ACTIVE,
   BOOT_SIGNATURE,

@@ -1,8 +1,8 @@
-import type { Overlay } from '../bytes/overlay.ts';
-import { endOf, overlap, roundUp, type Range } from '../bytes/source.ts';
-import type { Repair } from '../model/findings.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Writer } from '../model/writer.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { endOf, overlap, roundUp, type Range } from '../../core/bytes/source.ts';
+import type { Repair } from '../../core/model/findings.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Writer } from '../../core/model/writer.ts';
 import { BOOT_SIGNATURE, GPT_HEADER, PRIMARY_SECTOR, SIGNATURE, SIGNATURE_OFFSET, SLOT } from './layout.ts';
 import { hasSoundHeader, headerCrcOf, type GptCopy, type GptTable } from './read-gpt.ts';
 

@@ -1,7 +1,7 @@
-import { byteSize } from '../bytes/display.ts';
-import { encodeInt } from '../bytes/integers.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import { Refusal } from '../model/refusal.ts';
+import { byteSize } from '../../core/bytes/display.ts';
+import { encodeInt } from '../../core/bytes/integers.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { Refusal } from '../../core/refusal.ts';
 import { blockEnd, type Block } from './blocks.ts';
 import { FILE_BLOCK_SIZE, footprint, FREE, HEADER, MAGIC, REF_BYTES, SUPERBLOCK, UNIT } from './layout.ts';
 import type { FreeBlock } from './space.ts';

@@ -1,9 +1,9 @@
-import { grouped } from '../bytes/display.ts';
-import { readUint } from '../bytes/integers.ts';
-import { isZero, lastAtOrBefore } from '../bytes/search.ts';
-import { roundDown, type ByteSource } from '../bytes/source.ts';
-import { NumberColumn } from '../model/columns.ts';
-import type { Work } from '../model/work.ts';
+import { grouped } from '../../core/bytes/display.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import { isZero, lastAtOrBefore } from '../../core/bytes/search.ts';
+import { roundDown, type ByteSource } from '../../core/bytes/source.ts';
+import { NumberColumn } from '../../core/model/columns.ts';
+import type { Work } from '../../core/work.ts';
 import { BLOCK_TYPES, FILE, footprint, HEADER, MAX_BLOCK_SIZE, REF_BYTES, UNIT, type BlockType } from './layout.ts';
 
 export interface Block {

@@ -1,6 +1,6 @@
-import { byteSize, counted, hex } from '../bytes/display.ts';
-import { isZero } from '../bytes/search.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { byteSize, counted, hex } from '../../core/bytes/display.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { blockEnd, blockName } from './blocks.ts';
 import { footprint, FREE, HEADER, LABELS, REF_BYTES, UNIT } from './layout.ts';
 import type { Space } from './space.ts';

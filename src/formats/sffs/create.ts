@@ -1,6 +1,6 @@
-import { byteSize } from '../bytes/display.ts';
-import type { Maker } from '../model/format.ts';
-import { Refusal } from '../model/refusal.ts';
+import { byteSize } from '../../core/bytes/display.ts';
+import type { Maker } from '../../core/model/format.ts';
+import { Refusal } from '../../core/refusal.ts';
 import { Allocator } from './allocator.ts';
 import { footprint, HEADER, MAGIC, nameProblem, SUPERBLOCK, UNIT } from './layout.ts';
 import { MAX_FILE_SIZE, Store } from './store.ts';

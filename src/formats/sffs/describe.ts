@@ -1,11 +1,11 @@
-import { grouped } from '../bytes/display.ts';
-import { endOf, roundDown, type ByteSource } from '../bytes/source.ts';
-import { NONE } from '../model/entries.ts';
-import { describeField, text, type FieldNote } from '../model/layout.ts';
-import { LIMITS } from '../model/limits.ts';
-import type { Region } from '../model/regions.ts';
-import type { Structure } from '../model/structure.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { grouped } from '../../core/bytes/display.ts';
+import { endOf, roundDown, type ByteSource } from '../../core/bytes/source.ts';
+import { NONE } from '../../core/model/entries.ts';
+import { describeField, text, type FieldNote } from '../../core/model/layout.ts';
+import { LIMITS } from '../../core/model/limits.ts';
+import type { Region } from '../../core/model/regions.ts';
+import type { Structure } from '../../core/model/structure.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import {
   CHUNK,
   CHUNK_REF,

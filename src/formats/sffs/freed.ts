@@ -1,8 +1,8 @@
-import { isPowerOfTwo, readUint } from '../bytes/integers.ts';
-import { isZero, trimmedLength } from '../bytes/search.ts';
-import type { ByteSource } from '../bytes/source.ts';
-import { decodeText } from '../bytes/text.ts';
-import type { Work } from '../model/work.ts';
+import { isPowerOfTwo, readUint } from '../../core/bytes/integers.ts';
+import { isZero, trimmedLength } from '../../core/bytes/search.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { decodeText } from '../../core/bytes/text.ts';
+import type { Work } from '../../core/work.ts';
 import { MAX_TABLE_BYTES, type BlockReader } from './blocks.ts';
 import {
   CHUNK,

@@ -1,8 +1,8 @@
-import { byteSize, counted, grouped } from '../bytes/display.ts';
-import type { ByteSource } from '../bytes/source.ts';
-import { NONE } from '../model/entries.ts';
-import type { Fact, Format, Volume } from '../model/format.ts';
-import { Refusal } from '../model/refusal.ts';
+import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { Fact, Format, Volume } from '../../core/model/format.ts';
+import { Refusal } from '../../core/refusal.ts';
 import { BlockReader, SweepingReader } from './blocks.ts';
 import { checkSpace } from './check.ts';
 import { maker } from './create.ts';

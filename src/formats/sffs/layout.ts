@@ -1,8 +1,8 @@
-import { byteSize } from '../bytes/display.ts';
-import { readUint } from '../bytes/integers.ts';
-import { roundUp, type ByteSource } from '../bytes/source.ts';
-import { ascii } from '../bytes/text.ts';
-import { Layout, reserved, uint } from '../model/layout.ts';
+import { byteSize } from '../../core/bytes/display.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
+import { ascii } from '../../core/bytes/text.ts';
+import { Layout, reserved, uint } from '../../core/model/layout.ts';
 
 /** Blocks start at multiples of this, and a block's number is its offset divided by it. */
 export const UNIT = 16;

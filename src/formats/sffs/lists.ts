@@ -1,7 +1,7 @@
-import { grouped } from '../bytes/display.ts';
-import type { Blank, FreeList, ListItem } from '../model/format.ts';
-import { withBreak } from '../model/lists.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
+import { grouped } from '../../core/bytes/display.ts';
+import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
+import { withBreak } from '../../core/model/lists.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { CHUNK, FILE, footprint, FREE, LABELS, UNIT } from './layout.ts';
 import type { Recovery } from './recover.ts';
 import type { FreeBlock, Space } from './space.ts';

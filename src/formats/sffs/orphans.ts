@@ -1,7 +1,7 @@
-import type { RegionKind } from '../model/claims.ts';
-import { ROOT, type NewEntry } from '../model/entries.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import type { Work } from '../model/work.ts';
+import type { RegionKind } from '../../core/model/claims.ts';
+import { ROOT, type NewEntry } from '../../core/model/entries.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import type { Block, BlockReader, LoadedBlock } from './blocks.ts';
 import { DIRECTORY, REF_BYTES, SLOT, UNIT } from './layout.ts';
 import { TreeReader } from './read.ts';

@@ -1,12 +1,12 @@
-import { counted, grouped } from '../bytes/display.ts';
-import { appendRange, HOLE, type Range } from '../bytes/source.ts';
-import { decodeText } from '../bytes/text.ts';
-import type { RegionKind } from '../model/claims.ts';
-import { NONE, ROOT, type NewEntry } from '../model/entries.ts';
-import type { Repair } from '../model/findings.ts';
-import { LIMITS } from '../model/limits.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import type { Work } from '../model/work.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import { appendRange, HOLE, type Range } from '../../core/bytes/source.ts';
+import { decodeText } from '../../core/bytes/text.ts';
+import type { RegionKind } from '../../core/model/claims.ts';
+import { NONE, ROOT, type NewEntry } from '../../core/model/entries.ts';
+import type { Repair } from '../../core/model/findings.ts';
+import { LIMITS } from '../../core/model/limits.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import {
   blockEnd,
   blockName,

@@ -1,9 +1,9 @@
-import { counted } from '../bytes/display.ts';
-import { appendRange, HOLE, totalLength, type Range } from '../bytes/source.ts';
-import { NONE, ROOT, type NewEntry } from '../model/entries.ts';
-import type { RegionMap } from '../model/regions.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import type { Work } from '../model/work.ts';
+import { counted } from '../../core/bytes/display.ts';
+import { appendRange, HOLE, totalLength, type Range } from '../../core/bytes/source.ts';
+import { NONE, ROOT, type NewEntry } from '../../core/model/entries.ts';
+import type { RegionMap } from '../../core/model/regions.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import { blockEnd, type BlockReader } from './blocks.ts';
 import { contentLength, guessAt, type Guess } from './freed.ts';
 import { CHUNK, chunkBlockSize, FILE, FREE, HEADER, LABELS, REF_BYTES, UNIT } from './layout.ts';

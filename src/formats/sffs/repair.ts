@@ -1,6 +1,6 @@
-import type { Overlay } from '../bytes/overlay.ts';
-import type { Repair } from '../model/findings.ts';
-import { Refusal } from '../model/refusal.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import type { Repair } from '../../core/model/findings.ts';
+import { Refusal } from '../../core/refusal.ts';
 import { Allocator } from './allocator.ts';
 import { DIRECTORY, SLOT } from './layout.ts';
 import type { Space } from './space.ts';

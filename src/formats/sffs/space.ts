@@ -1,7 +1,7 @@
-import { isZero } from '../bytes/search.ts';
-import { endOf, type Range } from '../bytes/source.ts';
-import type { RegionMap } from '../model/regions.ts';
-import type { Work } from '../model/work.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import { endOf, type Range } from '../../core/bytes/source.ts';
+import type { RegionMap } from '../../core/model/regions.ts';
+import type { Work } from '../../core/work.ts';
 import { blockEnd, blockName, type Block, type BlockReader } from './blocks.ts';
 import { BLOCK_TYPES, FREE, HEADER, SUPERBLOCK, UNIT } from './layout.ts';
 

@@ -1,9 +1,9 @@
-import { writeInt } from '../bytes/integers.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import { EMPTY, type ByteSource } from '../bytes/source.ts';
-import { encodeUtf8 } from '../bytes/text.ts';
-import type { Work } from '../model/work.ts';
-import type { NewNode } from '../model/writer.ts';
+import { writeInt } from '../../core/bytes/integers.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { EMPTY, type ByteSource } from '../../core/bytes/source.ts';
+import { encodeUtf8 } from '../../core/bytes/text.ts';
+import type { Work } from '../../core/work.ts';
+import type { NewNode } from '../../core/model/writer.ts';
 import type { Allocator } from './allocator.ts';
 import type { Block } from './blocks.ts';
 import {

@@ -1,6 +1,6 @@
-import { byteSize, hex } from '../bytes/display.ts';
-import type { VolumeIndex } from '../model/volume-index.ts';
-import { headerRange, subjectOf } from '../records/check.ts';
+import { byteSize, hex } from '../../core/bytes/display.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import { headerRange, subjectOf } from '../../core/records/check.ts';
 import { ALIGNMENT, ATTR, FILE, LRHD, PATH_BITS, VERSION, VOLUME_SPEC } from './layout.ts';
 import { logicalLength, type SfsHead } from './read.ts';
 

@@ -1,6 +1,6 @@
-import type { Overlay } from '../bytes/overlay.ts';
-import type { ByteSource } from '../bytes/source.ts';
-import type { Work } from '../model/work.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import type { Work } from '../../core/work.ts';
 import { fileHeader } from './create.ts';
 import { ALIGNMENT, ATTR, LRHD } from './layout.ts';
 import { logicalLength, type SfsHead } from './read.ts';

@@ -1,13 +1,13 @@
-import { grouped } from '../bytes/display.ts';
-import type { Overlay } from '../bytes/overlay.ts';
-import { roundUp } from '../bytes/source.ts';
-import { encodeUtf8 } from '../bytes/text.ts';
-import type { Maker } from '../model/format.ts';
-import { Refusal } from '../model/refusal.ts';
-import type { Work } from '../model/work.ts';
-import { stepProblem } from '../records/check.ts';
-import { FIXED_BYTES } from '../records/grammar.ts';
-import { itemsOf, makeRoom, padToSize, SIZE_SETTING, type Item } from '../records/items.ts';
+import { grouped } from '../../core/bytes/display.ts';
+import type { Overlay } from '../../core/bytes/overlay.ts';
+import { roundUp } from '../../core/bytes/source.ts';
+import { encodeUtf8 } from '../../core/bytes/text.ts';
+import type { Maker } from '../../core/model/format.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
+import { stepProblem } from '../../core/records/check.ts';
+import { FIXED_BYTES } from '../../core/records/grammar.ts';
+import { itemsOf, makeRoom, padToSize, SIZE_SETTING, type Item } from '../../core/records/items.ts';
 import {
   ALIGNMENT,
   FILE,

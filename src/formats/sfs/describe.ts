@@ -1,7 +1,7 @@
-import { hex } from '../bytes/display.ts';
-import type { ByteSource, Range } from '../bytes/source.ts';
-import type { Structure } from '../model/structure.ts';
-import { describeName, namePadding } from '../records/names.ts';
+import { hex } from '../../core/bytes/display.ts';
+import type { ByteSource, Range } from '../../core/bytes/source.ts';
+import type { Structure } from '../../core/model/structure.ts';
+import { describeName, namePadding } from '../../core/records/names.ts';
 import { DATAP, FILE, LRHD, MAGIC, STAMP, VOLUME_SPEC } from './layout.ts';
 import { isFreeSpace, isMarker } from './paths.ts';
 import { logicalLength, readHead, type SfsHead } from './read.ts';

@@ -1,5 +1,5 @@
-import { byteSize, flagNames, timeText } from '../bytes/display.ts';
-import { bytes, Layout, reserved, text, uint } from '../model/layout.ts';
+import { byteSize, flagNames, timeText } from '../../core/bytes/display.ts';
+import { bytes, Layout, reserved, text, uint } from '../../core/model/layout.ts';
 
 export const ALIGNMENT = 4;
 export const ORDER_MARK = 0x04030201;

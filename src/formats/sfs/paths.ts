@@ -1,5 +1,5 @@
-import { Folder, type Place } from '../records/folders.ts';
-import type { Locator } from '../records/grammar.ts';
+import { Folder, type Place } from '../../core/records/folders.ts';
+import type { Locator } from '../../core/records/grammar.ts';
 import { ATTR, FLAT_SLASH, WIPED_NAME } from './layout.ts';
 import type { SfsHead } from './read.ts';
 

@@ -1,9 +1,9 @@
-import { readUint } from '../bytes/integers.ts';
-import { startsWith } from '../bytes/search.ts';
-import { roundUp, type ByteSource } from '../bytes/source.ts';
-import { ascii } from '../bytes/text.ts';
-import { FIXED_BYTES, LABELS, type Head } from '../records/grammar.ts';
-import { readName, USUAL_HEADER_BYTES } from '../records/names.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import { startsWith } from '../../core/bytes/search.ts';
+import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
+import { ascii } from '../../core/bytes/text.ts';
+import { FIXED_BYTES, LABELS, type Head } from '../../core/records/grammar.ts';
+import { readName, USUAL_HEADER_BYTES } from '../../core/records/names.ts';
 import {
   ALIGNMENT,
   ATTR,

@@ -1,7 +1,7 @@
-import { encodeUtf8 } from '../bytes/text.ts';
-import type { Work } from '../model/work.ts';
-import { Folder, pathOf, type Place } from '../records/folders.ts';
-import { nameField } from '../records/names.ts';
+import { encodeUtf8 } from '../../core/bytes/text.ts';
+import type { Work } from '../../core/work.ts';
+import { Folder, pathOf, type Place } from '../../core/records/folders.ts';
+import { nameField } from '../../core/records/names.ts';
 import { ATTR } from './layout.ts';
 import { Cursor, formerStep, Paths } from './paths.ts';
 import type { SfsHead } from './read.ts';

@@ -1,8 +1,8 @@
-import type { ByteSource } from '../bytes/source.ts';
-import { ascii, latin1 } from '../bytes/text.ts';
-import type { Work } from '../model/work.ts';
-import { Folder } from '../records/folders.ts';
-import { nameBytes, nameField } from '../records/names.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { ascii, latin1 } from '../../core/bytes/text.ts';
+import type { Work } from '../../core/work.ts';
+import { Folder } from '../../core/records/folders.ts';
+import { nameBytes, nameField } from '../../core/records/names.ts';
 import { ATTR, FLAT_SLASH, FORMER_MARK, PATH_BITS, WIPED_NAME } from './layout.ts';
 import { Cursor, formerStep, hasPoppingName, isFreeSpace, isMarker, type Step } from './paths.ts';
 import { findNumbering, type SfsHead } from './read.ts';

@@ -1,15 +1,15 @@
-import type { ByteSource } from '../bytes/source.ts';
-import type { Repair } from '../model/findings.ts';
-import { Refusal } from '../model/refusal.ts';
-import { rebuild, zeroRegions } from '../model/rewrite.ts';
-import type { Work } from '../model/work.ts';
-import type { CatchUp, NewNode, Writer } from '../model/writer.ts';
-import { FIXED_BYTES } from '../records/grammar.ts';
-import { nameField, paddedName } from '../records/names.ts';
-import { applyRepair } from '../records/repair.ts';
-import { scan } from '../records/scan.ts';
-import type { Growth } from '../records/stream.ts';
-import { deletedRecords } from '../records/volume.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import type { Repair } from '../../core/model/findings.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { rebuild, zeroRegions } from '../../core/model/rewrite.ts';
+import type { Work } from '../../core/work.ts';
+import type { CatchUp, NewNode, Writer } from '../../core/model/writer.ts';
+import { FIXED_BYTES } from '../../core/records/grammar.ts';
+import { nameField, paddedName } from '../../core/records/names.ts';
+import { applyRepair } from '../../core/records/repair.ts';
+import { scan } from '../../core/records/scan.ts';
+import type { Growth } from '../../core/records/stream.ts';
+import { deletedRecords } from '../../core/records/volume.ts';
 import {
   appendOffset,
   folderPath,
@@ -20,8 +20,8 @@ import {
   wipeNamePadding,
   wipeOutsideChain,
   type Item,
-} from '../records/items.ts';
-import { StreamWriter } from '../records/write.ts';
+} from '../../core/records/items.ts';
+import { StreamWriter } from '../../core/records/write.ts';
 import { EVENT_CUT_SHORT } from './check.ts';
 import { compactEvents } from './compact.ts';
 import { checkPath, maker, stamp, writeRecords } from './create.ts';

@@ -1,7 +1,7 @@
-import { byteSize, hex } from '../bytes/display.ts';
-import { contains, type ByteSource, type Range } from '../bytes/source.ts';
-import type { Format, Volume } from '../model/format.ts';
-import { bytes, Layout } from '../model/layout.ts';
+import { byteSize, hex } from '../../core/bytes/display.ts';
+import { contains, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { Format, Volume } from '../../core/model/format.ts';
+import { bytes, Layout } from '../../core/model/layout.ts';
 import { findSignature } from './signatures.ts';
 
 const UNKNOWN_ADVICE =

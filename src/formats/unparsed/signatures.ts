@@ -1,7 +1,7 @@
-import { readUint } from '../bytes/integers.ts';
-import { startsWith } from '../bytes/search.ts';
-import type { ByteSource, Range } from '../bytes/source.ts';
-import { ascii } from '../bytes/text.ts';
+import { readUint } from '../../core/bytes/integers.ts';
+import { startsWith } from '../../core/bytes/search.ts';
+import type { ByteSource, Range } from '../../core/bytes/source.ts';
+import { ascii } from '../../core/bytes/text.ts';
 
 /** A format that is known by name only. */
 export interface Signature {

@@ -1,4 +1,4 @@
-import type { OpenOptions } from '../../formats/disk.ts';
+import type { OpenOptions } from '../../disk/disk.ts';
 import { idleEngine, takeEngine } from '../../workers/client/engine.ts';
 import type { ImageState } from '../../workers/state.ts';
 import { confirm } from '../dialogs/Confirm.tsx';

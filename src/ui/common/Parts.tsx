@@ -1,7 +1,7 @@
 import { Fragment, type ReactNode } from 'react';
 import type { KindLook } from '../../analysis/kinds.ts';
-import type { RegionKind } from '../../formats/model/claims.ts';
-import type { State } from '../../formats/model/entries.ts';
+import type { RegionKind } from '../../core/model/claims.ts';
+import type { State } from '../../core/model/entries.ts';
 import { KIND_LOOKS, visible } from '../../workers/client/shared.ts';
 import { useImage } from '../store/images.ts';
 

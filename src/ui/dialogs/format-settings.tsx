@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import type { Setting, Settings } from '../../formats/model/format.ts';
+import type { Setting, Settings } from '../../core/model/format.ts';
 import type { FormatInfo } from '../../workers/api/making.ts';
 import { idleEngine } from '../../workers/client/engine.ts';
 import { byteSize, parseOffset } from '../../workers/client/shared.ts';

@@ -1,6 +1,6 @@
 import { ScanSearch } from 'lucide-react';
 import { useEffect, type ReactNode } from 'react';
-import type { Range } from '../../formats/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { counted, grouped, hex } from '../../workers/client/shared.ts';
 import type { ScanName, ScanState } from '../../workers/state.ts';
 import { Button } from '../common/Button.tsx';

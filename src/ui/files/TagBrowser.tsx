@@ -1,5 +1,5 @@
 import { useState, type ReactNode } from 'react';
-import type { Tag } from '../../formats/model/entries.ts';
+import type { Tag } from '../../core/model/entries.ts';
 import { grouped } from '../../workers/client/shared.ts';
 import { Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';

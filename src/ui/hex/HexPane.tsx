@@ -1,6 +1,6 @@
 import { Crosshair, Ellipsis, FileDigit } from 'lucide-react';
 import { useMemo, useRef, useState, type ReactNode } from 'react';
-import type { Range } from '../../formats/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { HEX_BYTES } from '../../workers/client/shared.ts';
 import { Button } from '../common/Button.tsx';
 import { MenuButton } from '../common/Menu.tsx';

@@ -10,7 +10,7 @@ import {
 } from 'react';
 import type { HexWindow } from '../../analysis/hex-window.ts';
 import type { EntryRef } from '../../analysis/refs.ts';
-import type { Range } from '../../formats/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { roundDown, roundUp } from '../../workers/client/shared.ts';
 import { ContextMenu, type Point } from '../common/Menu.tsx';
 import { Empty } from '../common/Parts.tsx';

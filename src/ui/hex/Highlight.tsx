@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Range } from '../../formats/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { endOf } from '../../workers/client/shared.ts';
 import { HEX_ROW_HEIGHT, type Geometry, type HexColumn } from './geometry.ts';
 

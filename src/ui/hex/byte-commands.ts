@@ -1,7 +1,7 @@
 import { ClipboardPaste, Copy, Download, HardDrive, Hash, PaintBucket } from 'lucide-react';
 import type { CopyStyle } from '../../analysis/byte-text.ts';
 import type { Target } from '../../analysis/inspect.ts';
-import type { Range } from '../../formats/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { counted, encodeUtf8, hex, parseHex } from '../../workers/client/shared.ts';
 import { openInner } from '../actions/open.tsx';
 import { saveBytes } from '../actions/save.ts';

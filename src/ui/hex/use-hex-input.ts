@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState, type ClipboardEvent, type KeyboardEvent, type PointerEvent } from 'react';
 import type { EntryRef } from '../../analysis/refs.ts';
-import type { Range } from '../../formats/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { contains, encodeUtf8, endOf, roundDown } from '../../workers/client/shared.ts';
 import type { Scroller } from '../hooks/scroller.ts';
 import { api } from '../store/images.ts';

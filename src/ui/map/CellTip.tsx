@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Range } from '../../formats/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { byteSize, hex } from '../../workers/client/shared.ts';
 import type { Point } from '../common/Menu.tsx';
 import { Swatch, Untrusted } from '../common/Parts.tsx';

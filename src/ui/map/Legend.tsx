@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { KindLook } from '../../analysis/kinds.ts';
-import type { RegionKind } from '../../formats/model/claims.ts';
+import type { RegionKind } from '../../core/model/claims.ts';
 import { byteSize, counted, KIND_IDS, KIND_LOOKS } from '../../workers/client/shared.ts';
 import { Swatch } from '../common/Parts.tsx';
 import { useImage } from '../store/images.ts';

@@ -1,5 +1,5 @@
 import type { Grid } from '../../analysis/map-bins.ts';
-import type { Blocks } from '../../formats/model/format.ts';
+import type { Blocks } from '../../core/model/format.ts';
 import { roundDown, roundUp } from '../../workers/client/shared.ts';
 
 /** Cells in rows, read like text. `pitch` is the side of one in CSS pixels. */

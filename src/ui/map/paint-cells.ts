@@ -1,4 +1,4 @@
-import type { RegionKind } from '../../formats/model/claims.ts';
+import type { RegionKind } from '../../core/model/claims.ts';
 import type { MapView } from '../../workers/api/views.ts';
 import { KIND_IDS, KIND_LOOKS, MAP_MARKS, REGION_KINDS } from '../../workers/client/shared.ts';
 import { PATTERN_PATHS } from '../common/Parts.tsx';

@@ -1,5 +1,5 @@
 import type { Grid } from '../../analysis/map-bins.ts';
-import type { Range } from '../../formats/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import type { MapView } from '../../workers/api/views.ts';
 import { endOf, MAP_MARKS } from '../../workers/client/shared.ts';
 import { cellOf } from './camera.ts';

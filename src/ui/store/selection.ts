@@ -1,7 +1,7 @@
 import { create } from 'zustand';
 import type { Inspection, Target } from '../../analysis/inspect.ts';
 import type { EntryRef } from '../../analysis/refs.ts';
-import type { Range } from '../../formats/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 
 export interface Selection extends Target {
   /** The pane that made it. The others scroll to it. */

@@ -1,5 +1,5 @@
 import { create } from 'zustand';
-import type { ListItem } from '../../formats/model/format.ts';
+import type { ListItem } from '../../core/model/format.ts';
 
 export type DockTab = 'deleted' | 'lists' | 'findings' | 'hidden' | 'search' | 'carved' | 'timeline' | 'changes';
 

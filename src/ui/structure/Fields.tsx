@@ -1,7 +1,7 @@
 import { ArrowRight, Pencil } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
-import type { Range } from '../../formats/bytes/source.ts';
-import type { Field, Structure } from '../../formats/model/structure.ts';
+import type { Range } from '../../core/bytes/source.ts';
+import type { Field, Structure } from '../../core/model/structure.ts';
 import { contains, counted, hex } from '../../workers/client/shared.ts';
 import { Button, Link } from '../common/Button.tsx';
 import { Untrusted } from '../common/Parts.tsx';

@@ -1,8 +1,8 @@
 import { placeAt, placeText } from '../../analysis/owners.ts';
-import { spacedHex } from '../../formats/bytes/display.ts';
-import { Overlay } from '../../formats/bytes/overlay.ts';
-import { EMPTY, totalLength, type ByteSource, type Range } from '../../formats/bytes/source.ts';
-import { laySide, type Change, type Side } from '../../formats/editing/change.ts';
+import { spacedHex } from '../../core/bytes/display.ts';
+import { Overlay } from '../../core/bytes/overlay.ts';
+import { EMPTY, totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { laySide, type Change, type Side } from '../../disk/editing/change.ts';
 import { blobOf } from '../blobs.ts';
 import type { Session } from '../session.ts';
 import { pageOf, type Page } from './page.ts';

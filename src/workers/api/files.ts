@@ -1,8 +1,8 @@
 import { entriesWhere, fullPath, refOf, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
 import { tagGroups, type TagGroup } from '../../analysis/tags.ts';
 import { Tree, type TreeQuery } from '../../analysis/tree.ts';
-import { timeText } from '../../formats/bytes/display.ts';
-import { NONE, ROOT, type State, type Tag } from '../../formats/model/entries.ts';
+import { timeText } from '../../core/bytes/display.ts';
+import { NONE, ROOT, type State, type Tag } from '../../core/model/entries.ts';
 import type { Session } from '../session.ts';
 import { pageOf, type Page } from './page.ts';
 

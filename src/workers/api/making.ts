@@ -1,8 +1,8 @@
 import { planConversion, type Loss } from '../../analysis/convert.ts';
-import { createImage } from '../../formats/editing/create.ts';
-import type { Maker, Setting, Settings } from '../../formats/model/format.ts';
-import { Refusal } from '../../formats/model/refusal.ts';
-import { finish, type Work } from '../../formats/model/work.ts';
+import { createImage } from '../../disk/editing/create.ts';
+import type { Maker, Setting, Settings } from '../../core/model/format.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { finish, type Work } from '../../core/work.ts';
 import { detect, FILE_SYSTEMS, formatById, FORMATS } from '../../formats/registry.ts';
 import { blobOf } from '../blobs.ts';
 import type { Session } from '../session.ts';

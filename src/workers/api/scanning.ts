@@ -1,4 +1,4 @@
-import { carve, carvedName, type Carved } from '../../analysis/carve.ts';
+import { carve, carvedName, type Carved } from '../../recovery/carve.ts';
 import { Entropy } from '../../analysis/entropy.ts';
 import { findHidden, type Hidden } from '../../analysis/hidden.ts';
 import { placeAt, placeText, rangesOfKinds } from '../../analysis/owners.ts';
@@ -9,8 +9,8 @@ import { literalMatcher } from '../../analysis/search/literal.ts';
 import type { Match, Matcher, Pattern } from '../../analysis/search/matcher.ts';
 import { regexMatcher } from '../../analysis/search/regex.ts';
 import { Search, type Hit } from '../../analysis/search/search.ts';
-import type { Range } from '../../formats/bytes/source.ts';
-import type { Work } from '../../formats/model/work.ts';
+import type { Range } from '../../core/bytes/source.ts';
+import type { Work } from '../../core/work.ts';
 import { Cancelled, type AnyWork } from '../jobs.ts';
 import type { Results } from '../scans.ts';
 import type { Session } from '../session.ts';

@@ -1,7 +1,7 @@
 import type { Target } from '../../analysis/inspect.ts';
 import { contentOf } from '../../analysis/owners.ts';
-import type { ByteSource, Range } from '../../formats/bytes/source.ts';
-import { extentSource, SliceSource } from '../../formats/bytes/views.ts';
+import type { ByteSource, Range } from '../../core/bytes/source.ts';
+import { extentSource, SliceSource } from '../../core/bytes/views.ts';
 import type { Session } from '../session.ts';
 
 /** Bytes to preview, hash, copy or save: a selection, a carved file's extents, or with nothing set, the whole image. */

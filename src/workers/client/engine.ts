@@ -1,5 +1,5 @@
 import { proxy, transfer, wrap, type Remote } from 'comlink';
-import type { OpenOptions } from '../../formats/disk.ts';
+import type { OpenOptions } from '../../disk/disk.ts';
 import type { EngineRoot, ImageApis } from '../engine.worker.ts';
 import type { Ready } from '../lifeline.ts';
 import type { PagerStart } from '../pager.worker.ts';

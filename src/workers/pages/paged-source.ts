@@ -1,5 +1,5 @@
-import { hex } from '../../formats/bytes/display.ts';
-import { endOf, type Range } from '../../formats/bytes/source.ts';
+import { hex } from '../../core/bytes/display.ts';
+import { endOf, type Range } from '../../core/bytes/source.ts';
 import { BlobBacked, ReadFailure } from '../blob-source.ts';
 import { PAGE_BYTES, type PageCache } from './page-cache.ts';
 import { SCAN_GAP_PAGES } from './page-stream.ts';

@@ -1,4 +1,4 @@
-import type { EntryTable, State } from '../../model/entries.ts';
+import type { EntryTable, State } from '../../../core/model/entries.ts';
 import type { Run } from './runs.ts';
 import type { Space } from './space.ts';
 

@@ -1,6 +1,6 @@
-import { trimmedLength } from '../../bytes/search.ts';
-import { sniff } from '../../content/sniff.ts';
-import type { Work } from '../../model/work.ts';
+import { trimmedLength } from '../../../core/bytes/search.ts';
+import { sniff } from '../../../content/sniff.ts';
+import type { Work } from '../../../core/work.ts';
 import type { Case } from './case.ts';
 import { expectLines, expectSignal, Grams, type Expectation } from './edges.ts';
 import { SeamModel } from './seam-model.ts';

@@ -1,4 +1,4 @@
-import type { Work } from '../../model/work.ts';
+import type { Work } from '../../../core/work.ts';
 import { settle, type Case, type DeletedFile } from './case.ts';
 import { clustersIn, type RunSet } from './runs.ts';
 import { propose } from './share.ts';

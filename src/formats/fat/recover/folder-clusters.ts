@@ -1,4 +1,4 @@
-import { readUint } from '../../bytes/integers.ts';
+import { readUint } from '../../../core/bytes/integers.ts';
 import { isCluster, type Geometry } from '../geometry.ts';
 import {
   DELETED_MARK,

@@ -1,4 +1,4 @@
-import type { Work } from '../../model/work.ts';
+import type { Work } from '../../../core/work.ts';
 import type { DeletedFile } from './case.ts';
 import { appendRun, type RunSet, type Run } from './runs.ts';
 

@@ -1,6 +1,6 @@
-import { grouped } from '../../bytes/display.ts';
-import { isZero } from '../../bytes/search.ts';
-import type { Work } from '../../model/work.ts';
+import { grouped } from '../../../core/bytes/display.ts';
+import { isZero } from '../../../core/bytes/search.ts';
+import type { Work } from '../../../core/work.ts';
 import { lastInPlace, type Case, type DeletedFile } from './case.ts';
 import { openingOf, type Opening } from './signatures.ts';
 import type { Space } from './space.ts';

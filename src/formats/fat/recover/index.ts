@@ -1,7 +1,7 @@
-import { HOLE, type ByteSource } from '../../bytes/source.ts';
-import type { DeepScan, ReadOptions } from '../../model/format.ts';
-import type { VolumeIndex } from '../../model/volume-index.ts';
-import type { Work } from '../../model/work.ts';
+import { HOLE, type ByteSource } from '../../../core/bytes/source.ts';
+import type { DeepScan, ReadOptions } from '../../../core/model/format.ts';
+import type { VolumeIndex } from '../../../core/model/volume-index.ts';
+import type { Work } from '../../../core/work.ts';
 import type { Geometry } from '../geometry.ts';
 import type { Case, DeletedFile, Effort } from './case.ts';
 import { Chains } from './chains.ts';

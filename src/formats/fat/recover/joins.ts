@@ -1,4 +1,4 @@
-import { lastAtOrBefore } from '../../bytes/search.ts';
+import { lastAtOrBefore } from '../../../core/bytes/search.ts';
 import { DELETED_MARK, END_MARK, LAST_LONG_SLOT, LONG_UNITS, SLOT_SIZE } from '../layout.ts';
 import { firstClusterOf, holdsEntry, isFolder, isLongSlot, longSlotChecksum, longSlotText } from '../slots.ts';
 import { shortNameChecksum, sizeOf, slotDetails, storedName } from '../slots.ts';

@@ -1,6 +1,6 @@
-import { ROOT } from '../../model/entries.ts';
-import type { VolumeIndex } from '../../model/volume-index.ts';
-import type { Work } from '../../model/work.ts';
+import { ROOT } from '../../../core/model/entries.ts';
+import type { VolumeIndex } from '../../../core/model/volume-index.ts';
+import type { Work } from '../../../core/work.ts';
 import { SLOT_SIZE } from '../layout.ts';
 import { firstClusterOf } from '../slots.ts';
 import { FatTable } from '../table.ts';

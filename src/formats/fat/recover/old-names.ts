@@ -1,4 +1,4 @@
-import type { ByteSource } from '../../bytes/source.ts';
+import type { ByteSource } from '../../../core/bytes/source.ts';
 import { DELETED_MARK, LAST_LONG_SLOT, LONG_UNITS, MAX_LONG_SLOTS, SLOT_SIZE } from '../layout.ts';
 import { isLongSlot, longSlotChecksum, longSlotText, shortName, shortNameChecksum } from '../slots.ts';
 

@@ -1,8 +1,8 @@
-import { grouped } from '../../bytes/display.ts';
-import { lastAtOrBefore } from '../../bytes/search.ts';
-import { NONE, ROOT } from '../../model/entries.ts';
-import type { VolumeIndex } from '../../model/volume-index.ts';
-import type { Work } from '../../model/work.ts';
+import { grouped } from '../../../core/bytes/display.ts';
+import { lastAtOrBefore } from '../../../core/bytes/search.ts';
+import { NONE, ROOT } from '../../../core/model/entries.ts';
+import type { VolumeIndex } from '../../../core/model/volume-index.ts';
+import type { Work } from '../../../core/work.ts';
 import { lastInPlace, lastWritten, type Case, type DeletedFile } from './case.ts';
 import { dotsOf, type Dots } from './folder-clusters.ts';
 import type { Piece } from './joins.ts';

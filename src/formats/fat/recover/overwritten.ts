@@ -1,5 +1,5 @@
-import { HOLE } from '../../bytes/source.ts';
-import { NONE } from '../../model/entries.ts';
+import { HOLE } from '../../../core/bytes/source.ts';
+import { NONE } from '../../../core/model/entries.ts';
 import { cameAfter, lastInPlace, settle, type Case, type DeletedFile, type Verdict } from './case.ts';
 import { appendRun, type Run } from './runs.ts';
 import { openingOf } from './signatures.ts';

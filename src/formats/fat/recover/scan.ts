@@ -1,8 +1,8 @@
-import { chunksOf } from '../../bytes/chunks.ts';
-import { isZero } from '../../bytes/search.ts';
-import { appendRange, endOf, totalLength, type ByteSource, type Range } from '../../bytes/source.ts';
-import type { VolumeIndex } from '../../model/volume-index.ts';
-import type { Work } from '../../model/work.ts';
+import { chunksOf } from '../../../core/bytes/chunks.ts';
+import { isZero } from '../../../core/bytes/search.ts';
+import { appendRange, endOf, totalLength, type ByteSource, type Range } from '../../../core/bytes/source.ts';
+import type { VolumeIndex } from '../../../core/model/volume-index.ts';
+import type { Work } from '../../../core/work.ts';
 import { clusterAt, clusterLimit, clusterOffset, type Geometry } from '../geometry.ts';
 import { LooseEnds } from './distant.ts';
 import { isLaterCluster, readDots } from './folder-clusters.ts';

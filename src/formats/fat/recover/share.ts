@@ -1,6 +1,6 @@
-import type { Walk } from '../../content/reader.ts';
-import { NONE } from '../../model/entries.ts';
-import type { Work } from '../../model/work.ts';
+import type { Walk } from '../../../content/reader.ts';
+import { NONE } from '../../../core/model/entries.ts';
+import type { Work } from '../../../core/work.ts';
 import { lastInPlace, settle, unsettled, type Case, type DeletedFile } from './case.ts';
 import { appendRun, clustersIn, runsOf, type RunSet, type Run } from './runs.ts';
 import { Continuity, textureOf } from './continuity.ts';

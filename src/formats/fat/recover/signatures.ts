@@ -1,5 +1,5 @@
-import { isZero, trimmedLength } from '../../bytes/search.ts';
-import { sniff, SNIFF_BYTES } from '../../content/sniff.ts';
+import { isZero, trimmedLength } from '../../../core/bytes/search.ts';
+import { sniff, SNIFF_BYTES } from '../../../content/sniff.ts';
 import type { DeletedFile } from './case.ts';
 import { textureOf } from './continuity.ts';
 import type { Space } from './space.ts';

@@ -1,5 +1,5 @@
-import { NONE } from '../../model/entries.ts';
-import type { Work } from '../../model/work.ts';
+import { NONE } from '../../../core/model/entries.ts';
+import type { Work } from '../../../core/work.ts';
 import { cameAfter, lastInPlace, settle, unsettled, type Case, type DeletedFile, type Verdict } from './case.ts';
 import { textureOf } from './continuity.ts';
 import type { RunSet } from './runs.ts';

@@ -1,7 +1,7 @@
-import { appendRange, HOLE, PREFETCH_BYTES, type ByteSource, type Range } from '../../bytes/source.ts';
-import { NONE } from '../../model/entries.ts';
-import type { RegionMap } from '../../model/regions.ts';
-import type { Work } from '../../model/work.ts';
+import { appendRange, HOLE, PREFETCH_BYTES, type ByteSource, type Range } from '../../../core/bytes/source.ts';
+import { NONE } from '../../../core/model/entries.ts';
+import type { RegionMap } from '../../../core/model/regions.ts';
+import type { Work } from '../../../core/work.ts';
 import { clusterAt, clusterLimit, clusterOffset, type Geometry } from '../geometry.ts';
 import { FIRST_CLUSTER } from '../layout.ts';
 import { appendRun, RunSet, type Run } from './runs.ts';

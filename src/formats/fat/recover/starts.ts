@@ -1,6 +1,6 @@
-import { grouped } from '../../bytes/display.ts';
-import { NONE, type EntryTable } from '../../model/entries.ts';
-import type { Work } from '../../model/work.ts';
+import { grouped } from '../../../core/bytes/display.ts';
+import { NONE, type EntryTable } from '../../../core/model/entries.ts';
+import type { Work } from '../../../core/work.ts';
 import { cameAfter, lastInPlace, lastWritten, settle, type Case, type DeletedFile, type Verdict } from './case.ts';
 import { beliesName } from './signatures.ts';
 import { fitOf } from './tails.ts';

@@ -1,5 +1,5 @@
-import { NONE } from '../../model/entries.ts';
-import type { Work } from '../../model/work.ts';
+import { NONE } from '../../../core/model/entries.ts';
+import type { Work } from '../../../core/work.ts';
 import { cameAfter, type Case, type DeletedFile } from './case.ts';
 import { Continuity, textureOf } from './continuity.ts';
 import { beliesName, openingOf } from './signatures.ts';

@@ -1,4 +1,4 @@
-import type { Work } from '../../model/work.ts';
+import type { Work } from '../../../core/work.ts';
 import type { DeletedFile, Effort } from './case.ts';
 import type { Continuity } from './continuity.ts';
 

@@ -1,6 +1,6 @@
-import { isZero } from '../../bytes/search.ts';
-import { endOf } from '../../bytes/source.ts';
-import type { Work } from '../../model/work.ts';
+import { isZero } from '../../../core/bytes/search.ts';
+import { endOf } from '../../../core/bytes/source.ts';
+import type { Work } from '../../../core/work.ts';
 import type { Case, DeletedFile } from './case.ts';
 import type { RunSet } from './runs.ts';
 import type { Space } from './space.ts';

@@ -1,7 +1,7 @@
-import { grouped } from '../../bytes/display.ts';
-import { NONE } from '../../model/entries.ts';
-import type { VolumeIndex } from '../../model/volume-index.ts';
-import type { Work } from '../../model/work.ts';
+import { grouped } from '../../../core/bytes/display.ts';
+import { NONE } from '../../../core/model/entries.ts';
+import type { VolumeIndex } from '../../../core/model/volume-index.ts';
+import type { Work } from '../../../core/work.ts';
 import { END_MARK, MAX_SLOTS, SLOT_SIZE } from '../layout.ts';
 import { firstClusterOf, holdsEntry, isFolder, sizeOf, slotDetails } from '../slots.ts';
 import type { Case, DeletedFile } from './case.ts';

@@ -1,7 +1,7 @@
-import { extentSource } from '../../bytes/views.ts';
-import { Reader, type Walk } from '../../content/reader.ts';
-import { walkerFor } from '../../content/walkers.ts';
-import type { Work } from '../../model/work.ts';
+import { extentSource } from '../../../core/bytes/views.ts';
+import { Reader, type Walk } from '../../../content/reader.ts';
+import { walkerFor } from '../../../content/walkers.ts';
+import type { Work } from '../../../core/work.ts';
 import type { Case, DeletedFile } from './case.ts';
 import { runsOf, type Run } from './runs.ts';
 

@@ -1,7 +1,7 @@
-import { counted, grouped } from '../../bytes/display.ts';
-import { HOLE } from '../../bytes/source.ts';
-import type { Walk } from '../../content/reader.ts';
-import { NONE } from '../../model/entries.ts';
+import { counted, grouped } from '../../../core/bytes/display.ts';
+import { HOLE } from '../../../core/bytes/source.ts';
+import type { Walk } from '../../../content/reader.ts';
+import { NONE } from '../../../core/model/entries.ts';
 import type { Case, DeletedFile, Verdict } from './case.ts';
 import { appendRun, clustersIn, type Run } from './runs.ts';
 import type { Fit } from './tails.ts';

@@ -1,0 +1,187 @@
+import type { Overlay } from '../bytes/overlay.ts';
+import type { ByteSource, Range } from '../bytes/source.ts';
+import type { TimeKind } from './entries.ts';
+import type { Gap, Region } from './regions.ts';
+import type { Structure } from './structure.ts';
+import type { VolumeIndex } from './volume-index.ts';
+import type { Work } from '../work.ts';
+import type { EditContext, NewNode, Writer } from './writer.ts';
+
+/** What the user may override when detection is wrong. */
+export interface ReadOptions {
+  readonly sectorSize?: number;
+  /** A key of `CODE_PAGES`. */
+  readonly codePage?: string;
+}
+
+export interface Probe {
+  /** From 0 to 1. The highest wins: 0.9 for a magic number and a sane header, more for a format built on another. */
+  readonly confidence: number;
+  readonly reason: string;
+}
+
+/** A file system or partition table. Nothing that it reads may make it throw: damage is a finding. */
+export interface Format {
+  /** Stable. It starts the format's finding codes, and names it in overrides. */
+  readonly id: string;
+  readonly title: string;
+  /** Reads only a few sectors. */
+  probe(source: ByteSource, options: ReadOptions): Probe | undefined;
+  /** Reads only a few sectors. The user may force a format on any bytes, so this copes with those the probe rejects. */
+  open(source: ByteSource, options: ReadOptions): Volume;
+  /** Absent if the format cannot be written from scratch. */
+  readonly maker?: Maker;
+}
+
+export interface Detection extends Probe {
+  readonly format: Format;
+}
+
+export interface Fact {
+  readonly name: string;
+  readonly value: string;
+}
+
+/** The unit of allocation, for boundaries and "go to block". */
+export interface Blocks {
+  /** `cluster`, `page`, `block` */
+  readonly name: string;
+  readonly size: number;
+  /** Where the block with `firstNumber` starts. */
+  readonly offset: number;
+  readonly firstNumber: number;
+}
+
+/** As the table states it, even if that passes the end of the image. */
+export interface Partition extends Range {
+  /** `Partition 5` */
+  readonly name: string;
+  /** Its type and any label from the table. */
+  readonly description: string;
+  readonly record: number;
+}
+
+/** A member of a free list. */
+export interface ListItem extends Range {
+  readonly label: string;
+  /** The part that would be zero if wiped, where the item also holds links or headers. */
+  readonly payload?: Range;
+  /** The structure that describes the item, where that lies elsewhere. */
+  readonly record?: number;
+  /** Set on the item at which the list loops or breaks. */
+  readonly problem?: string;
+  /** Where a looping link leads. */
+  readonly loopsTo?: number;
+}
+
+export interface FreeList {
+  readonly name: string;
+  /** How the list works, in a sentence. */
+  readonly about: string;
+  readonly items: readonly ListItem[];
+  /** The items are table slots, not room for data, and stay out of the fragmentation figure. */
+  readonly slots?: boolean;
+  /** What is wrong with the head of the list. */
+  readonly problem?: string;
+}
+
+/** A place that should hold zeros, outside the regions of slack, unreachable, bad and outside bytes. */
+export interface Blank extends Range {
+  readonly label: string;
+  readonly owner?: number;
+}
+
+/** A pass that reads bulk data. It keeps what it learns in the volume, and `survey` runs again after it. */
+export interface DeepScan {
+  /** `ls --deleted` runs scans for recovery, and `check` those for integrity. */
+  readonly purpose: 'recovery' | 'integrity';
+  /** `Verifying page checksums` */
+  readonly title: string;
+  run(index: VolumeIndex): Work;
+}
+
+/**
+ * An opened file system or partition table. Its source shows edits as they are made. After most edits it is opened and
+ * indexed anew. After one that gives a `CatchUp`, and after that is undone, the same volume and index go on: so what
+ * such an edit can change belongs in the index, which is rewound, or is read afresh.
+ */
+export interface Volume {
+  /** For listings: `fat32`, `ext`. */
+  readonly format: string;
+  /** For people: `FAT32`. */
+  readonly title: string;
+  readonly label?: string;
+  readonly sectorSize?: number;
+  readonly blocks?: Blocks;
+  /** What the bytes that nothing claims are. */
+  readonly gap: Gap;
+  /** The format is recognised by name or not at all, and this says what to do instead. */
+  readonly notParsed?: string;
+  /** IDs of other formats under which the same bytes make sense. */
+  readonly alsoReadsAs?: readonly string[];
+  /** Only a partition table has these. */
+  readonly partitions?: readonly Partition[];
+  readonly deepScan?: DeepScan;
+
+  /** A few lines about the volume as a whole. */
+  facts(index: VolumeIndex): Fact[];
+  /** More about one entry, such as its short name. */
+  entryFacts?(index: VolumeIndex, entry: number): Fact[];
+  /** Adds every live entry with its claims, and what else it meets on the way. Claim the fixed areas first. */
+  index(index: VolumeIndex): Work;
+  /**
+   * Adds what needs the whole picture: free and unreachable space, deleted files, checks across structures. It may
+   * run many times, each time on an index rewound to where `index` (or a `CatchUp`) left it.
+   */
+  survey?(index: VolumeIndex): Work;
+  /** The record that holds a byte of `region`. Called for each record on screen, also while indexing: keep it cheap. */
+  describe(offset: number, region: Region, index: VolumeIndex): Structure | undefined;
+  lists?(index: VolumeIndex): Work<FreeList[]>;
+  blanks?(index: VolumeIndex): Iterable<Blank>;
+  /** Files that are the format's own bookkeeping. Converting to another format leaves them behind. */
+  machinery?(index: VolumeIndex): number[];
+  /** The choices that `Maker.create` would need to make a volume like this one. */
+  settings?(): Settings;
+  writer?(context: EditContext): Writer;
+}
+
+/** What a format can store. The shared edit checks and Convert work from this. */
+export interface Traits {
+  /** `implied` folders exist as part of a path, and vanish with the last thing in them unless made on purpose. */
+  readonly folders: 'real' | 'implied' | 'none';
+  /** A folder can hold data as a file does. */
+  readonly folderData?: boolean;
+  /** Two entries of a folder may share a name. */
+  readonly duplicateNames?: boolean;
+  /** Names that give the same key count as the same name. */
+  nameKey?(name: string): string;
+  /** The times kept for each file, with their resolution in milliseconds. */
+  readonly times: { readonly [Kind in TimeKind]?: number };
+  /** The first and last time that can be stored. */
+  readonly timeRange?: readonly [number, number];
+  /** The groups of tags that the user may set. */
+  readonly tagGroups?: readonly string[];
+  /** Whether `NewNode.attributes` can be kept. */
+  keepsAttributes?(attributes: string): boolean;
+  readonly maxFileSize: number;
+  /** Why the last name of a path cannot be stored, as a sentence; the names before it are its folders. */
+  nameProblem(path: readonly string[]): string | undefined;
+}
+
+export type Settings = Readonly<Record<string, string | number>>;
+
+export type Setting = { readonly key: string; readonly label: string; readonly hint?: string } & (
+  | { readonly type: 'choice'; readonly initial: string; readonly choices: Readonly<Record<string, string>> }
+  | { readonly type: 'text'; readonly initial: string }
+  /** A byte count, where 0 means as large as the content needs. The size of the whole image has the key `size`. */
+  | { readonly type: 'size'; readonly initial: number }
+);
+
+export interface Maker {
+  readonly traits: Traits;
+  readonly settings: readonly Setting[];
+  /** The usual ending of an image's file name: `img`. */
+  readonly extension: string;
+  /** Writes a volume that holds `nodes` into an empty draft. Every setting is present. The same input gives the same bytes. */
+  create(draft: Overlay, settings: Settings, nodes: readonly NewNode[]): Work;
+}

@@ -1,0 +1,37 @@
+import type { Overlay } from '../bytes/overlay.ts';
+import { ascii } from '../bytes/text.ts';
+import type { Repair } from '../model/findings.ts';
+import { Refusal } from '../refusal.ts';
+import { FIXED_BYTES, LABELS, type Grammar, type Head } from './grammar.ts';
+
+export function shorten<H extends Head>(grammar: Grammar<H>, head: H, limit: number): Repair | undefined {
+  const size = limit - head.dataOffset;
+  if (size < 0 || head.label !== LABELS.header || size > grammar.maxSize) return undefined;
+  return { label: 'Set the length to what is there', action: 'shorten', values: [head.offset, size] };
+}
+
+export const restoreMagic = (offset: number, magic: number): Repair => ({
+  label: 'Restore the magic number',
+  action: 'magic',
+  values: [offset, magic],
+});
+
+/** A free record over a damaged stretch joins the chain again and overwrites only the broken header. */
+export function bridge<H extends Head>(grammar: Grammar<H>, from: number, to: number): Repair | undefined {
+  const size = to - from - FIXED_BYTES;
+  if (size < 0 || size % grammar.alignment !== 0 || size > grammar.maxSize) return undefined;
+  return { label: 'Turn the damaged stretch into a free record', action: 'bridge', values: [from, size] };
+}
+
+export function applyRepair<H extends Head>(
+  draft: Overlay,
+  grammar: Grammar<H>,
+  { action, values = [] }: Repair,
+): void {
+  const [offset, value] = values;
+  const head = action === 'shorten' && grammar.read(draft, offset);
+  if (head) grammar.setSize(draft, head, value);
+  else if (action === 'magic') draft.update(offset + grammar.magicOffset, ascii(grammar.magics[value]));
+  else if (action === 'bridge') draft.update(offset, grammar.freeHeader(value));
+  else throw new Refusal('This repair does not apply to this volume.');
+}

@@ -1,0 +1,65 @@
+import { gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
+import { expect, test } from 'vitest';
+import { ROOT } from '../../../src/core/model/entries.ts';
+import { bootRecord, diskAround } from '../partitions/tables.js';
+import { apply, file, findingsOf, mountOf, noise, open } from '../../support/images.js';
+
+const SIZE = 131_072;
+
+/** Zeros with the given Latin-1 texts at their offsets. */
+function image(texts) {
+  const bytes = Buffer.alloc(SIZE);
+  for (const [offset, text] of Object.entries(texts)) bytes.write(text, Number(offset), 'latin1');
+  return bytes;
+}
+
+const dmg = (listOffset) => ({ 4096: '<?xml', [SIZE - 512]: 'koly\0\0\0\x04', [SIZE - 512 + 222]: listOffset });
+
+test.each([
+  ['exfat', { 0: '\xeb\x76\x90EXFAT   ', 510: '\x55\xaa' }],
+  ['ntfs', { 0: '\xeb\x52\x90NTFS    \0\x02\x08', 21: '\xf8', 510: '\x55\xaa' }],
+  ['ext', { 1080: '\x53\xef' }],
+  ['iso9660', { 32768: '\x01CD001' }],
+  ['hfs+', { 1024: 'H+\0\x04' }],
+  ['hfs+', { 1024: 'BD', 1148: 'H+' }],
+  ['apfs', { 32: 'NXSB' }],
+  ['btrfs', { 65600: '_BHRfS_M' }],
+  ['luks', { 0: 'LUKS\xba\xbe' }],
+])('%s is named, alone and in a partition', (format, texts) => {
+  for (const bytes of [image(texts), diskAround(image(texts), SIZE)]) {
+    const { volume } = mountOf(open(bytes));
+    expect([volume.format, typeof volume.notParsed]).toEqual([format, 'string']);
+  }
+});
+
+test.each([
+  ['xz', /xz --decompress/, image({ 0: '\xfd7zXZ\0' })],
+  ['7z', /7z x/, image({ 0: '7z\xbc\xaf\x27\x1c' })],
+  ['gzip', /gzip --decompress/, gzipSync(noise(999))],
+  ['zip', /unzip/, zipSync({ 'card.img': noise(999) })],
+  ['e01', /ewfexport/, image({ 0: 'EVF\t\r\n\xff\0' })],
+  ['qcow2', /qemu-img convert -f qcow2 -O raw/, image({ 0: 'QFI\xfb' })],
+  ['vmdk', /qemu-img convert -f vmdk -O raw/, image({ 0: 'KDMV' })],
+  ['vmdk', /qemu-img/, image({ 0: '# Disk DescriptorFile\n' })],
+  ['vhdx', /qemu-img convert -f vhdx -O raw/, image({ 0: 'vhdxfile' })],
+  ['dmg', /dmg2img/, bootRecord(image(dmg('\x10\0')), 0, [[0xaf, 8, 100]])],
+])('the container %s comes with the command that unpacks it', (format, command, bytes) => {
+  const { volume } = mountOf(open(bytes));
+  expect(volume.format).toBe(format);
+  expect(volume.notParsed).toMatch(command);
+});
+
+test.each([
+  ['two bytes of ext’s magic with an impossible block size', { 1048: '\x63', 1080: '\x53\xef' }],
+  ['the trailer of a DMG that does not start at offset 0', dmg('\x08\0')],
+])('%s is not enough', (_, texts) => {
+  expect(mountOf(open(image(texts))).volume.format).toBe('unknown');
+});
+
+test.each([1, 5000])('%i unknown bytes are one unparsed region with a note', (size) => {
+  const editor = open(noise(size));
+  expect([...mountOf(editor).index.regions().within()]).toMatchObject([{ offset: 0, length: size, kind: 'unparsed' }]);
+  expect(findingsOf(editor)).toMatchObject([{ severity: 'note', code: 'unknown.format' }]);
+  expect(() => apply(editor, { kind: 'add', parent: ROOT, nodes: [file('a', 'a')] })).toThrow(/no files to edit/);
+});
