@@ -53,7 +53,10 @@ const engine = {
     const session = new Session(source, options, onState);
     const evidence = new EvidenceApi(session);
     const apis: ImageApis = {
-      control: { cancel: (job) => session.cancel(({ id }) => id === job), explore: (all) => session.explore(all) },
+      control: {
+        cancel: (job) => session.scheduler.cancel(({ id }) => id === job),
+        explore: (all) => session.explore(all),
+      },
       files: patient(session, new FilesApi(session)),
       views: patient(session, new ViewsApi(session)),
       evidence: patient(session, evidence),

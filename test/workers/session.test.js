@@ -26,7 +26,7 @@ test('indexing shows entries as it goes, can be cancelled, and resumes where it 
   vi.spyOn(performance, 'now').mockImplementation(() => (now += 20));
   const states = [];
   const session = new Session(image, {}, (state) => {
-    if (states.push(state) === 1) session.cancel(({ id }) => id === state.jobs[0].id);
+    if (states.push(state) === 1) session.scheduler.cancel(({ id }) => id === state.jobs[0].id);
   });
   session.explore();
   await vi.waitFor(() => expect(states.at(-1).halted).toBe(''), { timeout: 60_000 });
@@ -63,11 +63,11 @@ function fatSession(...nodes) {
 test('a question waits while a finished deep scan works the deleted files out again', async () => {
   const { session, editing } = fatSession(file('Gone photo.txt', 'content'));
   await editing.apply({ kind: 'remove', entry: refTo('/Gone photo.txt') });
-  session.cancel(() => true);
+  session.scheduler.cancel(() => true);
   const fresh = new Session(session.editor.image, {}, () => undefined);
   const [mount] = fresh.disk.mounts;
   finish(mount.runSurvey());
-  fresh.publishView();
+  fresh.publisher.publishView();
   for (const scan = mount.runScan(); !mount.scanned;) scan.next();
   expect(mount.surveyed).toBe(false);
   const state = () => mount.index.entries.state(fresh.find({ ...refTo('/Gone photo.txt'), deleted: true }).id);

@@ -58,7 +58,10 @@ export class ChangesApi {
 
   /** The edited image, for the page to hold in case this worker dies. It is references, not a copy. */
   async rescue(): Promise<{ blob: Blob; content: number }> {
-    const { content, editor } = this.session;
+    const {
+      editor,
+      publisher: { content },
+    } = this.session;
     return { content, blob: await this.session.run(undefined, blobOf(editor.image)) };
   }
 }

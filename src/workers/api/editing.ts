@@ -82,7 +82,7 @@ export class EditingApi {
 
   /** Runs `change` in its turn, and tells the session if it did anything. */
   private changing(change: () => void | Promise<void>): Promise<void> {
-    return this.session.inTurn(async () => {
+    return this.session.scheduler.inTurn(async () => {
       const { revision } = this.session.editor;
       await change();
       if (this.session.editor.revision !== revision) this.session.changed();
@@ -145,7 +145,7 @@ export class EditingApi {
         },
       ];
     }
-    return session.inTurn(async () => {
+    return session.scheduler.inTurn(async () => {
       const [plan, preview] = await session.run('Preparing a preview', work());
       this.previewed = plan;
       return preview;

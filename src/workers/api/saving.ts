@@ -75,8 +75,8 @@ export class SavingApi {
   /** It holds every edit that was asked for before it. `content` is `history.content` as it was then. */
   blob(subject: Subject): Promise<{ blob: Blob; content: number }> {
     const { session } = this;
-    return session.inTurn(async () => ({
-      content: session.content,
+    return session.scheduler.inTurn(async () => ({
+      content: session.publisher.content,
       blob: await session.run('Preparing the file', checkedBlobOf(await sourceOf(session, subject))),
     }));
   }
@@ -126,7 +126,7 @@ export class SavingApi {
     function* work(): Work<Blob> {
       const builder = new BlobBuilder();
       yield* disk.runScans();
-      session.publishView();
+      session.publisher.publishView();
       yield* writeReport(kind, disk, facts, (text) => builder.add(text));
       return builder.finish();
     }

@@ -65,19 +65,19 @@ export class ScanningApi {
     const scan = session.scans.begin(name, result);
     try {
       const running = session.run(TITLES[name], work);
-      session.publish();
+      session.publisher.publish();
       await running;
       scan.status = result instanceof Search && result.full ? 'full' : 'done';
     } catch (error) {
       scan.status = 'stopped';
       if (!(error instanceof Cancelled)) throw error;
     } finally {
-      session.publish();
+      session.publisher.publish();
     }
   }
 
   stop(name: ScanName): void {
-    this.session.cancel(({ title }) => title === TITLES[name]);
+    this.session.scheduler.cancel(({ title }) => title === TITLES[name]);
   }
 
   private *surveyed(then: () => Work): Work {
