@@ -1,5 +1,5 @@
 // Makes the samples of the empty page with the product's own writers. Each volume is created, then lived in.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { resolve } from '../src/analysis/refs.ts';
 import { Overlay } from '../src/core/bytes/overlay.ts';
@@ -215,6 +215,8 @@ const MAKERS: Readonly<Record<string, (about: string) => ByteSource>> = {
 
 mkdirSync('public/samples', { recursive: true });
 for (const { file: name } of SAMPLES) {
-  const image = MAKERS[name](readme(name));
-  writeFileSync(`public/samples/${name}.gz`, gzipSync(image.read(0, image.size)));
+  const image = MAKERS[name]?.(readme(name));
+  if (image) writeFileSync(`public/samples/${name}.gz`, gzipSync(image.read(0, image.size)));
+  // Blocklens does not write this format. The script beside the stored sample made it with the format's own tools.
+  else copyFileSync(`scripts/stored-samples/${name}.gz`, `public/samples/${name}.gz`);
 }

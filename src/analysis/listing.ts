@@ -1,6 +1,15 @@
 import { timeText } from '../core/bytes/display.ts';
 import type { Disk } from '../disk/disk.ts';
-import { NONE, ROOT, TIME_KINDS, type State, type Tag, type TimeKind } from '../core/model/entries.ts';
+import {
+  NONE,
+  ROOT,
+  TIME_KINDS,
+  type Certainty,
+  type EntryKind,
+  type State,
+  type Tag,
+  type TimeKind,
+} from '../core/model/entries.ts';
 import type { Severity } from '../core/model/findings.ts';
 import type { Mount } from '../disk/mount.ts';
 
@@ -15,11 +24,14 @@ export interface VolumeRow {
 }
 
 export interface EntryRow {
-  kind: 'file' | 'directory';
+  kind: EntryKind;
   volume: number;
   path: string;
   state: 'live' | 'deleted';
   recovery?: Exclude<State, 'live'>;
+  certainty?: Certainty;
+  id?: number;
+  target?: string;
   size?: number;
   /** Present only if less than `size` can be read. Such an entry gets no hash. */
   readable?: number;
@@ -27,6 +39,10 @@ export interface EntryRow {
   modified?: string;
   created?: string;
   accessed?: string;
+  changed?: string;
+  zone?: string;
+  owner?: string;
+  mode?: string;
   attributes?: string;
   tags?: readonly Tag[];
   why?: string;
@@ -61,21 +77,36 @@ export function storedTime({ index, format }: Mount, id: number, kind: TimeKind)
   return (format.maker?.traits.times[kind] ?? 0) >= DAY_MS ? text.split(' ')[0] : text;
 }
 
+/** `UTC`, `+05:30` */
+export function zoneText(minutes: number | undefined): string | undefined {
+  if (minutes === undefined) return undefined;
+  return minutes === 0 ? 'UTC' : `${minutes < 0 ? '-' : '+'}${timeText(Math.abs(minutes) * 60_000).slice(11, 16)}`;
+}
+
+/** `0644` */
+export const modeText = (mode: number | undefined): string | undefined => mode?.toString(8).padStart(4, '0');
+
 export function entryRow(mount: Mount, id: number): EntryRow {
   const { offset, index } = mount;
   const { entries } = index;
   const [state, size, notes] = [entries.state(id), entries.size(id), entries.notes(id)];
   const row: EntryRow = {
-    kind: entries.isDirectory(id) ? 'directory' : 'file',
+    kind: entries.kind(id),
     volume: offset,
     path: entries.path(id),
     state: state === 'live' ? state : 'deleted',
   };
   if (state !== 'live') row.recovery = state;
+  row.certainty = entries.certainty(id);
+  row.id = entries.formatId(id);
+  row.target = notes?.target;
   if (row.kind === 'file' || size > 0) row.size = size;
   const readable = index.content(id).size;
   if (state !== 'lost' && readable < size) row.readable = readable;
   for (const kind of TIME_KINDS) row[kind] = storedTime(mount, id, kind).replace(' ', 'T') || notes?.rawTimes?.[kind];
+  row.zone = zoneText(entries.zone(id));
+  row.owner = entries.user(id);
+  row.mode = modeText(entries.mode(id));
   row.attributes = entries.attributes(id) || undefined;
   row.tags = notes?.tags;
   row.why = notes?.why;

@@ -1,6 +1,7 @@
 import uFuzzy from '@leeoniya/ufuzzy';
 import type { Disk } from '../disk/disk.ts';
-import type { EntryTable, Tag } from '../core/model/entries.ts';
+import type { Tag } from '../core/model/entries.ts';
+import type { EntryTable } from '../core/model/entry-table.ts';
 
 export interface TagGroup {
   readonly group: string;

@@ -1,4 +1,4 @@
-import type { EntryTable } from '../core/model/entries.ts';
+import type { EntryTable } from '../core/model/entry-table.ts';
 
 export interface TreeSort {
   readonly by: 'name' | 'size' | 'modified' | 'attributes';

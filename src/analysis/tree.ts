@@ -1,6 +1,7 @@
 import type { Disk } from '../disk/disk.ts';
 import { NumberColumn } from '../core/model/columns.ts';
-import { ROOT, type EntryTable, type Tag } from '../core/model/entries.ts';
+import { ROOT, type Tag } from '../core/model/entries.ts';
+import type { EntryTable } from '../core/model/entry-table.ts';
 import type { Mount } from '../disk/mount.ts';
 import type { Found } from './refs.ts';
 import { hasAllTags } from './tags.ts';

@@ -1,5 +1,6 @@
 import { createHasher } from '../analysis/hashes.ts';
 import { entryRow, findingRows, hasContent, listedEntries, volumeRow, type EntryRow } from '../analysis/listing.ts';
+import { faultsIn } from '../core/bytes/chunked.ts';
 import { chunksOf } from '../core/bytes/chunks.ts';
 import { byteSize, counted, grouped, hex, visible } from '../core/bytes/display.ts';
 import type { Disk } from '../disk/disk.ts';
@@ -45,7 +46,12 @@ export async function ls(disk: Disk, flags: Flags): Promise<number> {
       yield flags.json ? jsonLine(volumeRow(mount)) : volumeLine(mount);
       for (const id of listedEntries(mount, flags.deleted ?? false)) {
         const row = entryRow(mount, id);
-        if (hasher && hasContent(row)) row.sha256 = finish(hasher(mount.index.content(id))).sha256;
+        if (hasher && hasContent(row)) {
+          const content = mount.index.content(id);
+          const { sha256 } = finish(hasher(content));
+          if (faultsIn(content).length === 0) row.sha256 = sha256;
+          else warn(`${row.path} has no hash, because part of it is damaged and cannot be decoded`);
+        }
         yield flags.json ? jsonLine(row) : entryLine(row, flags);
       }
     }

@@ -86,7 +86,7 @@ export class Mount {
 
   private *surveyStage(): Work {
     if (this.volume.survey) yield* this.volume.survey(this.index);
-    reportCrossLinks(this.index);
+    reportCrossLinks(this.index, this.volume.sharesData);
     this.index.close(this.volume.gap);
     this.surveyed = true;
   }

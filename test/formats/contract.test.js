@@ -50,7 +50,10 @@ describe.each(SUBJECTS)('$name', (subject) => {
       for (let id = 0; id < entries.count; id++) {
         if (!entries.isLive(id)) continue;
         expect(index.content(id).size, entries.path(id)).toBe(entries.size(id));
-        const owned = index.claims.ownedBy((owner) => owner === id);
+        // Hard links share their content, and one of them owns it.
+        const isLinked = (owner) =>
+          entries.formatId(id) !== undefined && entries.formatId(owner) === entries.formatId(id);
+        const owned = index.claims.ownedBy((owner) => owner === id || isLinked(owner));
         for (const { offset } of entries.extents(id).filter(({ offset, length }) => offset !== HOLE && length > 0)) {
           expect(
             owned.some((claim) => claim.offset <= offset && offset < endOf(claim)),

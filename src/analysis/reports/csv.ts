@@ -28,6 +28,13 @@ const COLUMNS = [
   'tags',
   'why',
   'overwrittenBy',
+  'certainty',
+  'id',
+  'target',
+  'changed',
+  'zone',
+  'owner',
+  'mode',
 ] as const;
 
 const line = (cells: readonly Cell[]): string => `${cells.map(cell).join(',')}\r\n`;

@@ -76,6 +76,11 @@ export abstract class ByteSource {
     void ranges;
   }
 
+  /** The ranges that could not be decoded so far, and read as zeros. Ask with `faultsIn`, which sees through views. */
+  faults(): readonly Range[] {
+    return [];
+  }
+
   /** The unchanging pieces that make up an in-bounds range at this moment. */
   pieces(offset: number, length: number): Piece[] {
     return length > 0 ? [{ source: this, offset, length }] : [];

@@ -72,6 +72,24 @@ export class NumberColumn extends Column<number, Numbers> {
   }
 }
 
+/** A column that most formats leave empty, and that then takes no memory. Rows that were never set hold NaN. */
+export class OptionalColumn {
+  private readonly cells = new NumberColumn(Float64Array);
+
+  get(row: number): number {
+    return row < this.cells.length ? this.cells.data[row] : NaN;
+  }
+
+  set(row: number, value: number): void {
+    while (this.cells.length <= row) this.cells.push(NaN);
+    this.cells.set(row, value);
+  }
+
+  mark(): Rewind {
+    return this.cells.mark();
+  }
+}
+
 export class ValueColumn<T> extends Column<T, T[]> {
   constructor() {
     super([]);

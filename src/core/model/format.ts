@@ -91,6 +91,18 @@ export interface Blank extends Range {
   readonly owner?: number;
 }
 
+/** Something that a volume's own log says happened, for the timeline. */
+export interface LoggedEvent {
+  /** As in `Times`. */
+  readonly time: number;
+  /** From a small set of texts: `renamed`, `data added, closed`. */
+  readonly what: string;
+  /** As far as it is known. */
+  readonly path: string;
+  /** The offset of the structure that tells of it. */
+  readonly record: number;
+}
+
 /** A pass that reads bulk data. It keeps what it learns in the volume, and `survey` runs again after it. */
 export interface DeepScan {
   /** `ls --deleted` runs scans for recovery, and `check` those for integrity. */
@@ -122,6 +134,8 @@ export interface Volume {
   /** Only a partition table has these. */
   readonly partitions?: readonly Partition[];
   readonly deepScan?: DeepScan;
+  /** Files may share their data on purpose, so that is no cross-link. */
+  readonly sharesData?: boolean;
 
   /** A few lines about the volume as a whole. */
   facts(index: VolumeIndex): Fact[];
@@ -138,7 +152,9 @@ export interface Volume {
   describe(offset: number, region: Region, index: VolumeIndex): Structure | undefined;
   lists?(index: VolumeIndex): Work<FreeList[]>;
   blanks?(index: VolumeIndex): Iterable<Blank>;
-  /** Files that are the format's own bookkeeping. Converting to another format leaves them behind. */
+  /** Called on a surveyed index. */
+  events?(index: VolumeIndex): Work<LoggedEvent[]>;
+  /** Ordinary files that are the format's own bookkeeping, as `system` ones are. Converting to another format leaves them behind. */
   machinery?(index: VolumeIndex): number[];
   /** The choices that `Maker.create` would need to make a volume like this one. */
   settings?(): Settings;

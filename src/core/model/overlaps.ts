@@ -8,7 +8,7 @@ function nameOf(index: VolumeIndex, { label, owner }: Claim): string {
 }
 
 /** Reports, for every format alike, bytes that two claims of metadata, data or slack both use. */
-export function reportCrossLinks(index: VolumeIndex): void {
+export function reportCrossLinks(index: VolumeIndex, sharesData = false): void {
   const { claims } = index;
   const [offsets, lengths, ranks] = [claims.offsets.data, claims.lengths.data, claims.ranks.data];
   // For plain and for nested claims, the one that reaches furthest so far.
@@ -25,7 +25,8 @@ export function reportCrossLinks(index: VolumeIndex): void {
         .map(({ owner, label }) => (owner === NONE ? label : owner))
         .sort()
         .join();
-      if (!reported.has(key)) {
+      const shared = sharesData && pair.every(({ kind }) => kind !== 'metadata');
+      if (!shared && !reported.has(key)) {
         reported.add(key);
         const length = Math.min(end, reach[layer]) - offset;
         const names = pair.map((claim) => nameOf(index, claim)).join(' and ');

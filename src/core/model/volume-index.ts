@@ -1,9 +1,10 @@
 import { grouped } from '../bytes/display.ts';
 import type { ByteSource, Range } from '../bytes/source.ts';
-import { extentSource, type JoinedSource } from '../bytes/views.ts';
+import { extentSource, snapshot } from '../bytes/views.ts';
 import { ClaimTable, KIND_IDS, NESTED, type RegionKind } from './claims.ts';
 import { markAll, NumberColumn, type Rewind } from './columns.ts';
-import { EntryTable, NONE, type NewEntry } from './entries.ts';
+import { NONE, type NewEntry } from './entries.ts';
+import { EntryTable } from './entry-table.ts';
 import { FindingList, type Finding, type Severity } from './findings.ts';
 import { LIMITS } from './limits.ts';
 import { RegionMap, type Gap } from './regions.ts';
@@ -19,6 +20,8 @@ export class VolumeIndex {
   readonly findings = new FindingList();
   /** Numbers that `Volume.index` leaves for `Volume.survey` or the writer, such as where deleted entries lie. */
   readonly leads = new NumberColumn(Float64Array);
+  /** The volume with its journal replayed in private. Content is read from it; the hex view shows the disk as it is. */
+  replayed?: ByteSource;
   private gap: Gap = NOT_INDEXED;
   private flattened?: { version: number; map: RegionMap };
 
@@ -86,8 +89,11 @@ export class VolumeIndex {
   }
 
   /** What can be read of an entry. For a damaged file this is shorter than its size. */
-  content(entry: number): JoinedSource {
-    return extentSource(this.source, this.entries.extents(entry));
+  content(entry: number): ByteSource {
+    const { entries } = this;
+    const stored = extentSource(this.replayed ?? this.source, entries.extents(entry));
+    const decoder = entries.state(entry) === 'lost' ? undefined : entries.notes(entry)?.decoder;
+    return decoder ? decoder.open(snapshot(stored), entries.size(entry)) : stored;
   }
 
   mark(): Rewind {

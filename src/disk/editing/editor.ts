@@ -8,7 +8,7 @@ import type { Work } from '../../core/work.ts';
 import type { CatchUp, Operation, Writer } from '../../core/model/writer.ts';
 import type { Mount } from '../mount.ts';
 import { changeFrom, laySide, type Change } from './change.ts';
-import { checkOperation } from './guards.ts';
+import { checkOperation, whyReadOnly } from './guards.ts';
 
 /** An operation worked out in full but not yet applied. It is void once the image changes. */
 export interface Plan {
@@ -91,8 +91,7 @@ export class Editor {
   *plan(mount: Mount, operation: Operation, now: number): Work<Plan> {
     const { revision, disk } = this;
     const { volume, index, format } = mount;
-    if (!volume.writer)
-      throw new Refusal(`${volume.title} has no files to edit. Its bytes can be edited in the hex view.`);
+    if (!volume.writer) throw new Refusal(whyReadOnly(volume));
     const own = disk.segmentsIn(mount.offset, mount.offset + mount.source.size);
     if (operation.kind !== 'repair' && !volume.partitions && own.some((segment) => segment.mount !== mount)) {
       throw new Refusal('Damage is in the way: this partition overlaps another, so writing to it could change both.');

@@ -1,12 +1,19 @@
 import { byteSize, grouped } from '../../core/bytes/display.ts';
 import { ROOT } from '../../core/model/entries.ts';
-import type { Traits } from '../../core/model/format.ts';
+import type { Traits, Volume } from '../../core/model/format.ts';
 import { LIMITS } from '../../core/model/limits.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { NewNode, Operation } from '../../core/model/writer.ts';
 
 export const nameKey = (traits: Traits, name: string): string => traits.nameKey?.(name) ?? name;
+
+/** Why a volume without a writer takes no file operations. */
+export function whyReadOnly({ title, notParsed, partitions }: Volume): string {
+  const cause =
+    notParsed || partitions ? `${title} has no files to edit.` : `Blocklens reads ${title} but does not write it.`;
+  return `${cause} Its bytes can be edited in the hex view.`;
+}
 
 /** Why a node cannot be stored at a path, whatever else the volume holds. */
 export function nodeProblem(traits: Traits, node: NewNode, path: readonly string[]): string | undefined {

@@ -1,5 +1,7 @@
 import { DATE } from './layout.ts';
 
+export const DATE_KINDS = ['modified', 'created', 'accessed'] as const;
+
 const startOfYear = (year: number): number => new Date(0).setUTCFullYear(year);
 
 export const TIME_RANGE = [startOfYear(-32_768), startOfYear(32_768) - 1] as const;

@@ -2,11 +2,10 @@ import { grouped, timeText } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import { roundDown, type ByteSource, type Range } from '../../core/bytes/source.ts';
-import { TIME_KINDS } from '../../core/model/entries.ts';
 import { describeField, reserved, text, uint, type FieldNote } from '../../core/model/layout.ts';
 import type { Region } from '../../core/model/regions.ts';
 import type { Field, Structure } from '../../core/model/structure.ts';
-import { decodeDate } from './dates.ts';
+import { DATE_KINDS, decodeDate } from './dates.ts';
 import { isTagId, readGeometry, type Geometry } from './geometry.ts';
 import {
   CRC_BYTES,
@@ -64,7 +63,7 @@ class Describer {
     const slots = Math.min(FILE_SLOTS, indexed || numberIn(record, pageCount));
     const slotName = (i: number): string =>
       !indexed ? `Page ${i}` : i < FILE_SLOTS - 1 ? `Index page ${i}` : 'List of further index pages';
-    const dates = TIME_KINDS.map((kind) => [kind, { meaning: dateMeaning(record, FILE.fields[kind]) }]);
+    const dates = DATE_KINDS.map((kind) => [kind, { meaning: dateMeaning(record, FILE.fields[kind]) }]);
     const notes = { ...Object.fromEntries(dates), tagPage: this.page(numberIn(record, tagPage)) };
     const summary = isZero(record)
       ? 'Unused.'

@@ -2,11 +2,11 @@ import { counted, grouped, spacedHex } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import { appendRange, endOf, HOLE, type Range } from '../../core/bytes/source.ts';
-import { NONE, ROOT, TIME_KINDS, type EntryNotes, type Tag, type TimeKind } from '../../core/model/entries.ts';
+import { NONE, ROOT, type EntryNotes, type Tag, type TimeKind } from '../../core/model/entries.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
-import { decodeDate } from './dates.ts';
+import { DATE_KINDS, decodeDate } from './dates.ts';
 import { isDataPage, isTagId, pageName, readGeometry, recordRange, type Geometry } from './geometry.ts';
 import { IndexReader, type FileIndex } from './indexes.ts';
 import { CRC_BYTES, DATE, FILE, HEADER, ID_BYTES, LABELS, MAX_TAGS, NAME_TAG, PAGE, RECORD } from './layout.ts';
@@ -26,7 +26,7 @@ type MutableTimes = { [Kind in TimeKind]?: number };
 function timesOf(record: Uint8Array): { times: MutableTimes; rawTimes?: EntryNotes['rawTimes'] } {
   const times: MutableTimes = {};
   let rawTimes: EntryNotes['rawTimes'];
-  for (const kind of TIME_KINDS) {
+  for (const kind of DATE_KINDS) {
     const at = FILE.fields[kind].offset;
     times[kind] = decodeDate(record, at);
     if (times[kind] !== undefined) continue;

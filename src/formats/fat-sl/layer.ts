@@ -1,5 +1,5 @@
 import { EMPTY, type Range } from '../../core/bytes/source.ts';
-import type { JoinedSource } from '../../core/bytes/views.ts';
+import { extentSource, type JoinedSource } from '../../core/bytes/views.ts';
 import { nameKey } from '../fat/names.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -116,7 +116,7 @@ export class Layer {
   /** Where part of an entry's content lies in the volume, as far as it is there. */
   rangesIn(id: number, position: number, length: number): Range[] {
     let content = this.contents.get(id);
-    if (!content) this.contents.set(id, (content = this.index.content(id)));
+    if (!content) this.contents.set(id, (content = extentSource(this.index.source, this.index.entries.extents(id))));
     return content.partsOf(position, length).map((part) => ({ offset: part.offset, length: part.length }));
   }
 

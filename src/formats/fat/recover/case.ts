@@ -1,4 +1,5 @@
-import type { EntryTable, State } from '../../../core/model/entries.ts';
+import type { State } from '../../../core/model/entries.ts';
+import type { EntryTable } from '../../../core/model/entry-table.ts';
 import type { Run } from './runs.ts';
 import type { Space } from './space.ts';
 

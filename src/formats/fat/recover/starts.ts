@@ -1,5 +1,6 @@
 import { grouped } from '../../../core/bytes/display.ts';
-import { NONE, type EntryTable } from '../../../core/model/entries.ts';
+import { NONE } from '../../../core/model/entries.ts';
+import type { EntryTable } from '../../../core/model/entry-table.ts';
 import type { Work } from '../../../core/work.ts';
 import { cameAfter, lastInPlace, lastWritten, settle, type Case, type DeletedFile, type Verdict } from './case.ts';
 import { beliesName } from './signatures.ts';

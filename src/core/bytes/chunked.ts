@@ -1,0 +1,69 @@
+import { appendRange, ByteSource, endOf, type Range } from './source.ts';
+
+const CACHE_BYTES = 8 * 2 ** 20;
+
+/** Bytes that are decoded a chunk at a time, on demand, through a bounded cache. What they come from never changes. */
+export abstract class ChunkedSource extends ByteSource {
+  /** In order of use, the latest last. */
+  private readonly cache = new Map<number, Uint8Array>();
+  private readonly bad = new Set<number>();
+
+  /** Check a `chunkSize` that comes from an image against a limit first. */
+  constructor(
+    readonly size: number,
+    readonly chunkSize: number,
+  ) {
+    super();
+  }
+
+  /** A chunk's bytes, or nothing if it is damaged. If they are fewer than a chunk, zeros follow. */
+  protected abstract decode(chunk: number): Uint8Array | undefined;
+
+  private chunk(number: number): Uint8Array {
+    const { cache } = this;
+    let bytes = cache.get(number);
+    if (bytes) cache.delete(number);
+    else {
+      bytes = this.decode(number);
+      if (!bytes) this.bad.add(number);
+      if (cache.size > 1 && cache.size * this.chunkSize >= CACHE_BYTES)
+        cache.delete(cache.keys().next().value as number);
+    }
+    cache.set(number, (bytes ??= new Uint8Array(0)));
+    return bytes;
+  }
+
+  protected copyTo(target: Uint8Array, offset: number): void {
+    for (let done = 0; done < target.length;) {
+      const skip = (offset + done) % this.chunkSize;
+      const count = Math.min(this.chunkSize - skip, target.length - done);
+      const bytes = this.chunk((offset + done - skip) / this.chunkSize).subarray(skip, skip + count);
+      target.set(bytes, done);
+      target.fill(0, done + bytes.length, (done += count));
+    }
+  }
+
+  override faults(): Range[] {
+    const ranges: Range[] = [];
+    for (const number of Float64Array.from(this.bad).sort()) {
+      appendRange(ranges, number * this.chunkSize, this.available(number * this.chunkSize, this.chunkSize));
+    }
+    return ranges;
+  }
+}
+
+/** The parts of a source that were read as zeros because they could not be decoded. Read it first, then ask. */
+export function faultsIn(source: ByteSource): Range[] {
+  const found: Range[] = [];
+  const known = new Map<ByteSource, readonly Range[]>();
+  let at = 0;
+  for (const piece of source.pieces(0, source.size)) {
+    if (!known.has(piece.source)) known.set(piece.source, piece.source.faults());
+    for (const fault of known.get(piece.source) ?? []) {
+      const start = Math.max(fault.offset, piece.offset);
+      appendRange(found, at + start - piece.offset, Math.min(endOf(fault), endOf(piece)) - start);
+    }
+    at += piece.length;
+  }
+  return found;
+}

@@ -1,0 +1,264 @@
+import type { Range } from '../bytes/source.ts';
+import { Labels, markAll, NumberColumn, OptionalColumn, ValueColumn, type Rewind } from './columns.ts';
+import {
+  ENTRY_KINDS,
+  NONE,
+  ROOT,
+  STATES,
+  TIME_KINDS,
+  type Certainty,
+  type EntryKind,
+  type EntryNotes,
+  type NewEntry,
+  type State,
+  type TimeKind,
+  type Times,
+} from './entries.ts';
+
+/** Added to the kind of a file that the format keeps for itself. */
+const SYSTEM = 4;
+
+const known = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
+
+/** The files and folders of one volume, as columns. An entry's ID is its row, and a parent precedes its children. */
+export class EntryTable {
+  private readonly parents = new NumberColumn(Int32Array);
+  private readonly lastChildren = new NumberColumn(Int32Array);
+  private readonly previousSiblings = new NumberColumn(Int32Array);
+  private readonly depths = new NumberColumn(Int32Array);
+  private readonly kinds = new NumberColumn(Uint8Array);
+  private readonly states = new NumberColumn(Uint8Array);
+  private readonly sizes = new NumberColumn(Float64Array);
+  private readonly records = new NumberColumn(Float64Array);
+  private readonly attributeIds = new NumberColumn(Int32Array);
+  private readonly firstExtents = new NumberColumn(Int32Array);
+  private readonly extentCounts = new NumberColumn(Int32Array);
+  private readonly modified = new NumberColumn(Float64Array);
+  private readonly created = new NumberColumn(Float64Array);
+  private readonly accessed = new NumberColumn(Float64Array);
+  /** All of the above. */
+  private readonly rowColumns: NumberColumn[] = Object.values(this);
+  private readonly changed = new OptionalColumn();
+  private readonly formatIds = new OptionalColumn();
+  private readonly userIds = new OptionalColumn();
+  private readonly modes = new OptionalColumn();
+  private readonly zones = new OptionalColumn();
+  private readonly extentOffsets = new NumberColumn(Float64Array);
+  private readonly extentLengths = new NumberColumn(Float64Array);
+  private readonly extentColumns = [this.extentOffsets, this.extentLengths];
+  private readonly names = new ValueColumn<string>();
+  private readonly allNotes = new ValueColumn<EntryNotes | undefined>();
+  private readonly labels = new Labels();
+
+  constructor() {
+    this.add({ parent: NONE, name: '', directory: true });
+  }
+
+  get count(): number {
+    return this.parents.length;
+  }
+
+  /** Formats call `VolumeIndex.add`, which keeps to the limits. */
+  add(entry: NewEntry): number {
+    const id = NumberColumn.addRow(this.rowColumns);
+    const { parent, extents } = entry;
+    this.parents.data[id] = parent;
+    this.lastChildren.data[id] = NONE;
+    this.previousSiblings.data[id] = parent === NONE ? NONE : this.lastChildren.data[parent];
+    if (parent !== NONE) this.lastChildren.set(parent, id);
+    this.depths.data[id] = parent === NONE ? 0 : this.depth(parent) + 1;
+    this.kinds.data[id] =
+      (entry.directory ? 1 : entry.kind ? ENTRY_KINDS.indexOf(entry.kind) : 0) + (entry.system ? SYSTEM : 0);
+    this.states.data[id] = entry.state ? STATES.indexOf(entry.state) : 0;
+    this.sizes.data[id] = entry.size ?? 0;
+    this.records.data[id] = entry.record ?? NONE;
+    this.attributeIds.data[id] = this.labels.idOf(entry.attributes ?? '');
+    this.firstExtents.data[id] = extents ? this.pushExtents(extents) : 0;
+    this.extentCounts.data[id] = extents?.length ?? 0;
+    this.modified.data[id] = entry.modified ?? NaN;
+    this.created.data[id] = entry.created ?? NaN;
+    this.accessed.data[id] = entry.accessed ?? NaN;
+    this.names.push(entry.name);
+    this.allNotes.push(entry.notes);
+    this.setOptional(id, entry);
+    return id;
+  }
+
+  private setOptional(id: number, { changed, id: formatId, user, mode, zone }: Partial<NewEntry>): void {
+    if (changed !== undefined) this.changed.set(id, changed);
+    if (formatId !== undefined) this.formatIds.set(id, formatId);
+    if (user !== undefined) this.userIds.set(id, this.labels.idOf(user));
+    if (mode !== undefined) this.modes.set(id, mode);
+    if (zone !== undefined) this.zones.set(id, zone);
+  }
+
+  /** Changes what is given and keeps the rest. Notes are merged. */
+  update(id: number, change: Partial<Omit<NewEntry, 'parent' | 'directory' | 'kind' | 'system'>>): void {
+    if (change.name !== undefined) this.names.set(id, change.name);
+    if (change.state) this.states.set(id, STATES.indexOf(change.state));
+    if (change.size !== undefined) this.sizes.set(id, change.size);
+    if (change.record !== undefined) this.records.set(id, change.record);
+    if (change.attributes !== undefined) this.attributeIds.set(id, this.labels.idOf(change.attributes));
+    if (change.notes) this.allNotes.set(id, { ...this.notes(id), ...change.notes });
+    if (change.extents) {
+      this.firstExtents.set(id, this.pushExtents(change.extents));
+      this.extentCounts.set(id, change.extents.length);
+    }
+    if (change.modified !== undefined) this.modified.set(id, change.modified);
+    if (change.created !== undefined) this.created.set(id, change.created);
+    if (change.accessed !== undefined) this.accessed.set(id, change.accessed);
+    this.setOptional(id, change);
+  }
+
+  private pushExtents(extents: readonly Range[]): number {
+    const first = this.extentOffsets.length;
+    for (const { offset, length } of extents) {
+      const row = NumberColumn.addRow(this.extentColumns);
+      this.extentOffsets.data[row] = offset;
+      this.extentLengths.data[row] = length;
+    }
+    return first;
+  }
+
+  name(id: number): string {
+    return this.names.data[id];
+  }
+
+  parent(id: number): number {
+    return this.parents.data[id];
+  }
+
+  depth(id: number): number {
+    return this.depths.data[id];
+  }
+
+  isDirectory(id: number): boolean {
+    return this.kinds.data[id] % SYSTEM === 1;
+  }
+
+  kind(id: number): EntryKind {
+    return ENTRY_KINDS[this.kinds.data[id] % SYSTEM];
+  }
+
+  isSystem(id: number): boolean {
+    return this.kinds.data[id] >= SYSTEM;
+  }
+
+  /** `NewEntry.id`, which is not the row. */
+  formatId(id: number): number | undefined {
+    return known(this.formatIds.get(id));
+  }
+
+  user(id: number): string | undefined {
+    return this.labels.texts[this.userIds.get(id)];
+  }
+
+  mode(id: number): number | undefined {
+    return known(this.modes.get(id));
+  }
+
+  zone(id: number): number | undefined {
+    return known(this.zones.get(id));
+  }
+
+  /** Only a deleted file with content has one. */
+  certainty(id: number): Certainty | undefined {
+    const state = this.state(id);
+    if (state === 'live' || state === 'lost' || (this.kind(id) !== 'file' && this.size(id) === 0)) return undefined;
+    return this.notes(id)?.certainty ?? (state === 'intact' ? 'likely' : 'guess');
+  }
+
+  state(id: number): State {
+    return STATES[this.states.data[id]];
+  }
+
+  isLive(id: number): boolean {
+    return this.states.data[id] === 0;
+  }
+
+  size(id: number): number {
+    return this.sizes.data[id];
+  }
+
+  /** `NONE` if the entry has no structure of its own. */
+  record(id: number): number {
+    return this.records.data[id];
+  }
+
+  attributes(id: number): string {
+    return this.labels.texts[this.attributeIds.data[id]];
+  }
+
+  /** NaN if the entry has no such time. */
+  time(id: number, kind: TimeKind): number {
+    return kind === 'changed' ? this.changed.get(id) : this[kind].data[id];
+  }
+
+  times(id: number): Times {
+    const kept = TIME_KINDS.filter((kind) => !Number.isNaN(this.time(id, kind)));
+    return Object.fromEntries(kept.map((kind) => [kind, this.time(id, kind)]));
+  }
+
+  notes(id: number): EntryNotes | undefined {
+    return this.allNotes.data[id];
+  }
+
+  extentCount(id: number): number {
+    return this.extentCounts.data[id];
+  }
+
+  extents(id: number): Range[] {
+    const extents: Range[] = [];
+    for (let i = this.firstExtents.data[id], left = this.extentCount(id); left > 0; i++, left--) {
+      extents.push({ offset: this.extentOffsets.data[i], length: this.extentLengths.data[i] });
+    }
+    return extents;
+  }
+
+  hasChildren(id: number): boolean {
+    return this.lastChildren.data[id] !== NONE;
+  }
+
+  /** Live and deleted, in the order they were added. */
+  children(id: number): number[] {
+    const children: number[] = [];
+    for (let child = this.lastChildren.data[id]; child !== NONE; child = this.previousSiblings.data[child]) {
+      children.push(child);
+    }
+    return children.reverse();
+  }
+
+  liveChildren(id: number): number[] {
+    return this.children(id).filter((child) => this.isLive(child));
+  }
+
+  /** The entry and all below it, live and deleted, depth first. */
+  subtree(id: number): number[] {
+    const found: number[] = [];
+    for (const stack = [id]; stack.length > 0;) {
+      const next = stack.pop() as number;
+      found.push(next);
+      for (let child = this.lastChildren.data[next]; child !== NONE; child = this.previousSiblings.data[child]) {
+        stack.push(child);
+      }
+    }
+    return found;
+  }
+
+  /** Whether `id` is `ancestor` or lies below it. */
+  isWithin(id: number, ancestor: number): boolean {
+    while (id > ancestor) id = this.parent(id);
+    return id === ancestor;
+  }
+
+  path(id: number): string {
+    let path = '';
+    for (; id > ROOT; id = this.parent(id)) path = `/${this.name(id)}${path}`;
+    return path || '/';
+  }
+
+  mark(): Rewind {
+    const optional = [this.changed, this.formatIds, this.userIds, this.modes, this.zones];
+    return markAll([...this.rowColumns, ...optional, ...this.extentColumns, this.names, this.allNotes]);
+  }
+}
