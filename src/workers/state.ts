@@ -1,4 +1,5 @@
 import type { Disk, OpenOptions } from '../disk/disk.ts';
+import { whyReadOnly } from '../disk/editing/guards.ts';
 import type { Severity } from '../core/model/findings.ts';
 import type { Blocks } from '../core/model/format.ts';
 import type { Mount } from '../disk/mount.ts';
@@ -20,6 +21,8 @@ export interface VolumeState {
   /** Its offset is in the image. */
   readonly blocks?: Blocks;
   readonly writable: boolean;
+  /** Why it takes no file operations, if it is not `writable`. */
+  readonly readOnly?: string;
   readonly hasFolders: boolean;
   readonly tagGroups: readonly string[];
   /** A deep scan that has not finished. */
@@ -70,6 +73,7 @@ function volumeState(disk: Disk, mount: Mount, number: number): VolumeState {
   const { volume, format, offset } = mount;
   const { blocks, deepScan } = volume;
   const traits = format.maker?.traits;
+  const writable = traits !== undefined && volume.writer !== undefined;
   return {
     mount: number,
     offset,
@@ -82,7 +86,8 @@ function volumeState(disk: Disk, mount: Mount, number: number): VolumeState {
     notParsed: volume.notParsed,
     alsoReadsAs: (volume.alsoReadsAs ?? []).map((id) => ({ id, title: formatById(id)?.title ?? id })),
     blocks: blocks && { ...blocks, offset: offset + blocks.offset },
-    writable: traits !== undefined && volume.writer !== undefined,
+    writable,
+    readOnly: writable ? undefined : whyReadOnly(volume),
     hasFolders: traits !== undefined && traits.folders !== 'none',
     tagGroups: traits?.tagGroups ?? [],
     unscanned: deepScan && !mount.scanned ? { purpose: deepScan.purpose, title: deepScan.title } : undefined,
