@@ -17,18 +17,20 @@ export interface Member {
 
 export interface Archive {
   readonly members: Member[];
-  /** The files that are not simply what their path says: renamed, recovered, cut short or left out. */
+  /** The entries that are not simply what their path says: renamed, recovered, cut short or left out. */
   readonly remarks: { readonly savedAs: string; readonly row: EntryRow }[];
 }
 
 /**
  * Lays entries out for a ZIP file, with their paths below `top` (or from the root of each volume). Every path stays
- * inside the archive, and no two collide, even on a system that ignores case.
+ * inside the archive, and no two collide, even on a system that ignores case. Links and special files are only remarked
+ * on, and the format's own files are left out unless `top` is one.
  */
 export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Archive {
   const archive: Archive = { members: [], remarks: [] };
-  const folderOf = (path: string): { path: string; names: UniqueNames } => ({
+  const folderOf = (path: string, renamed = false): { path: string; renamed: boolean; names: UniqueNames } => ({
     path,
+    renamed,
     names: new UniqueNames((name) => name.normalize().toLowerCase()),
   });
   const outermost = folderOf('');
@@ -46,7 +48,9 @@ export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Ar
       const { entries } = mount.index;
       const parent = parentOf(found);
       const name = id === ROOT ? (disk.partitionOf(mount)?.name ?? '') : entries.name(id);
-      folders.set(key, (folder = folderOf(`${parent.path}${parent.names.take(safeName(name))}/`)));
+      const saved = parent.names.take(safeName(name));
+      folders.set(key, (folder = folderOf(`${parent.path}${saved}/`, parent.renamed || saved !== name)));
+      if (folder.renamed) archive.remarks.push({ savedAs: folder.path, row: entryRow(mount, id) });
       archive.members.push({ path: folder.path, modified: entries.time(id, 'modified') });
     }
     return folder;
@@ -54,10 +58,11 @@ export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Ar
 
   for (const found of chosen) {
     const { entries } = found.mount.index;
+    if (entries.isSystem(found.id) && !(top && entries.isSystem(top.id))) continue;
     const row = entryRow(found.mount, found.id);
     if (row.kind === 'directory') enter(found);
-    if (row.size === undefined) continue;
-    if (row.recovery === 'lost') {
+    if (row.kind === 'directory' && row.size === undefined) continue;
+    if (row.size === undefined || row.recovery === 'lost') {
       archive.remarks.push({ savedAs: '', row });
       continue;
     }
@@ -66,7 +71,8 @@ export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Ar
     const name = parent.names.take(safeName(row.kind === 'directory' ? `${ownName}.data` : ownName));
     const path = parent.path + name;
     archive.members.push({ path, content: snapshot(contentOf(found)), modified: entries.time(found.id, 'modified') });
-    if (name !== ownName || row.recovery || row.readable !== undefined) archive.remarks.push({ savedAs: path, row });
+    if (parent.renamed || name !== ownName || row.recovery || row.readable !== undefined)
+      archive.remarks.push({ savedAs: path, row });
   }
   return archive;
 }

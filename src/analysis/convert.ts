@@ -114,17 +114,31 @@ export function planConversion({ index, volume, format }: Mount, traits: Traits)
   const converter = new Converter(traits);
   const machinery = new Set(format.maker?.traits === traits ? [] : volume.machinery?.(index));
   const damaged = index.findings.damagedEntries();
+  const whyLeft = (id: number): string | undefined => {
+    if (!entries.isLive(id)) return 'Deleted entries are left behind.';
+    if (machinery.has(id) || entries.isSystem(id))
+      return `The files that ${format.title} keeps for itself are left behind.`;
+    if (entries.kind(id) === 'link') return 'Links are left behind.';
+    if (entries.kind(id) === 'special') return 'Devices, pipes and sockets are left behind.';
+    if (entries.size(id) > 0 && index.content(id).size === 0)
+      return 'Files whose content cannot be read are left behind.';
+    return undefined;
+  };
   for (let id = ROOT; id < entries.count; id++) {
-    const path = (): string => entries.path(id);
-    if (!entries.isLive(id)) converter.lose('Deleted entries are left behind.', path());
-    else if (machinery.has(id))
-      converter.lose(`The files that ${format.title} keeps for itself are left behind.`, path());
-    else if (damaged.has(id)) converter.lose('Damaged entries are copied as far as they can be read.', path());
-    if (entries.isLive(id) && entries.notes(id)?.rawTimes)
-      converter.lose('Times that are no date are dropped.', path());
+    const left = whyLeft(id);
+    const losses = left
+      ? [left]
+      : [
+          damaged.has(id) && 'Damaged entries are copied as far as they can be read.',
+          entries.notes(id)?.rawTimes && 'Times that are no date are dropped.',
+          (entries.user(id) ?? entries.mode(id)) !== undefined && 'Owners and permissions are dropped.',
+          entries.zone(id) !== undefined && 'Time zones are dropped. Times keep their clock reading.',
+        ];
+    for (const loss of losses) if (loss) converter.lose(loss, entries.path(id));
   }
+  if (index.cutShort) converter.lose(`Entries that were not indexed are left behind. ${index.cutShort}`, '/');
   if (entries.size(ROOT) > 0) converter.lose('Data that the root folder holds is left behind.', '/');
-  const { children = [] } = nodeOf(index, ROOT, (id) => entries.isLive(id) && !machinery.has(id));
+  const { children = [] } = nodeOf(index, ROOT, (id) => !whyLeft(id));
   const nodes = converter.convert(children, '', [], []);
   return { nodes, files: converter.files, losses: [...converter.losses.values()] };
 }

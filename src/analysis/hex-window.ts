@@ -4,7 +4,7 @@ import type { Disk } from '../disk/disk.ts';
 import { KIND_IDS } from '../core/model/claims.ts';
 import { structureAt } from './inspect.ts';
 import { HEX_MARKS } from './marks.ts';
-import { contentOf, fragmentsOf, physicalRanges, placesIn, type Place } from './owners.ts';
+import { contentOf, decoderOf, fragmentsOf, physicalRanges, placesIn, type Place } from './owners.ts';
 import type { Found } from './refs.ts';
 
 /** A few screens of bytes, and for each byte how to colour it. */
@@ -63,6 +63,7 @@ export function hexWindow(disk: Disk, image: Overlay, { offset, length }: Range,
   const bytes = (file ? contentOf(file) : image).read(offset, length);
   const kinds = new Uint8Array(bytes.length).fill(KIND_IDS.free);
   const marks = new Uint8Array(bytes.length);
+  if (file && decoderOf(file)) return { offset, bytes, kinds: kinds.fill(KIND_IDS.data), marks };
   const shown = { offset, length: bytes.length };
   let at = 0;
   for (const range of file ? physicalRanges(fragmentsOf(file), shown) : [shown]) {

@@ -2,12 +2,12 @@ import { grouped } from '../core/bytes/display.ts';
 import { HOLE, type Range } from '../core/bytes/source.ts';
 import type { Disk } from '../disk/disk.ts';
 import type { RegionKind } from '../core/model/claims.ts';
-import { NONE, ROOT, TIME_KINDS, type State, type Tag } from '../core/model/entries.ts';
+import { NONE, ROOT, TIME_KINDS, type Certainty, type EntryKind, type State, type Tag } from '../core/model/entries.ts';
 import type { Fact } from '../core/model/format.ts';
 import type { Structure } from '../core/model/structure.ts';
 import type { Mount } from '../disk/mount.ts';
-import { storedTime } from './listing.ts';
-import { contentOf, fragmentsOf, logicalOffset, physicalRanges, placeAt, type Place } from './owners.ts';
+import { modeText, storedTime, zoneText } from './listing.ts';
+import { contentOf, decoderOf, fragmentsOf, logicalOffset, physicalRanges, placeAt, type Place } from './owners.ts';
 import { fullPath, refOf, resolve, type EntryRef, type Found } from './refs.ts';
 
 /** What is selected: an entry, bytes of the image, or with both, bytes of the entry in its logical order. */
@@ -22,7 +22,9 @@ export interface EntryDetails {
   readonly fullPath: string;
   readonly isRoot: boolean;
   readonly directory: boolean;
+  readonly kind: EntryKind;
   readonly state: State;
+  readonly certainty?: Certainty;
   readonly size: number;
   readonly readable: number;
   readonly why?: string;
@@ -70,12 +72,22 @@ function factsOf(disk: Disk, { mount, id }: Found): Fact[] {
     ];
   }
   const { entries } = index;
-  const facts = TIME_KINDS.map((kind) => {
-    const raw = entries.notes(id)?.rawTimes?.[kind];
-    return { name: capitalised(kind), value: raw ? `Not a date: ${raw}` : storedTime(mount, id, kind) };
-  });
-  facts.push({ name: 'Attributes', value: entries.attributes(id) }, ...(volume.entryFacts?.(index, id) ?? []));
-  return facts.filter(({ value }) => value);
+  const { rawTimes, target, decoder } = entries.notes(id) ?? {};
+  const facts = [
+    { name: 'Points to', value: target },
+    { name: 'Stored', value: decoder && capitalised(decoder.title) },
+    ...TIME_KINDS.map((kind) => {
+      const raw = rawTimes?.[kind];
+      return { name: capitalised(kind), value: raw ? `Not a date: ${raw}` : storedTime(mount, id, kind) };
+    }),
+    { name: 'Time zone', value: zoneText(entries.zone(id)) },
+    { name: 'Attributes', value: entries.attributes(id) },
+    { name: 'Owner', value: entries.user(id) },
+    { name: 'Mode', value: modeText(entries.mode(id)) },
+    { name: 'ID', value: entries.formatId(id)?.toString() },
+    ...(volume.entryFacts?.(index, id) ?? []),
+  ];
+  return facts.filter((fact): fact is Fact => Boolean(fact.value));
 }
 
 function detailsOf(disk: Disk, found: Found, fragments: readonly Range[]): EntryDetails {
@@ -90,7 +102,9 @@ function detailsOf(disk: Disk, found: Found, fragments: readonly Range[]): Entry
     fullPath: fullPath(disk, found),
     isRoot: id === ROOT,
     directory: entries.isDirectory(id),
+    kind: entries.kind(id),
     state: entries.state(id),
+    certainty: entries.certainty(id),
     size: entries.size(id),
     readable: contentOf(found).size,
     why: notes?.why,
@@ -137,7 +151,7 @@ export function inspect(disk: Disk, { entry, span }: Target): Inspection {
   let found = resolve(disk, entry);
   let fragments = found ? fragmentsOf(found) : [];
   let ranges: Range[] = span && !entry ? [span] : [];
-  if (found) ranges = span ? physicalRanges(fragments, span) : rangesOfEntry(found, fragments);
+  if (found) ranges = span && !decoderOf(found) ? physicalRanges(fragments, span) : rangesOfEntry(found, fragments);
   const offset = ranges.length > 0 && ranges[0].offset !== HOLE ? ranges[0].offset : undefined;
   const bytes = found && span ? contentOf(found).read(span.offset, 16) : disk.source.read(offset ?? HOLE, 16);
 
@@ -163,7 +177,11 @@ export function inspect(disk: Disk, { entry, span }: Target): Inspection {
       label: place.label,
     },
     block: mount && offset !== undefined ? blockText(mount, offset) : undefined,
-    fileOffset: entry ? span?.offset : offset === undefined ? undefined : logicalOffset(fragments, offset),
+    fileOffset: entry
+      ? span?.offset
+      : offset === undefined || (found && decoderOf(found))
+        ? undefined
+        : logicalOffset(fragments, offset),
     entry: found && detailsOf(disk, found, fragments),
     pending: entry !== undefined && !found && disk.mounts[entry.mount]?.surveyed === false,
     structure,

@@ -1,7 +1,7 @@
 import { appendRange, contains, endOf, HOLE, type ByteSource, type Range } from '../core/bytes/source.ts';
 import type { Disk } from '../disk/disk.ts';
 import type { RegionKind } from '../core/model/claims.ts';
-import { NONE, ROOT } from '../core/model/entries.ts';
+import { NONE, ROOT, type Decoder } from '../core/model/entries.ts';
 import type { Region, RegionMap } from '../core/model/regions.ts';
 import type { Mount } from '../disk/mount.ts';
 import { fullPath, type Found } from './refs.ts';
@@ -51,7 +51,7 @@ export function rangesOfKinds(disk: Disk, kinds: readonly RegionKind[]): Range[]
   return ranges;
 }
 
-/** An entry's content in logical order, in image offsets. Holes stay holes. */
+/** An entry's stored bytes in logical order, in image offsets. Holes stay holes. */
 export function fragmentsOf({ mount, id }: Found): Range[] {
   const fragments: Range[] = [];
   for (const { offset, length } of mount.index.entries.extents(id)) {
@@ -59,6 +59,9 @@ export function fragmentsOf({ mount, id }: Found): Range[] {
   }
   return fragments;
 }
+
+/** If there is one, a byte of the content has no one place in the image. */
+export const decoderOf = ({ mount, id }: Found): Decoder | undefined => mount.index.entries.notes(id)?.decoder;
 
 export const contentOf = ({ mount, id }: Found): ByteSource => mount.index.content(id);
 

@@ -2,6 +2,8 @@ import { lastAtOrBefore } from '../core/bytes/search.ts';
 import type { Disk } from '../disk/disk.ts';
 import { NumberColumn } from '../core/model/columns.ts';
 import { TIME_KINDS, type TimeKind } from '../core/model/entries.ts';
+import type { LoggedEvent } from '../core/model/format.ts';
+import type { Work } from '../core/work.ts';
 import type { Found } from './refs.ts';
 
 export interface TimeBin {
@@ -12,13 +14,26 @@ export interface TimeBin {
   readonly count: number;
 }
 
-/** Every stored time of every entry, in order. */
+/** What the volumes' own logs say happened, with each record as an offset in the image. */
+export function* loggedEvents(disk: Disk): Work<LoggedEvent[]> {
+  const all: LoggedEvent[] = [];
+  for (const { volume, index, offset, surveyed } of disk.mounts) {
+    if (!volume.events || !surveyed) continue;
+    for (const event of yield* volume.events(index)) all.push({ ...event, record: offset + event.record });
+  }
+  return all;
+}
+
+/** Every stored time of every entry, and the logged events, in order. */
 export class Timeline {
   private readonly times: Float64Array;
-  /** Each event as one number: (entry × kinds + kind) × mounts + mount. */
+  /** Each event as one number: (entry × kinds + kind) × mounts + mount. Logged ones count down from −1. */
   private readonly events: Float64Array;
 
-  constructor(private readonly disk: Disk) {
+  constructor(
+    private readonly disk: Disk,
+    private readonly logged: readonly LoggedEvent[] = [],
+  ) {
     const [times, events] = [new NumberColumn(Float64Array), new NumberColumn(Float64Array)];
     disk.mounts.forEach(({ index: { entries } }, mount) => {
       for (let id = 0; id < entries.count; id++) {
@@ -28,6 +43,11 @@ export class Timeline {
           events.push((id * TIME_KINDS.length + k) * disk.mounts.length + mount);
         });
       }
+    });
+    logged.forEach(({ time }, i) => {
+      if (Number.isNaN(time)) return;
+      times.push(time);
+      events.push(-1 - i);
     });
     // A native sort of the bare times, then each event drops into the last free place among its equals.
     this.times = Float64Array.from(times.values()).sort();
@@ -43,7 +63,8 @@ export class Timeline {
     return this.times.length;
   }
 
-  event(position: number): Found & { readonly kind: TimeKind } {
+  event(position: number): LoggedEvent | (Found & { readonly kind: TimeKind }) {
+    if (this.events[position] < 0) return this.logged[-1 - this.events[position]];
     const { mounts } = this.disk;
     const rest = Math.floor(this.events[position] / mounts.length);
     return {

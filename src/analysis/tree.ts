@@ -12,6 +12,8 @@ export interface TreeQuery {
   readonly text: string;
   readonly tags: readonly Tag[];
   readonly withDeleted: boolean;
+  /** The format's own files. */
+  readonly withSystem?: boolean;
   readonly sort: TreeSort;
 }
 
@@ -27,8 +29,12 @@ function matchesPattern(name: string, pattern: string): boolean {
   return /^\**$/.test(pattern.slice(next));
 }
 
+const isHidden = (entries: EntryTable, id: number, { withDeleted, withSystem }: TreeQuery): boolean =>
+  (!withDeleted && !entries.isLive(id)) || (!withSystem && entries.isSystem(id));
+
 /** Marks the entries that pass the filter, and the folders above them. */
-function passing(entries: EntryTable, { text, tags, withDeleted }: TreeQuery): Uint8Array {
+function passing(entries: EntryTable, query: TreeQuery): Uint8Array {
+  const { text, tags } = query;
   const wanted = text.trim().normalize().toLowerCase();
   const isPattern = /[*?]/.test(wanted);
   const marks = new Uint8Array(entries.count);
@@ -36,7 +42,7 @@ function passing(entries: EntryTable, { text, tags, withDeleted }: TreeQuery): U
     if (!marks[id]) {
       const name = entries.name(id).normalize().toLowerCase();
       const named = name.includes(wanted) || (isPattern && matchesPattern(name, wanted));
-      if (!named || !(withDeleted || entries.isLive(id)) || !hasAllTags(entries, id, tags)) continue;
+      if (!named || isHidden(entries, id, query) || !hasAllTags(entries, id, tags)) continue;
     }
     marks[id] = marks[entries.parent(id)] = 1;
   }
@@ -102,7 +108,7 @@ export class Tree {
       const marks = this.filtering ? passing(entries, this.query) : undefined;
       for (const stack = [ROOT]; stack.length > 0;) {
         const id = stack.pop() as number;
-        if (id !== ROOT && (marks ? !marks[id] : !this.query.withDeleted && !entries.isLive(id))) continue;
+        if (id !== ROOT && (marks ? !marks[id] : isHidden(entries, id, this.query))) continue;
         const shown = id !== ROOT || disk.partitionOf(mount) !== undefined;
         if (shown) {
           ids.push(id);

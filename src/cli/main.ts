@@ -4,9 +4,11 @@ import { parseOffset } from '../analysis/offsets.ts';
 import { CODE_PAGES } from '../core/bytes/text.ts';
 import { Disk } from '../disk/disk.ts';
 import { FORMATS } from '../formats/registry.ts';
-import { cat, check, ls } from './commands.ts';
+import { cat } from './cat.ts';
+import { check } from './check.ts';
 import { Failure } from './failure.ts';
 import { FileSource } from './file-source.ts';
+import { ls } from './ls.ts';
 import { warn, write } from './output.ts';
 import { DEFAULT_PORT, serve } from './serve.ts';
 
@@ -18,10 +20,11 @@ const HELP = `Blocklens ${version}: see what every byte of a disk image is for.
 Usage:
   blocklens [--port N] [--no-open]
       Serve the app on 127.0.0.1 (port ${DEFAULT_PORT}, or the next free one) and open a browser.
-  blocklens ls IMAGE [--deleted] [--hash] [--json]
+  blocklens ls IMAGE [--deleted] [--hash] [--id N] [--tag TEXT]… [--json]
       List volumes, folders and files. --deleted adds deleted entries, --hash adds SHA-256.
-  blocklens cat IMAGE PATH [--volume OFFSET] [--deleted]
-      Write one file to standard output. --deleted takes a deleted file.
+      --id and --tag keep only the entries with that ID, or with all those tags.
+  blocklens cat IMAGE PATH [--id N] [--volume OFFSET] [--deleted]
+      Write one file to standard output. With --id, PATH may be left out. --deleted takes a deleted file.
   blocklens check IMAGE [--json]
       Print the findings.
   blocklens --help | --version
@@ -47,11 +50,13 @@ const OPTIONS = {
   hash: flag,
   json: flag,
   volume: value,
+  id: value,
+  tag: { ...value, multiple: true as const },
 };
 
 const COMMANDS = new Map([
-  ['ls', { operands: ['IMAGE'], flags: ['deleted', 'hash', 'json'] }],
-  ['cat', { operands: ['IMAGE', 'PATH'], flags: ['volume', 'deleted'] }],
+  ['ls', { operands: ['IMAGE'], flags: ['deleted', 'hash', 'id', 'tag', 'json'] }],
+  ['cat', { operands: ['IMAGE', '[PATH]'], flags: ['id', 'volume', 'deleted'] }],
   ['check', { operands: ['IMAGE'], flags: ['json'] }],
 ]);
 
@@ -85,7 +90,8 @@ async function main(): Promise<number> {
   const stray = Object.keys(values).find((key) => !allowed.includes(key));
   if (stray) throw new Failure(`--${stray} does not go with ${name ?? 'serving the app'}; see blocklens --help`);
   if (!command) return serve(numberOf('port', values.port, 65535), !values['no-open']);
-  if (operands.length !== command.operands.length) {
+  const needed = command.operands.filter((operand) => !operand.startsWith('['));
+  if (operands.length < needed.length || operands.length > command.operands.length) {
     throw new Failure(`usage: blocklens ${name} ${command.operands.join(' ')}; see blocklens --help`);
   }
 
@@ -98,15 +104,19 @@ async function main(): Promise<number> {
     sectorSize: Number(oneOf('sector-size', values['sector-size'], SECTOR_SIZES)) || undefined,
     codePage: oneOf('code-page', values['code-page'], Object.keys(CODE_PAGES)),
   });
-  const flags = { ...values, volume: numberOf('volume', values.volume, Infinity) };
+  const flags = {
+    ...values,
+    volume: numberOf('volume', values.volume, Infinity),
+    id: numberOf('id', values.id, Infinity),
+  };
   if (name === 'cat') return cat(disk, operands[1], flags);
   return (name === 'ls' ? ls : check)(disk, flags);
 }
 
-// A reader such as `head` may close the pipe early. That is no failure.
+// A reader such as `head` may close the pipe early. That is no failure, and no reason to forget one.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') warn(`cannot write the output: ${error.message}`);
-  process.exit(error.code === 'EPIPE' ? 0 : 2);
+  process.exit(error.code === 'EPIPE' ? process.exitCode : 2);
 });
 
 try {

@@ -1,9 +1,11 @@
 import { describe, expect, test } from 'vitest';
+import { archiveOf } from '../../src/analysis/archive.ts';
 import { planConversion } from '../../src/analysis/convert.ts';
 import { Entropy } from '../../src/analysis/entropy.ts';
 import { freeSpace } from '../../src/analysis/free-lists.ts';
 import { findHidden } from '../../src/analysis/hidden.ts';
 import { mapBins } from '../../src/analysis/map-bins.ts';
+import { entriesWhere } from '../../src/analysis/refs.ts';
 import { csvLine } from '../../src/analysis/reports/csv.ts';
 import { safeName, UniqueNames } from '../../src/analysis/safe-paths.ts';
 import { Timeline } from '../../src/analysis/timeline.ts';
@@ -35,7 +37,7 @@ const liveHashes = (editor) =>
     .map((entry) => entry.sha256);
 
 describe.each(FILE_SYSTEMS)('from $id', (from) => {
-  test.each(FILE_SYSTEMS)('converting to $id carries every file over', (to) => {
+  test.each(FILE_SYSTEMS.filter(({ maker }) => maker))('converting to $id carries every file over', (to) => {
     const subject = WRITTEN.find(({ format }) => format === from);
     const source = open(livedIn(subject));
     const result = open(bytesOf(make(to, { size: 0 }, planConversion(mountOf(source), to.maker.traits).nodes)));
@@ -96,6 +98,16 @@ test('names that would collide are numbered, and long ones keep their ending', (
     'a (3).txt',
   ]);
   expect(safeName(`${'日'.repeat(200)}.jpg`)).toMatch(/^日{70,78}\.jpg$/);
+});
+
+test('the remarks of a ZIP file name all that lies under a renamed folder', () => {
+  const { disk } = open(make(elifs, {}, [folder('a:b', folder('in', file('x.txt', 'x'))), file('plain.txt', 'y')]));
+  const { remarks } = archiveOf(disk, entriesWhere(disk, () => true));
+  expect(remarks.map(({ savedAs, row }) => [savedAs, row.path])).toEqual([
+    ['a_b/', '/a:b'],
+    ['a_b/in/', '/a:b/in'],
+    ['a_b/in/x.txt', '/a:b/in/x.txt'],
+  ]);
 });
 
 test('no CSV cell can start a formula, even where a spreadsheet splits on semicolons', () => {

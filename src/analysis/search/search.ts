@@ -2,7 +2,7 @@ import { CHUNK_BYTES } from '../../core/bytes/chunks.ts';
 import { endOf, HOLE, totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { printable } from '../byte-text.ts';
-import { contentOf, fragmentsOf, physicalRanges, rangesOfKinds } from '../owners.ts';
+import { contentOf, decoderOf, fragmentsOf, physicalRanges, rangesOfKinds } from '../owners.ts';
 import { entriesWhere, refOf, type EntryRef, type Found } from '../refs.ts';
 import type { Matcher } from './matcher.ts';
 
@@ -10,13 +10,14 @@ import type { Matcher } from './matcher.ts';
 export type Scope = 'image' | 'unused' | Found;
 
 export interface Hit extends Range {
-  /** For a match that is not in one piece in the image: the file, and where in it. */
-  readonly across?: { readonly entry: EntryRef; readonly span: Range };
+  /** For a match that is not in one piece in the image: the file, where in it, and how it is stored. */
+  readonly across?: { readonly entry: EntryRef; readonly span: Range; readonly how: string };
   /** What stands before the match, the match, and what follows. */
   readonly context: readonly [string, string, string];
 }
 
 export const MOST_HITS = 100_000;
+const ACROSS = 'across fragments';
 const CONTEXT_BYTES = 20;
 const PREFETCHED_SEAMS = 128;
 
@@ -44,11 +45,7 @@ export class Search {
 
   async *run(scope: Scope): Searching {
     const { disk } = this;
-    if (typeof scope === 'object') {
-      const [content, fragments] = [contentOf(scope), fragmentsOf(scope)];
-      const ranges = [{ offset: 0, length: content.size }];
-      return yield* this.scan(content, ranges, (span, context) => this.addFromFile(scope, fragments, span, context));
-    }
+    if (typeof scope === 'object') return yield* this.scanFile(scope);
     if (scope === 'unused') yield* disk.runSurvey();
     const ranges =
       scope === 'image'
@@ -56,18 +53,26 @@ export class Search {
         : rangesOfKinds(disk, ['free', 'deleted', 'slack', 'unreachable', 'outside', 'bad', 'unparsed']);
     yield* this.scan(disk.source, ranges, (span, context) => this.hits.push({ ...span, context }));
     yield* disk.runSurvey();
-    const fragmented = entriesWhere(
-      disk,
-      ({ index: { entries } }, id) => entries.extentCount(id) > 1 && (scope === 'image' || !entries.isLive(id)),
-    );
-    for (const file of fragmented) yield* this.scanSeams(file);
+    const unseen = entriesWhere(disk, (mount, id) => {
+      const { entries } = mount.index;
+      return (entries.extentCount(id) > 1 || !!decoderOf({ mount, id })) && (scope === 'image' || !entries.isLive(id));
+    });
+    for (const file of unseen) yield* decoderOf(file) ? this.scanFile(file) : this.scanSeams(file);
+  }
+
+  private scanFile(file: Found): Searching {
+    const [content, fragments] = [contentOf(file), fragmentsOf(file)];
+    const ranges = [{ offset: 0, length: content.size }];
+    return this.scan(content, ranges, (span, context) => this.addFromFile(file, fragments, span, context));
   }
 
   private addFromFile(file: Found, fragments: readonly Range[], span: Range, context: Hit['context']): void {
-    const parts = physicalRanges(fragments, span);
+    const decoder = decoderOf(file);
+    const parts = decoder ? fragments : physicalRanges(fragments, span);
     const stored = parts.find(({ offset }) => offset !== HOLE);
     if (!stored) return;
-    const across = parts.length > 1 ? { entry: refOf(this.disk, file), span } : undefined;
+    const how = decoder?.title ?? ACROSS;
+    const across = decoder || parts.length > 1 ? { entry: refOf(this.disk, file), span, how } : undefined;
     this.hits.push({ ...stored, across, context });
   }
 
@@ -117,7 +122,7 @@ export class Search {
         if (at < fragmentStart || at >= seam || at + length <= seam || this.full) continue;
         const span = { offset: at, length };
         const first = fragments[i].offset === HOLE ? fragments[i + 1].offset : fragments[i].offset + at - fragmentStart;
-        const across = { entry: refOf(this.disk, file), span };
+        const across = { entry: refOf(this.disk, file), span, how: ACROSS };
         this.hits.push({ offset: first, length: seam - at, across, context: contextOf(bytes, start, length) });
       }
       yield;

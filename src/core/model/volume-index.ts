@@ -51,6 +51,14 @@ export class VolumeIndex {
     return this.entries.add({ ...entry, name: entry.name.slice(0, LIMITS.nameLength) });
   }
 
+  /** If entries were left out at a limit, the sentence that says so. What nothing claims may then be in use. */
+  get cutShort(): string | undefined {
+    const code = ['entry-limit', 'depth-limit']
+      .map((name) => `${this.family}.${name}`)
+      .find((one) => this.findings.has(one));
+    return code && this.findings.all().find((finding) => finding.code === code)?.message;
+  }
+
   private limit(name: string, message: string, at: Range): void {
     const code = `${this.family}.${name}`;
     if (!this.findings.has(code)) this.report('error', code, message, at);

@@ -1,7 +1,7 @@
 import { Fragment, type ReactNode } from 'react';
 import type { KindLook } from '../../analysis/kinds.ts';
 import type { RegionKind } from '../../core/model/claims.ts';
-import type { State } from '../../core/model/entries.ts';
+import type { Certainty, State } from '../../core/model/entries.ts';
 import { KIND_LOOKS, visible } from '../../workers/client/shared.ts';
 import { useImage } from '../store/images.ts';
 
@@ -56,6 +56,22 @@ export function StateBadge({ state }: { readonly state: State }): ReactNode {
     <span className={`badge ${state}`} title={STATE_MEANINGS[state]}>
       {state}
     </span>
+  );
+}
+
+const CERTAINTY_MEANINGS: Readonly<Record<Certainty, string>> = {
+  verified: 'A checksum, or the format’s own record with nothing written there since, proves this content.',
+  likely: 'The evidence is strong, but it is no proof.',
+  guess: 'The best reading of weak evidence. Check the content yourself.',
+};
+
+export function CertaintyBadge({ certainty }: { readonly certainty?: Certainty }): ReactNode {
+  return (
+    certainty && (
+      <span className={`badge ${certainty}`} title={CERTAINTY_MEANINGS[certainty]}>
+        {certainty}
+      </span>
+    )
   );
 }
 

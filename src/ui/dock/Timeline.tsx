@@ -13,9 +13,9 @@ const BINS = 48;
 
 const COLUMNS: readonly Column<EventRow>[] = [
   { title: 'Time, as stored', width: '166px', cell: ({ time }) => time },
-  { title: 'Event', width: '72px', className: 'muted', cell: ({ kind }) => kind },
+  { title: 'Event', width: 'minmax(72px, 0.3fr)', className: 'muted', cell: ({ what }) => what },
   { title: 'Path', width: 'minmax(120px, 1fr)', cell: ({ path }) => path },
-  { title: 'Deleted', width: '68px', cell: ({ state }) => state !== 'live' && <StateBadge state={state} /> },
+  { title: 'Deleted', width: '68px', cell: ({ state }) => state && state !== 'live' && <StateBadge state={state} /> },
 ];
 
 const seconds = (time: number): string => timeText(time).slice(0, 19);
@@ -43,7 +43,7 @@ export function Timeline(): ReactNode {
         label="Events"
         columns={COLUMNS}
         load={({ evidence }, first, count) => evidence.events(first, count)}
-        selects={({ ref }) => ({ entry: ref })}
+        selects={({ target }) => target}
         cursor={cursor}
         onCursor={setCursor}
         empty=""

@@ -92,6 +92,11 @@ export function FilesPane(): ReactNode {
         checked: query.withDeleted,
         run: () => change({ withDeleted: !query.withDeleted }),
       },
+      {
+        label: 'Show the format’s own files',
+        checked: query.withSystem ?? false,
+        run: () => change({ withSystem: !query.withSystem }),
+      },
     ],
   ];
   return (

@@ -1,10 +1,10 @@
-import { ChevronRight, File, Folder, HardDrive } from 'lucide-react';
+import { ChevronRight, File, FileCog, FileSymlink, Folder, HardDrive } from 'lucide-react';
 import { memo, type ReactNode } from 'react';
 import type { TreeRow } from '../../workers/api/files.ts';
 import { byteSize, counted, visible } from '../../workers/client/shared.ts';
 import { StateBadge, Untrusted } from '../common/Parts.tsx';
 
-const ICONS = { volume: HardDrive, folder: Folder, file: File };
+const ICONS = { volume: HardDrive, directory: Folder, file: File, link: FileSymlink, special: FileCog };
 const INDENT = 12;
 
 interface RowProps {

@@ -14,7 +14,7 @@ function Selected(): ReactNode {
     return (
       <Content key={carved.name} subject={{ extents: carved.extents }} name={carved.name} version={carved.extents} />
     );
-  if (!entry || (entry.directory && entry.size === 0)) return <Empty>Pick a file to see its content.</Empty>;
+  if (!entry || (entry.kind !== 'file' && entry.size === 0)) return <Empty>Pick a file to see its content.</Empty>;
   if (entry.state === 'lost')
     return (
       <Empty>{surveyed ? 'Nothing is left of this file’s content.' : 'Its content has not been looked for yet.'}</Empty>

@@ -5,7 +5,7 @@ import { byteSize, counted, grouped, hex, HOLE } from '../../workers/client/shar
 import { saveEntry, saveZip } from '../actions/save.ts';
 import { Button, Link } from '../common/Button.tsx';
 import { MenuButton } from '../common/Menu.tsx';
-import { Facts, StateBadge, Untrusted } from '../common/Parts.tsx';
+import { CertaintyBadge, Facts, StateBadge, Untrusted } from '../common/Parts.tsx';
 import { editTags, entryCommands, hasBytes, isEditable, undelete } from '../files/entry-commands.tsx';
 import { useImage } from '../store/images.ts';
 import { jumpToBytes, jumpToEntry } from '../store/selection.ts';
@@ -45,7 +45,7 @@ export function EntryCard({ entry }: { readonly entry: EntryDetails }): ReactNod
   const isTable = useImage((image) => image.state.volumes[ref.mount]?.isTable);
   const facts = [
     !isRoot && { name: 'Path', value: entry.fullPath },
-    (!directory || size > 0) && {
+    (entry.kind === 'file' || size > 0) && {
       name: 'Size',
       value:
         counted(size, 'byte') +
@@ -80,7 +80,7 @@ export function EntryCard({ entry }: { readonly entry: EntryDetails }): ReactNod
         </h3>
         {state !== 'live' && (
           <span className="muted">
-            deleted, <StateBadge state={state} />
+            deleted, <StateBadge state={state} /> <CertaintyBadge certainty={entry.certainty} />
           </span>
         )}
       </header>

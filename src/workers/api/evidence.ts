@@ -3,9 +3,14 @@ import { freeLists, roomIn, type FreeSpace, type VolumeLists } from '../../analy
 import { createHasher, type Hashes, type HashName } from '../../analysis/hashes.ts';
 import type { Hidden } from '../../analysis/hidden.ts';
 import { storedTime } from '../../analysis/listing.ts';
-import { fullPath, refOf, type EntryRef } from '../../analysis/refs.ts';
-import { Timeline, type TimeBin } from '../../analysis/timeline.ts';
-import type { State, TimeKind } from '../../core/model/entries.ts';
+import type { Target } from '../../analysis/inspect.ts';
+import { fullPath, refOf } from '../../analysis/refs.ts';
+import { loggedEvents, Timeline, type TimeBin } from '../../analysis/timeline.ts';
+import { faultsIn } from '../../core/bytes/chunked.ts';
+import { counted, timeText } from '../../core/bytes/display.ts';
+import { totalLength } from '../../core/bytes/source.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { State } from '../../core/model/entries.ts';
 import type { Finding } from '../../core/model/findings.ts';
 import type { FreeList, ListItem } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
@@ -31,10 +36,10 @@ export type HiddenRow = Hidden & { readonly text: string };
 
 export interface EventRow {
   readonly time: string;
-  readonly kind: TimeKind;
-  readonly ref: EntryRef;
+  readonly what: string;
+  readonly target: Target;
   readonly path: string;
-  readonly state: State;
+  readonly state?: State;
 }
 
 const SEVERITIES = ['error', 'warning', 'note'];
@@ -42,11 +47,14 @@ const SEVERITIES = ['error', 'warning', 'note'];
 /** Findings, free lists, hidden data, the timeline and hashes. */
 export class EvidenceApi {
   private readonly allFindings: () => FindingView[];
-  private readonly timeline: () => Timeline;
+  private readonly timeline: () => Promise<Timeline>;
   private lists?: { revision: number; volumes: Promise<VolumeLists[]> };
 
   constructor(private readonly session: Session) {
-    this.timeline = session.cached(() => new Timeline(session.disk));
+    this.timeline = session.cached(async () => {
+      const logged = await session.run(undefined, loggedEvents(session.disk));
+      return new Timeline(session.disk, logged);
+    });
     this.allFindings = session.cached(() =>
       session.disk.mounts
         .flatMap(({ index, offset }, mount) =>
@@ -110,20 +118,24 @@ export class EvidenceApi {
     }));
   }
 
-  timeBins(count: number, first?: number, end?: number): TimeBin[] {
-    return this.timeline().bins(count, first, end);
+  async timeBins(count: number, first?: number, end?: number): Promise<TimeBin[]> {
+    return (await this.timeline()).bins(count, first, end);
   }
 
-  events(first: number, count: number): Page<EventRow> {
+  async events(first: number, count: number): Promise<Page<EventRow>> {
+    const timeline = await this.timeline();
     const { disk } = this.session;
-    const timeline = this.timeline();
     const rows = Array.from({ length: Math.min(count, timeline.count - first) }, (_, i) => {
       const event = timeline.event(first + i);
+      if ('record' in event) {
+        const { time, what, path, record } = event;
+        return { time: timeText(time), what, path, target: { span: { offset: record, length: 1 } } };
+      }
       const state = event.mount.index.entries.state(event.id);
       return {
         time: storedTime(event.mount, event.id, event.kind),
-        kind: event.kind,
-        ref: refOf(disk, event),
+        what: event.kind,
+        target: { entry: refOf(disk, event) },
         path: fullPath(disk, event),
         state,
       };
@@ -133,6 +145,11 @@ export class EvidenceApi {
 
   async hash(subject: Subject, names: readonly HashName[]): Promise<Hashes> {
     const hasher = await createHasher(names);
-    return this.session.run('Hashing', hasher(await sourceOf(this.session, subject)));
+    const source = await sourceOf(this.session, subject);
+    const hashes = await this.session.run('Hashing', hasher(source));
+    const damaged = totalLength(faultsIn(source));
+    if (damaged > 0)
+      throw new Refusal(`There is no hash, because ${counted(damaged, 'byte')} of this cannot be decoded.`);
+    return hashes;
   }
 }

@@ -2,7 +2,7 @@ import { entriesWhere, fullPath, refOf, resolve, type EntryRef, type Found } fro
 import { tagGroups, type TagGroup } from '../../analysis/tags.ts';
 import { Tree, type TreeQuery } from '../../analysis/tree.ts';
 import { timeText } from '../../core/bytes/display.ts';
-import { NONE, ROOT, type State, type Tag } from '../../core/model/entries.ts';
+import { NONE, ROOT, type Certainty, type EntryKind, type State, type Tag } from '../../core/model/entries.ts';
 import type { Session } from '../session.ts';
 import { pageOf, type Page } from './page.ts';
 
@@ -11,14 +11,14 @@ export interface TreeRow {
   readonly name: string;
   /** From 1. */
   readonly level: number;
-  readonly kind: 'volume' | 'folder' | 'file';
+  readonly kind: 'volume' | EntryKind;
   /** Absent if there is nothing to open. */
   readonly open?: boolean;
   readonly state: State;
   readonly size?: number;
   readonly modified: string;
   readonly attributes: string;
-  /** For a volume, its format and label. */
+  /** For a volume, its format and label. For a link, its target. */
   readonly detail?: string;
 }
 
@@ -26,6 +26,7 @@ export interface DeletedRow {
   readonly ref: EntryRef;
   readonly path: string;
   readonly state: State;
+  readonly certainty?: Certainty;
   readonly size: number;
   readonly modified: string;
   readonly why: string;
@@ -61,7 +62,8 @@ export class FilesApi {
       index: { entries },
     } = mount;
     const partition = disk.partitionOf(mount);
-    const kind = id === ROOT ? 'volume' : entries.isDirectory(id) ? 'folder' : 'file';
+    const kind = id === ROOT ? 'volume' : entries.kind(id);
+    const target = entries.notes(id)?.target;
     const size = id === ROOT ? mount.source.size : entries.size(id);
     return {
       ref: refOf(disk, found),
@@ -70,13 +72,13 @@ export class FilesApi {
       kind,
       open: entries.hasChildren(id) ? this.tree.isOpen(disk, found) : undefined,
       state: entries.state(id),
-      size: kind === 'folder' && size === 0 ? undefined : size,
+      size: kind !== 'file' && size === 0 ? undefined : size,
       modified: this.modified(found),
       attributes: entries.attributes(id),
       detail:
         id === ROOT
           ? [volume.title, volume.label, volume.notParsed && 'not parsed'].filter(Boolean).join(' · ')
-          : undefined,
+          : target && `→ ${target}`,
     };
   }
 
@@ -139,6 +141,7 @@ export class FilesApi {
         ref: refOf(disk, found),
         path: fullPath(disk, found),
         state: entries.state(found.id),
+        certainty: entries.certainty(found.id),
         size: entries.size(found.id),
         modified: this.modified(found),
         why,

@@ -95,7 +95,7 @@ export class ScanningApi {
   hits(first: number, count: number): Page<HitRow> {
     const { disk, scans } = this.session;
     return pageOf(scans.get('search')?.result.hits, first, count, (hit) => {
-      if (hit.across) return { ...hit, where: `${hit.across.entry.path}, across fragments` };
+      if (hit.across) return { ...hit, where: `${hit.across.entry.path}, ${hit.across.how}` };
       const [start, end] = [hit.offset, hit.offset + hit.length - 1].map((offset) =>
         placeText(disk, placeAt(disk, offset)),
       );

@@ -1,0 +1,9 @@
+export interface Flags {
+  readonly json?: boolean;
+  readonly deleted?: boolean;
+  readonly hash?: boolean;
+  readonly volume?: number;
+  readonly id?: number;
+  /** Each is a tag's text, or `group: text`. */
+  readonly tag?: readonly string[];
+}
