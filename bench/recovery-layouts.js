@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { churn, CONTENTS, layout, PLACINGS } from '../test/formats/fat/recover-layouts.js';
+import { churn, CONTENTS, layout, PLACINGS } from '../test/recovery/layouts.js';
 
 /** Not the seeds of the tests, by which the weights were chosen. */
 const SEEDS = [101, 102, 103];

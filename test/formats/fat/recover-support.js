@@ -1,8 +1,9 @@
+import { expect } from 'vitest';
 import { MemorySource } from '../../../src/core/bytes/source.ts';
 import { Disk } from '../../../src/disk/disk.ts';
 import { ROOT } from '../../../src/core/model/entries.ts';
 import { finish } from '../../../src/core/work.ts';
-import { bytesOf } from '../../support/images.js';
+import { bytesOf, sha256 } from '../../support/images.js';
 
 /** The deleted entries of a volume, by path. */
 export function deletedIn({ index }) {
@@ -30,6 +31,11 @@ export function mounted(image, scan = true) {
 }
 
 export const recovered = (volume, scan) => deletedIn(mounted(volume.bytes, scan));
+
+export function expectBack(rows, path, content, state = 'inferred') {
+  expect(rows.get(path), path).toMatchObject({ state });
+  expect(sha256(rows.get(path).content), path).toBe(sha256(content));
+}
 
 /** Counts what is read from it. */
 export class MeteredSource extends MemorySource {

@@ -1,75 +1,32 @@
-import type { State } from '../../../core/model/entries.ts';
-import type { EntryTable } from '../../../core/model/entry-table.ts';
-import type { Run } from './runs.ts';
-import type { Space } from './space.ts';
+import type { ByteSource } from '../../../core/bytes/source.ts';
+import type { RegionMap } from '../../../core/model/regions.ts';
+import { Space, type Case, type Clusters, type DeletedFile } from '../../../recovery/index.ts';
+import type { Geometry } from '../geometry.ts';
+import { FIRST_CLUSTER } from '../layout.ts';
 
-/** FAT keeps the time of the last write in steps of two seconds. */
-const TIME_STEP = 2000;
+export const clustersOf = ({ dataOffset, clusterSize, clusterCount }: Geometry): Clusters => ({
+  offset: dataOffset,
+  size: clusterSize,
+  firstNumber: FIRST_CLUSTER,
+  count: clusterCount,
+});
 
-export interface Verdict {
-  readonly state: Exclude<State, 'live'>;
-  readonly runs: readonly Run[];
-  readonly why: string;
-  readonly overwrittenBy?: number;
+/** The clusters, with what it takes to read slots and chains in them. */
+export class FatSpace extends Space {
+  constructor(
+    source: ByteSource,
+    readonly geometry: Geometry,
+    regions: RegionMap,
+  ) {
+    super(source, clustersOf(geometry), regions);
+  }
 }
 
-/** A deleted file that has content to be found. */
-export interface DeletedFile {
-  readonly id: number;
-  readonly size: number;
-  /** Its length in clusters. */
-  readonly count: number;
-  /** How many bytes of its last cluster it uses. */
-  readonly tail: number;
-  /** In lower case, from the long name if there is one. */
-  readonly extension: string;
+export interface FatCase extends Case {
+  readonly space: FatSpace;
+}
+
+export interface FatFile extends DeletedFile {
   /** A cluster that was given out at about the same time: its folder's. */
   readonly neighbour: number;
-  /** Its first cluster, which changes if the high word is put back. */
-  start: number;
-  /** The cluster where its data is seen to stop. */
-  anchor?: number;
-  /** A sentence on how the first cluster was found, where that took more than reading it. */
-  startNote?: string;
-  /** Another entry for the same file, left by a rename or a move. That one is solved for both. */
-  twin?: DeletedFile;
-  verdict?: Verdict;
-}
-
-/** What one survey may still spend on looking for fragments. When it runs out, cheaper rules decide. */
-export interface Effort {
-  /** Read for tails and continuity. */
-  readBytes: number;
-  /** Walked to validate content. */
-  checkBytes: number;
-  /** Of searches that read nothing. */
-  steps: number;
-}
-
-/** What all the passes over the deleted files of a volume share. */
-export interface Case {
-  readonly space: Space;
-  readonly entries: EntryTable;
-  readonly effort: Effort;
-}
-
-export const lastInPlace = (file: DeletedFile): number => file.start + file.count - 1;
-
-export const unsettled = (files: readonly DeletedFile[]): DeletedFile[] =>
-  files.filter((file) => !file.verdict && !file.twin);
-
-export function settle({ space }: Case, file: DeletedFile, verdict: Verdict): void {
-  file.verdict = verdict;
-  for (const run of verdict.runs) space.take(run, file.id);
-}
-
-/** NaN if the entry has no times. A copy keeps the modification time of its original, so that alone says little. */
-export function lastWritten(entries: EntryTable, id: number): number {
-  const [created, modified] = [entries.time(id, 'created'), entries.time(id, 'modified')];
-  return created > modified || Number.isNaN(modified) ? created : modified;
-}
-
-/** Whether one entry was made after the other was last written, so that the other cannot have grown around it. */
-export function cameAfter(entries: EntryTable, later: number, earlier: number): boolean {
-  return later >= 0 && earlier >= 0 && entries.time(later, 'created') > lastWritten(entries, earlier) + TIME_STEP;
 }

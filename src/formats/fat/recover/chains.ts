@@ -1,14 +1,15 @@
 import type { Work } from '../../../core/work.ts';
+import { settle } from '../../../recovery/index.ts';
+import { clustersIn, type Run } from '../../../recovery/runs.ts';
 import { FatTable, FREE } from '../table.ts';
-import { settle, type Case, type DeletedFile } from './case.ts';
-import { clustersIn, type Run } from './runs.ts';
+import type { FatCase, FatFile } from './case.ts';
 
 /** Chains that outlived their entries: never freed, or freed in only one copy of the FAT. */
 export class Chains {
   private readonly active: FatTable;
   private readonly spare?: FatTable;
 
-  constructor(private readonly shared: Case) {
+  constructor(private readonly shared: FatCase) {
     const { source, geometry } = shared.space;
     this.active = new FatTable(source, geometry);
     if (geometry.tableCount > 1) this.spare = new FatTable(source, geometry, geometry.activeTable === 0 ? 1 : 0);
@@ -31,7 +32,7 @@ export class Chains {
   }
 
   /** Settles a file if a chain of its length starts at its first cluster. */
-  *settle(file: DeletedFile): Work {
+  *settle(file: FatFile): Work {
     const own = yield* this.from(file.start, file.count);
     const runs = own ?? (this.spare && (yield* this.from(file.start, file.count, this.spare)));
     if (!runs || clustersIn(runs) !== file.count) return;

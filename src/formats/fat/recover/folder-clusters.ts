@@ -20,8 +20,8 @@ import {
   storedName,
 } from '../slots.ts';
 import { decodeDate } from '../times.ts';
+import type { FatSpace } from './case.ts';
 import { WORD } from './high-word.ts';
-import type { Space } from './space.ts';
 
 const { caseFlags, modifiedDate, clusterLow } = SHORT_SLOT.fields;
 /** The bits of that byte that no system uses. */
@@ -35,20 +35,15 @@ export interface Dots {
 }
 
 /** A first cluster names itself, which no copy of it elsewhere does. Some systems leave out the high word there. */
-export function readDots(
-  bytes: Uint8Array,
-  at: number,
-  cluster: number,
-  { bits, rootCluster }: Geometry,
-): Dots | undefined {
-  if (dotCount(bytes, at) !== 1 || dotCount(bytes, at + SLOT_SIZE) !== 2 || !isFolder(bytes, at)) return undefined;
-  if (![cluster, cluster % WORD].includes(firstClusterOf(bytes, at, bits))) return undefined;
-  const parent = firstClusterOf(bytes, at + SLOT_SIZE, bits);
-  return { parent: parent === rootCluster ? 0 : parent, created: slotDetails(bytes, at).created };
+export function readDots(bytes: Uint8Array, cluster: number, { bits, rootCluster }: Geometry): Dots | undefined {
+  if (dotCount(bytes, 0) !== 1 || dotCount(bytes, SLOT_SIZE) !== 2 || !isFolder(bytes, 0)) return undefined;
+  if (![cluster, cluster % WORD].includes(firstClusterOf(bytes, 0, bits))) return undefined;
+  const parent = firstClusterOf(bytes, SLOT_SIZE, bits);
+  return { parent: parent === rootCluster ? 0 : parent, created: slotDetails(bytes, 0).created };
 }
 
-export function dotsOf(space: Space, cluster: number): Dots | undefined {
-  return space.exists(cluster) ? readDots(space.read(cluster, 2 * SLOT_SIZE), 0, cluster, space.geometry) : undefined;
+export function dotsOf(space: FatSpace, cluster: number): Dots | undefined {
+  return space.exists(cluster) ? readDots(space.read(cluster, 2 * SLOT_SIZE), cluster, space.geometry) : undefined;
 }
 
 /** Far stricter than reading a folder is, because this is asked of arbitrary data. */
@@ -72,9 +67,9 @@ export function isLikelySlot(bytes: Uint8Array, at: number, geometry: Geometry):
 }
 
 /** Whether a cluster could be a later one of a folder: nothing but likely slots, up to an end mark. */
-export function isLaterCluster(bytes: Uint8Array, start: number, geometry: Geometry): boolean {
+export function isLaterCluster(bytes: Uint8Array, geometry: Geometry): boolean {
   let named = false;
-  for (let at = start; at < start + geometry.clusterSize; at += SLOT_SIZE) {
+  for (let at = 0; at < bytes.length; at += SLOT_SIZE) {
     if (bytes[at] === END_MARK) return named;
     if (!isLikelySlot(bytes, at, geometry)) return false;
     named ||= !isLongSlot(bytes, at);

@@ -1,10 +1,10 @@
 import { grouped } from '../../../core/bytes/display.ts';
 import { isZero } from '../../../core/bytes/search.ts';
 import type { Work } from '../../../core/work.ts';
-import { lastInPlace, type Case, type DeletedFile } from './case.ts';
-import { openingOf, type Opening } from './signatures.ts';
-import type { Space } from './space.ts';
-import { fitOf } from './tails.ts';
+import { lastInPlace } from '../../../recovery/case.ts';
+import { openingOf, type Opening } from '../../../recovery/evidence/signatures.ts';
+import { fitOf } from '../../../recovery/evidence/tails.ts';
+import type { FatCase, FatFile, FatSpace } from './case.ts';
 
 export const WORD = 2 ** 16;
 
@@ -17,7 +17,7 @@ const CLUSTERS_NEARBY = 8;
 const STEPS_PER_CANDIDATE = 8;
 
 /** The clusters with the low word of this one, outwards from the one nearest to `near`. */
-export function* withEachHighWord(space: Space, low: number, near: number): Generator<number> {
+export function* withEachHighWord(space: FatSpace, low: number, near: number): Generator<number> {
   const words = Math.ceil(space.end / WORD);
   const middle = Math.max(0, Math.min(words - 1, Math.round((near - low) / WORD)));
   for (let distance = 0; distance < words; distance++) {
@@ -27,7 +27,7 @@ export function* withEachHighWord(space: Space, low: number, near: number): Gene
   }
 }
 
-function endEvidence(space: Space, file: DeletedFile): number {
+function endEvidence(space: FatSpace, file: FatFile): number {
   const last = lastInPlace(file);
   for (let skipped = 0; skipped <= (file.count > 1 ? CLUSTERS_NEARBY : 0); skipped++) {
     if (!space.isOpen(last + skipped)) continue;
@@ -38,7 +38,7 @@ function endEvidence(space: Space, file: DeletedFile): number {
   return 0;
 }
 
-function evidenceFor(space: Space, file: DeletedFile, start: number): number {
+function evidenceFor(space: FatSpace, file: FatFile, start: number): number {
   if (!space.isOpen(start)) return -Infinity;
   const opening = openingOf(space, file, start);
   if (opening === 'blank') return BY_OPENING.blank;
@@ -47,7 +47,7 @@ function evidenceFor(space: Space, file: DeletedFile, start: number): number {
 }
 
 /** Windows clears the high word of the first cluster when it deletes a file on FAT32. This tries each value. */
-export function* restoreHighWord({ space, effort }: Case, file: DeletedFile, near: number): Work {
+export function* restoreHighWord({ space, effort }: FatCase, file: FatFile, near: number): Work {
   const stated = file.start;
   let best = Math.max(ENOUGH, evidenceFor(space, file, stated) + EVIDENCE.asStated);
   let tried = 0;

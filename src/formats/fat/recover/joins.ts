@@ -2,10 +2,10 @@ import { lastAtOrBefore } from '../../../core/bytes/search.ts';
 import { DELETED_MARK, END_MARK, LAST_LONG_SLOT, LONG_UNITS, SLOT_SIZE } from '../layout.ts';
 import { firstClusterOf, holdsEntry, isFolder, isLongSlot, longSlotChecksum, longSlotText } from '../slots.ts';
 import { shortNameChecksum, sizeOf, slotDetails, storedName } from '../slots.ts';
+import type { FatSpace } from './case.ts';
 import { dotsOf, isLaterCluster } from './folder-clusters.ts';
 import { WORD } from './high-word.ts';
 import { namesEntry } from './old-names.ts';
-import type { Space } from './space.ts';
 
 /** What each sign is worth, and how it reads after "as". */
 const SIGNS = {
@@ -53,7 +53,7 @@ export interface Join {
   readonly reason: string;
 }
 
-export function readPiece(space: Space, cluster: number): Piece {
+export function readPiece(space: FatSpace, cluster: number): Piece {
   const bytes = space.read(cluster).slice();
   const children: Child[] = [];
   let [at, parent] = [0, undefined as number | undefined];
@@ -121,7 +121,7 @@ export class Joiner {
   readonly loose: Piece[] = [];
   private shelves?: Record<'place' | 'sequence' | 'name' | 'parent', Shelf>;
 
-  constructor(private readonly space: Space) {}
+  constructor(private readonly space: FatSpace) {}
 
   add(cluster: number): void {
     const piece = this.pieceAt(cluster);
@@ -132,10 +132,7 @@ export class Joiner {
     const { space, pieces } = this;
     if (!space.isOpen(cluster)) return undefined;
     if (!pieces.has(cluster)) {
-      pieces.set(
-        cluster,
-        isLaterCluster(space.read(cluster), 0, space.geometry) ? readPiece(space, cluster) : undefined,
-      );
+      pieces.set(cluster, isLaterCluster(space.read(cluster), space.geometry) ? readPiece(space, cluster) : undefined);
     }
     return pieces.get(cluster);
   }

@@ -4,11 +4,11 @@ import type { Work } from '../../../core/work.ts';
 import { SLOT_SIZE } from '../layout.ts';
 import { firstClusterOf } from '../slots.ts';
 import { FatTable } from '../table.ts';
-import type { Space } from './space.ts';
+import type { FatSpace } from './case.ts';
 import { slotBefore, type DeletedTree, type Folder } from './tree.ts';
 
 /** Adds the unused entries that indexing met in live folders. A slot that has since been reused is left out. */
-export function* followLeads(space: Space, { leads, entries }: VolumeIndex, tree: DeletedTree): Work {
+export function* followLeads(space: FatSpace, { leads, entries }: VolumeIndex, tree: DeletedTree): Work {
   const { source, geometry } = space;
   const parents = new Map<number, number>();
   for (let i = 0; i + 1 < leads.length; i += 2) parents.set(leads.data[i + 1], leads.data[i]);

@@ -3,10 +3,11 @@ import { lastAtOrBefore } from '../../../core/bytes/search.ts';
 import { NONE, ROOT } from '../../../core/model/entries.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
-import { lastInPlace, lastWritten, type Case, type DeletedFile } from './case.ts';
+import { lastInPlace, lastWritten } from '../../../recovery/case.ts';
+import { fitOf } from '../../../recovery/evidence/tails.ts';
+import type { FatCase, FatFile } from './case.ts';
 import { dotsOf, type Dots } from './folder-clusters.ts';
 import type { Piece } from './joins.ts';
-import { fitOf } from './tails.ts';
 import type { DeletedTree } from './tree.ts';
 
 const SHELTER = '(orphans)';
@@ -14,11 +15,11 @@ const SHELTER = '(orphans)';
 /** Lists the directory clusters that no entry leads to, under their parent where `..` still tells it. */
 export class Orphans {
   private shelter?: number;
-  private readonly files: DeletedFile[];
+  private readonly files: FatFile[];
   private readonly starts: number[];
 
   constructor(
-    private readonly shared: Case,
+    private readonly shared: FatCase,
     private readonly index: VolumeIndex,
     private readonly tree: DeletedTree,
   ) {

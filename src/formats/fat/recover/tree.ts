@@ -2,16 +2,15 @@ import { grouped } from '../../../core/bytes/display.ts';
 import { NONE } from '../../../core/model/entries.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
+import { deletedFile, lostTo } from '../../../recovery/index.ts';
 import { END_MARK, MAX_SLOTS, SLOT_SIZE } from '../layout.ts';
 import { firstClusterOf, holdsEntry, isFolder, sizeOf, slotDetails } from '../slots.ts';
-import type { Case, DeletedFile } from './case.ts';
+import type { FatCase, FatFile, FatSpace } from './case.ts';
 import type { Chains } from './chains.ts';
 import { dotsOf, isLikelySlot } from './folder-clusters.ts';
 import { withEachHighWord, WORD } from './high-word.ts';
 import { LIKELY_JOIN, readPiece, SURE_JOIN, type Joiner, type Piece } from './joins.ts';
 import { oldName, type Previous } from './old-names.ts';
-import type { Space } from './space.ts';
-import { lostTo } from './starts.ts';
 
 export interface Folder {
   readonly id: number;
@@ -33,7 +32,7 @@ const UNREAD = 'Its clusters were not found.';
 
 /** Adds deleted entries to the index, and all that their folders' clusters still list. Files are only gathered. */
 export class DeletedTree {
-  readonly files: DeletedFile[] = [];
+  readonly files: FatFile[] = [];
   /** Deleted folders whose first cluster is gone, by that cluster: the folders in them may still name it. */
   readonly lostFolders = new Map<number, number>();
   /** Two entries may name one cluster. Those that `..` and the time of creation both bear out go first. */
@@ -49,7 +48,7 @@ export class DeletedTree {
   private unfinished = 0;
 
   constructor(
-    private readonly shared: Case,
+    private readonly shared: FatCase,
     private readonly index: VolumeIndex,
     private readonly chains: Chains,
     private readonly joiner: Joiner,
@@ -59,7 +58,7 @@ export class DeletedTree {
   /** Adds the short entry at `record`, if the slot holds one. */
   addEntry(parent: Folder, record: number, previous: Previous): void {
     const { slot, index } = this;
-    const { source, geometry, clusterBytes } = this.shared.space;
+    const { source, geometry } = this.shared.space;
     source.readInto(record, slot);
     if (!holdsEntry(slot, 0)) return;
     const [directory, start] = [isFolder(slot, 0), firstClusterOf(slot, 0, geometry.bits)];
@@ -81,17 +80,7 @@ export class DeletedTree {
     });
     if (id === NONE || empty) return;
     if (directory) return this.nominate(id, start, parent.cluster);
-    const count = Math.ceil(size / clusterBytes);
-    const extension = /\.([^.]{1,4})$/.exec(name)?.[1].toLowerCase() ?? '';
-    this.files.push({
-      id,
-      size,
-      count,
-      tail: size - (count - 1) * clusterBytes,
-      extension,
-      neighbour: parent.cluster,
-      start,
-    });
+    this.files.push({ ...deletedFile(this.shared, id, start), neighbour: parent.cluster });
   }
 
   private nominate(id: number, stated: number, parent: number): void {
@@ -213,7 +202,7 @@ export class DeletedTree {
 }
 
 /** Steps back through slots, given the cluster that comes before each. */
-export function slotBefore(space: Space, clusterBefore: (cluster: number) => number | undefined): Previous {
+export function slotBefore(space: FatSpace, clusterBefore: (cluster: number) => number | undefined): Previous {
   const { root, dataOffset } = space.geometry;
   return (offset) => {
     if (offset < dataOffset) return offset > root.offset ? offset - SLOT_SIZE : undefined;

@@ -1,9 +1,9 @@
-import { NONE } from '../../../core/model/entries.ts';
-import type { Work } from '../../../core/work.ts';
-import { cameAfter, type Case, type DeletedFile } from './case.ts';
-import { Continuity, textureOf } from './continuity.ts';
-import { beliesName, openingOf } from './signatures.ts';
-import { fitOf, stopsIn } from './tails.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { Work } from '../../core/work.ts';
+import { cameAfter, type Case, type DeletedFile } from '../case.ts';
+import { Continuity, textureOf } from '../evidence/continuity.ts';
+import { beliesName, openingOf } from '../evidence/signatures.ts';
+import { fitOf, stopsIn } from '../evidence/tails.ts';
 
 /** A join this cheap means that one cluster reads on into the next. */
 const READS_ON = -4;

@@ -1,15 +1,21 @@
-import { appendRange, HOLE, PREFETCH_BYTES, type ByteSource, type Range } from '../../../core/bytes/source.ts';
-import { NONE } from '../../../core/model/entries.ts';
-import type { RegionMap } from '../../../core/model/regions.ts';
-import type { Work } from '../../../core/work.ts';
-import { clusterAt, clusterLimit, clusterOffset, type Geometry } from '../geometry.ts';
-import { FIRST_CLUSTER } from '../layout.ts';
+import { CHUNK_BYTES } from '../core/bytes/chunks.ts';
+import { appendRange, HOLE, PREFETCH_BYTES, type ByteSource, type Range } from '../core/bytes/source.ts';
+import { NONE } from '../core/model/entries.ts';
+import type { Blocks } from '../core/model/format.ts';
+import type { RegionMap } from '../core/model/regions.ts';
+import type { Work } from '../core/work.ts';
 import { appendRun, RunSet, type Run } from './runs.ts';
 
 /** What `holder` gives for a free cluster that no deleted entry has been given. */
 export const NOBODY = -2;
 const PAGE = 128;
 const BATCH = PREFETCH_BYTES / 2 ** 15;
+
+/** Where a volume's clusters lie. A size is a multiple of 128 bytes, and no cluster has the number 0. */
+export interface Clusters extends Omit<Blocks, 'name'> {
+  /** As the volume states it. The image may hold fewer. */
+  readonly count: number;
+}
 
 /** The clusters of a volume as recovery shares them out. It is what keeps a cluster from having two owners. */
 export class Space {
@@ -25,14 +31,15 @@ export class Space {
   /** `regions` are those of the live volume. */
   constructor(
     readonly source: ByteSource,
-    readonly geometry: Geometry,
+    private readonly clusters: Clusters,
     private readonly regions: RegionMap,
   ) {
-    const { dataOffset, clusterSize: clusterBytes } = geometry;
+    const { offset, size: clusterBytes, firstNumber, count } = clusters;
     const runs: Run[] = [];
-    [this.clusterBytes, this.end] = [clusterBytes, clusterLimit(geometry, source)];
-    for (const region of regions.within(dataOffset, this.offsetOf(this.end) - dataOffset, ['free', 'unparsed'])) {
-      const first = Math.max(FIRST_CLUSTER, this.clusterAt(region.offset + clusterBytes - 1));
+    this.clusterBytes = clusterBytes;
+    this.end = Math.max(firstNumber, Math.min(firstNumber + count, this.clusterAt(source.size)));
+    for (const region of regions.within(offset, this.offsetOf(this.end) - offset, ['free', 'unparsed'])) {
+      const first = Math.max(firstNumber, this.clusterAt(region.offset + clusterBytes - 1));
       appendRun(runs, first, Math.min(this.end, this.clusterAt(region.offset + region.length)) - first);
     }
     this.free = new RunSet(runs);
@@ -40,15 +47,15 @@ export class Space {
   }
 
   offsetOf(cluster: number): number {
-    return clusterOffset(this.geometry, cluster);
+    return this.clusters.offset + (cluster - this.clusters.firstNumber) * this.clusterBytes;
   }
 
   clusterAt(offset: number): number {
-    return clusterAt(this.geometry, offset);
+    return Math.floor((offset - this.clusters.offset) / this.clusterBytes) + this.clusters.firstNumber;
   }
 
   exists(cluster: number): boolean {
-    return cluster >= FIRST_CLUSTER && cluster < this.end;
+    return cluster >= this.clusters.firstNumber && cluster < this.end;
   }
 
   /** Valid until the next read. */
@@ -67,6 +74,8 @@ export class Space {
       for (const item of batch) {
         const work = visit(item);
         if (work) yield* work;
+        // An item may read a whole cluster.
+        if (this.clusterBytes >= CHUNK_BYTES) yield;
       }
       yield;
     }

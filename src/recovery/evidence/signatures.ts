@@ -1,8 +1,8 @@
-import { isZero, trimmedLength } from '../../../core/bytes/search.ts';
-import { sniff, SNIFF_BYTES } from '../../../content/sniff.ts';
-import type { DeletedFile } from './case.ts';
+import { isZero, trimmedLength } from '../../core/bytes/search.ts';
+import { sniff, SNIFF_BYTES } from '../../content/sniff.ts';
+import type { DeletedFile } from '../case.ts';
 import { textureOf } from './continuity.ts';
-import type { Space } from './space.ts';
+import type { Space } from '../space.ts';
 import { isText } from './tails.ts';
 
 /** Extensions whose files start alike. Each line has the ones that `sniff` gives for them. */

@@ -1,6 +1,6 @@
-import type { Work } from '../../../core/work.ts';
-import type { DeletedFile } from './case.ts';
-import { appendRun, type RunSet, type Run } from './runs.ts';
+import type { Work } from '../../core/work.ts';
+import type { DeletedFile } from '../case.ts';
+import { appendRun, type RunSet, type Run } from '../runs.ts';
 
 const MAX_TURNS = 2 ** 18;
 

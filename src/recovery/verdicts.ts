@@ -1,10 +1,10 @@
-import { counted, grouped } from '../../../core/bytes/display.ts';
-import { HOLE } from '../../../core/bytes/source.ts';
-import type { Walk } from '../../../content/reader.ts';
-import { NONE } from '../../../core/model/entries.ts';
+import { counted, grouped } from '../core/bytes/display.ts';
+import { HOLE } from '../core/bytes/source.ts';
+import type { Walk } from '../content/reader.ts';
+import { NONE } from '../core/model/entries.ts';
 import type { Case, DeletedFile, Verdict } from './case.ts';
 import { appendRun, clustersIn, type Run } from './runs.ts';
-import type { Fit } from './tails.ts';
+import type { Fit } from './evidence/tails.ts';
 
 /** What settled the choice of the clusters between a file's first and last. */
 export type Basis = 'no choice' | 'continuity' | 'habit';

@@ -1,48 +1,16 @@
-import type { Work } from '../../../core/work.ts';
-import { settle, type Case, type DeletedFile } from './case.ts';
-import { clustersIn, type RunSet } from './runs.ts';
+import type { Work } from '../../core/work.ts';
+import { settle, type Case, type DeletedFile } from '../case.ts';
+import { clustersIn, type RunSet } from '../runs.ts';
 import { propose } from './share.ts';
-import type { Space } from './space.ts';
-import { fitOf, stopsIn, USUAL_ZEROS } from './tails.ts';
-import { fails, passes, searchLayouts, validate } from './validate.ts';
-import { inferred, validated } from './verdicts.ts';
+import type { LooseEnds } from '../evidence/loose-ends.ts';
+import { fitOf, USUAL_ZEROS } from '../evidence/tails.ts';
+import { fails, passes, searchLayouts, validate } from '../evidence/validate.ts';
+import { inferred, validated } from '../verdicts.ts';
 
-const MAX_PER_TAIL = 256;
 const MAX_TRIED = 4;
 const MAX_CLUSTERS = 2 ** 16;
 /** A lone match counts only if one would turn up by chance less often than this. */
 const CHANCE = 1 / 16;
-
-/** The free clusters in which data stops, by where it stops. The deep scan fills it. */
-export class LooseEnds {
-  private readonly byTail = new Map<number, number[]>();
-  count = 0;
-
-  note(cluster: number, bytes: Uint8Array): void {
-    const [stop] = stopsIn(bytes);
-    if (stop === undefined) return;
-    const clusters = this.byTail.get(stop) ?? [];
-    if (clusters.length < MAX_PER_TAIL) clusters.push(cluster);
-    this.byTail.set(stop, clusters);
-    this.count++;
-  }
-
-  /** Only those that no file has been given. */
-  openIn(space: Space): LooseEnds {
-    const open = new LooseEnds();
-    open.count = this.count;
-    for (const [tail, clusters] of this.byTail) {
-      const left = clusters.filter((cluster) => space.isOpen(cluster));
-      open.byTail.set(tail, left);
-      open.count -= clusters.length - left.length;
-    }
-    return open;
-  }
-
-  at(tail: number): readonly number[] {
-    return this.byTail.get(tail) ?? [];
-  }
-}
 
 /** The open clusters after the file's start, then those that lead up to `anchor`. */
 function candidatesFor({ space }: Case, file: DeletedFile, pool: RunSet, anchor: number): number[] {

@@ -1,9 +1,9 @@
-import { isZero } from '../../../core/bytes/search.ts';
-import { endOf } from '../../../core/bytes/source.ts';
-import type { Work } from '../../../core/work.ts';
-import type { Case, DeletedFile } from './case.ts';
-import type { RunSet } from './runs.ts';
-import type { Space } from './space.ts';
+import { isZero } from '../../core/bytes/search.ts';
+import { endOf } from '../../core/bytes/source.ts';
+import type { Work } from '../../core/work.ts';
+import type { Case, DeletedFile } from '../case.ts';
+import type { RunSet } from '../runs.ts';
+import type { Space } from '../space.ts';
 
 /** Systems pad a file's last sector with zeros. Larger sectors are whole multiples of this, so it serves for all. */
 const SECTOR = 512;

@@ -1,7 +1,7 @@
-import { trimmedLength } from '../../../core/bytes/search.ts';
-import { sniff } from '../../../content/sniff.ts';
-import type { Work } from '../../../core/work.ts';
-import type { Case } from './case.ts';
+import { trimmedLength } from '../../core/bytes/search.ts';
+import { sniff } from '../../content/sniff.ts';
+import type { Work } from '../../core/work.ts';
+import type { Case } from '../case.ts';
 import { expectLines, expectSignal, Grams, type Expectation } from './edges.ts';
 import { SeamModel } from './seam-model.ts';
 import { isText, stopsIn } from './tails.ts';

@@ -1,5 +1,5 @@
-import { readInt } from '../../../core/bytes/integers.ts';
-import { latin1 } from '../../../core/bytes/text.ts';
+import { readInt } from '../../core/bytes/integers.ts';
+import { latin1 } from '../../core/bytes/text.ts';
 
 // Costs here are negative logs of likelihood ratios: below zero speaks for a join, above zero against it.
 

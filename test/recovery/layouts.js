@@ -1,5 +1,5 @@
-import { dice, log, prose, random, STRUCTURED } from '../../content/samples.js';
-import { HandVolume, span } from './recover-volume.js';
+import { dice, log, prose, random, STRUCTURED } from '../content/samples.js';
+import { HandVolume, span } from '../formats/fat/recover-volume.js';
 
 export const CONTENTS = { txt: prose, log, ...STRUCTURED, bin: random };
 

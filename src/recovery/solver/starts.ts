@@ -1,10 +1,10 @@
-import { grouped } from '../../../core/bytes/display.ts';
-import { NONE } from '../../../core/model/entries.ts';
-import type { EntryTable } from '../../../core/model/entry-table.ts';
-import type { Work } from '../../../core/work.ts';
-import { cameAfter, lastInPlace, lastWritten, settle, type Case, type DeletedFile, type Verdict } from './case.ts';
-import { beliesName } from './signatures.ts';
-import { fitOf } from './tails.ts';
+import { grouped } from '../../core/bytes/display.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { EntryTable } from '../../core/model/entry-table.ts';
+import type { Work } from '../../core/work.ts';
+import { cameAfter, lastInPlace, lastWritten, settle, type Case, type DeletedFile, type Verdict } from '../case.ts';
+import { beliesName } from '../evidence/signatures.ts';
+import { fitOf } from '../evidence/tails.ts';
 
 /** A rename or a move copies the entry, and keeps its size and times. */
 function areTwins(entries: EntryTable, a: number, b: number): boolean {

@@ -1,6 +1,6 @@
-import type { Work } from '../../../core/work.ts';
-import type { DeletedFile, Effort } from './case.ts';
-import type { Continuity } from './continuity.ts';
+import type { Work } from '../../core/work.ts';
+import type { DeletedFile, Effort } from '../case.ts';
+import type { Continuity } from '../evidence/continuity.ts';
 
 /** Negative logs of rough odds. They describe allocators, which give each writer in turn the next free cluster. */
 const COSTS = {

@@ -1,9 +1,9 @@
-import { extentSource } from '../../../core/bytes/views.ts';
-import { Reader, type Walk } from '../../../content/reader.ts';
-import { walkerFor } from '../../../content/walkers.ts';
-import type { Work } from '../../../core/work.ts';
-import type { Case, DeletedFile } from './case.ts';
-import { runsOf, type Run } from './runs.ts';
+import { extentSource } from '../../core/bytes/views.ts';
+import { Reader, type Walk } from '../../content/reader.ts';
+import { walkerFor } from '../../content/walkers.ts';
+import type { Work } from '../../core/work.ts';
+import type { Case, DeletedFile } from '../case.ts';
+import { runsOf, type Run } from '../runs.ts';
 
 /** What starting a walk costs, in bytes walked. */
 const WALK_COST = 2 ** 15;

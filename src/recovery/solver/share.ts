@@ -1,14 +1,14 @@
-import type { Walk } from '../../../content/reader.ts';
-import { NONE } from '../../../core/model/entries.ts';
-import type { Work } from '../../../core/work.ts';
-import { lastInPlace, settle, unsettled, type Case, type DeletedFile } from './case.ts';
-import { appendRun, clustersIn, runsOf, type RunSet, type Run } from './runs.ts';
-import { Continuity, textureOf } from './continuity.ts';
+import type { Walk } from '../../content/reader.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { Work } from '../../core/work.ts';
+import { lastInPlace, settle, unsettled, type Case, type DeletedFile } from '../case.ts';
+import { appendRun, clustersIn, runsOf, type RunSet, type Run } from '../runs.ts';
+import { Continuity, textureOf } from '../evidence/continuity.ts';
 import { dealInTurn, groupsOf, MAX_CROWD, type Group } from './groups.ts';
 import { Sweep } from './sweep.ts';
-import { fitOf, reachOf, USUAL_ZEROS } from './tails.ts';
-import { fails, passes, searchLayouts, validate } from './validate.ts';
-import { inferred, partial, soundPart, validated, withFault, type Basis } from './verdicts.ts';
+import { fitOf, reachOf, USUAL_ZEROS } from '../evidence/tails.ts';
+import { fails, passes, searchLayouts, validate } from '../evidence/validate.ts';
+import { inferred, partial, soundPart, validated, withFault, type Basis } from '../verdicts.ts';
 
 const MAX_SWEPT_CLUSTERS = 2 ** 18;
 const SHORT_CLUSTERS = 64;

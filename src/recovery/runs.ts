@@ -1,5 +1,5 @@
-import { lastAtOrBefore } from '../../../core/bytes/search.ts';
-import { HOLE } from '../../../core/bytes/source.ts';
+import { lastAtOrBefore } from '../core/bytes/search.ts';
+import { HOLE } from '../core/bytes/source.ts';
 
 /** Clusters in a row. In a file's list of runs, `first` may be `HOLE`. */
 export interface Run {

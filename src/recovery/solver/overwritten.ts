@@ -1,11 +1,11 @@
-import { HOLE } from '../../../core/bytes/source.ts';
-import { NONE } from '../../../core/model/entries.ts';
-import { cameAfter, lastInPlace, settle, type Case, type DeletedFile, type Verdict } from './case.ts';
-import { appendRun, type Run } from './runs.ts';
-import { openingOf } from './signatures.ts';
-import { NOBODY } from './space.ts';
-import { fitOf } from './tails.ts';
-import { inferred, partial } from './verdicts.ts';
+import { HOLE } from '../../core/bytes/source.ts';
+import { NONE } from '../../core/model/entries.ts';
+import { cameAfter, lastInPlace, settle, type Case, type DeletedFile, type Verdict } from '../case.ts';
+import { appendRun, type Run } from '../runs.ts';
+import { openingOf } from '../evidence/signatures.ts';
+import { NOBODY } from '../space.ts';
+import { fitOf } from '../evidence/tails.ts';
+import { inferred, partial } from '../verdicts.ts';
 
 /** Each file may always pass this many obstacles, and more while the effort lasts. */
 const FREE_STEPS = 8;

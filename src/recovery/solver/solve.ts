@@ -1,17 +1,17 @@
-import { NONE } from '../../../core/model/entries.ts';
-import type { Work } from '../../../core/work.ts';
-import { cameAfter, lastInPlace, settle, unsettled, type Case, type DeletedFile, type Verdict } from './case.ts';
-import { textureOf } from './continuity.ts';
-import type { RunSet } from './runs.ts';
-import { joinDistantEnd, type LooseEnds } from './distant.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { Work } from '../../core/work.ts';
+import { cameAfter, lastInPlace, settle, unsettled, type Case, type DeletedFile, type Verdict } from '../case.ts';
+import { textureOf } from '../evidence/continuity.ts';
+import type { RunSet } from '../runs.ts';
+import { joinDistantEnd } from './distant.ts';
 import { evictWithin, follow, overlaid, remains } from './overwritten.ts';
 import { accept, share } from './share.ts';
-import { beliesName, openingOf, promisesContent } from './signatures.ts';
+import { beliesName, openingOf, promisesContent } from '../evidence/signatures.ts';
 import { reserveStarts } from './starts.ts';
 import { findSuspects, newestScattered } from './suspects.ts';
-import { endsUnmarked, findAnchors, fitOf, livePadding, reachOf } from './tails.ts';
-import { fails, passes, searchLayouts, validate } from './validate.ts';
-import { inferred, validated, withFault, withWrongOpening } from './verdicts.ts';
+import { endsUnmarked, findAnchors, fitOf, livePadding, reachOf } from '../evidence/tails.ts';
+import { fails, passes, searchLayouts, validate } from '../evidence/validate.ts';
+import { inferred, validated, withFault, withWrongOpening } from '../verdicts.ts';
 
 const REUSED: Verdict = {
   state: 'lost',
@@ -33,7 +33,6 @@ class Solver {
   constructor(
     private readonly shared: Case,
     private files: readonly DeletedFile[],
-    private readonly ends: LooseEnds | undefined,
     private readonly newest: number,
     private readonly suspects: Set<DeletedFile>,
   ) {}
@@ -68,7 +67,7 @@ class Solver {
     );
 
     const rest = space.pool();
-    const ends = this.ends?.openIn(space);
+    const ends = shared.ends?.openIn(space);
     if (ends) yield* this.each(unsettled(files), (file) => joinDistantEnd(shared, file, rest, ends));
     yield* this.each(unsettled(files), (file) => this.lastResort(file, rest));
     if (ends) yield* this.each(this.contiguous, (file) => this.confirm(file));
@@ -187,16 +186,15 @@ function doubtOpenings({ space }: Case, files: readonly DeletedFile[]): Work {
   );
 }
 
-/** With `ends`, which takes a deep scan, it also looks far from a file's start and validates all that it can. */
-export function* solve(shared: Case, all: readonly DeletedFile[], ends?: LooseEnds): Work {
+export function* solve(shared: Case, all: readonly DeletedFile[]): Work {
   const files = unsettled(all).sort((a, b) => a.start - b.start);
   const newest = newestScattered(shared, files);
   const suspects = yield* findSuspects(shared, files, newest);
   const trusted = files.filter((file) => !suspects.has(file));
-  yield* new Solver(shared, trusted, ends, newest, suspects).run();
+  yield* new Solver(shared, trusted, newest, suspects).run();
   if (suspects.size > 0) {
     const others = files.filter((file) => suspects.has(file));
-    yield* new Solver(shared, others, ends, NONE, new Set()).run();
+    yield* new Solver(shared, others, NONE, new Set()).run();
   }
   yield* doubtOpenings(shared, files);
 }
