@@ -3,11 +3,12 @@ import { endOf, type ByteSource, type Range } from '../core/bytes/source.ts';
 import { SliceSource } from '../core/bytes/views.ts';
 import { ClaimTable, KIND_IDS } from '../core/model/claims.ts';
 import { NONE } from '../core/model/entries.ts';
-import type { Partition, ReadOptions } from '../core/model/format.ts';
+import type { Detection, Partition, ReadOptions } from '../core/model/format.ts';
 import { RegionMap } from '../core/model/regions.ts';
-import type { Work } from '../core/work.ts';
+import { finish, type Work } from '../core/work.ts';
+import { reportRivals } from './detect.ts';
 import { Mount } from './mount.ts';
-import { detect } from '../formats/registry.ts';
+import { planDisk } from './plan.ts';
 
 export interface OpenOptions extends ReadOptions {
   /** Where the partition table or volume starts. */
@@ -21,12 +22,21 @@ export interface Segment extends Range {
   readonly mount?: Mount;
 }
 
-/** A whole image: one volume, or a partition table and the volumes in it. */
+const WHOLE_IMAGE = {
+  name: 'Whole image',
+  description: 'A hybrid: the table lies inside this volume',
+  record: 0,
+  offset: 0,
+};
+
+/** A whole image: one volume, or a partition table and the volumes in it, or a hybrid, which is both. */
 export class Disk {
   /** The partition table, if there is one, comes first. */
   readonly mounts: readonly Mount[];
   /** They cover the image exactly once, in order. */
   readonly segments: readonly Segment[];
+  /** The volume of a hybrid, which starts where the table does. */
+  private readonly host?: Mount;
   private readonly partitions = new Map<Mount, Partition>();
   private readonly segmentStarts: number[];
 
@@ -37,30 +47,49 @@ export class Disk {
     unchanged: readonly Mount[] = [],
   ) {
     const spare = new Set(unchanged);
-    const mount = (offset: number, limit?: number): Mount => {
-      const slice = new SliceSource(source, offset, limit);
-      const inPartition = limit !== undefined;
-      const detection = detect(slice, options, inPartition, options.formats?.[offset]);
+    const mount = (slice: ByteSource, offset: number, detection: Detection): Mount => {
       for (const old of spare) {
         const same = old.offset === offset && old.source.size === slice.size && old.format === detection.format;
         if (same && spare.delete(old)) return old;
       }
-      return new Mount(slice, offset, detection, options);
+      const fresh = new Mount(slice, offset, detection, options);
+      reportRivals(fresh);
+      return fresh;
     };
-    const top = mount(options.offset ?? 0);
-    for (const partition of top.volume.partitions ?? []) {
-      this.partitions.set(mount(top.offset + partition.offset, partition.length), partition);
+    const start = options.offset ?? 0;
+    const whole = new SliceSource(source, start);
+    const { top, host, partitions } = planDisk(whole, options, (offset) => options.formats?.[start + offset]);
+    const first = mount(whole, start, top);
+    if (host) {
+      first.index.hybrid = true;
+      this.host = mount(whole, start, host);
+      this.partitions.set(this.host, { ...WHOLE_IMAGE, length: whole.size });
     }
-    this.mounts = [top, ...this.partitions.keys()];
+    for (const { partition, source: slice, detection } of partitions) {
+      this.partitions.set(mount(slice, start + partition.offset, detection), partition);
+    }
+    this.mounts = [first, ...this.partitions.keys()];
     this.segments = this.divide();
     this.segmentStarts = this.segments.map(({ offset }) => offset);
   }
 
-  /** A partition wins over its table, and over a later partition that overlaps it. */
+  /**
+   * A partition wins over its table, and over a later partition that overlaps it. A hybrid's volume takes the table's
+   * place as the backdrop, and leaves it only its own sectors.
+   */
   private divide(): Segment[] {
+    const { mounts, host } = this;
     const claims = new ClaimTable();
-    this.mounts.forEach(({ offset, source }, i) => {
-      claims.add(offset, source.size, i === 0 ? KIND_IDS.outside : KIND_IDS.data, '', i);
+    mounts.forEach((mount, i) => {
+      const isBackdrop = mount === (host ?? mounts[0]);
+      if (host && i === 0) {
+        finish(mount.runIndex());
+        for (const { offset, length } of mount.index.regions().within(0, mount.source.size, ['metadata'])) {
+          claims.add(mount.offset + offset, length, KIND_IDS.free, '', i);
+        }
+      } else if (!(host && mount.volume.notParsed && mount.offset - host.offset < (host.detection.hybridLength ?? 0))) {
+        claims.add(mount.offset, mount.source.size, isBackdrop ? KIND_IDS.outside : KIND_IDS.data, '', i);
+      }
     });
     const map = new RegionMap(claims, this.source.size, { kind: 'outside', label: '' });
     return Array.from(map.within(), ({ offset, length, owner }) => ({

@@ -84,7 +84,10 @@ function volumeState(disk: Disk, mount: Mount, number: number): VolumeState {
     partition: disk.partitionOf(mount)?.name,
     isTable: volume.partitions !== undefined,
     notParsed: volume.notParsed,
-    alsoReadsAs: (volume.alsoReadsAs ?? []).map((id) => ({ id, title: formatById(id)?.title ?? id })),
+    alsoReadsAs: [...(volume.alsoReadsAs ?? []), ...(mount.detection.rivals ?? []).map(({ id }) => id)].map((id) => ({
+      id,
+      title: formatById(id)?.title ?? id,
+    })),
     blocks: blocks && { ...blocks, offset: offset + blocks.offset },
     writable,
     readOnly: writable ? undefined : whyReadOnly(volume),

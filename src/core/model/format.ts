@@ -18,6 +18,8 @@ export interface Probe {
   /** From 0 to 1. The highest wins: 0.9 for a magic number and a sane header, more for a format built on another. */
   readonly confidence: number;
   readonly reason: string;
+  /** Set by a format that leaves its first sectors to a partition table on purpose: how long the volume says it is. */
+  readonly hybridLength?: number;
 }
 
 /** A file system or partition table. Nothing that it reads may make it throw: damage is a finding. */
@@ -35,6 +37,8 @@ export interface Format {
 
 export interface Detection extends Probe {
   readonly format: Format;
+  /** Other formats under which the same bytes are sound, as after a reformat. */
+  readonly rivals?: readonly Format[];
 }
 
 export interface Fact {

@@ -22,6 +22,8 @@ export class VolumeIndex {
   readonly leads = new NumberColumn(Float64Array);
   /** The volume with its journal replayed in private. Content is read from it; the hex view shows the disk as it is. */
   replayed?: ByteSource;
+  /** Set for a table that lies inside a volume on purpose. Its partitions may nest, and start at sector 0. */
+  hybrid = false;
   private gap: Gap = NOT_INDEXED;
   private flattened?: { version: number; map: RegionMap };
 

@@ -93,6 +93,7 @@ function checkEntries(index: VolumeIndex, { used, partitions, skipped, sectorSiz
   if (!used) return;
   for (const { record, number, why } of skipped) {
     const at = { offset: record, length: GPT_ENTRY.size };
+    if (index.hybrid && GPT_ENTRY.read(index.source, record).firstSector === 0) continue;
     if (why === 'range') {
       index.report(
         'error',

@@ -24,6 +24,7 @@ export function checkPartitions(index: VolumeIndex, partitions: readonly Partiti
         `The image ends inside ${name}. The last ${byteSize(missing)} of its ${byteSize(length)} are missing.`,
       );
     }
+    if (index.hybrid) return;
     const other = partitions.slice(0, i).find((earlier) => overlap(earlier, partition));
     if (other) {
       const shared = Math.min(endOf(other), endOf(partition)) - Math.max(other.offset, offset);
@@ -68,6 +69,7 @@ function checkSkipped(index: VolumeIndex, { slot, why, inMaster }: Skipped, sect
       return;
     }
     case 'self':
+      if (index.hybrid) return;
       return index.report(
         'warning',
         'mbr.self-reference',
@@ -99,7 +101,7 @@ function checkRecord(index: VolumeIndex, record: BootRecord): void {
       const message = `${entry} has the status ${hex(slot.status, 2)}, where only 0x00 and 0x80 are valid. Some systems will reject the table.`;
       index.report('warning', 'mbr.bad-status', message, SLOT.range('status', slot.record));
     }
-    if (slot.role === 'unused' && slot.length > 0) {
+    if (slot.role === 'unused' && slot.length > 0 && !(index.hybrid && slot.offset === 0)) {
       const message = `${entry} is marked unused but still describes ${byteSize(slot.length)} at offset ${hex(slot.offset)}. A partition may have been deleted or hidden there.`;
       index.report('note', 'mbr.unused-entry', message, { offset: slot.record, length: SLOT.size });
     }
@@ -139,7 +141,10 @@ export function checkMbr(index: VolumeIndex, table: MbrTable): void {
   const { used } = findGpt(index.source);
   if (used) {
     const message = `The disk also holds a ${used.name.toLowerCase()} GPT, which may list other partitions. Choose the format GPT to see them.`;
-    index.report('warning', 'mbr.other-table', message, { offset: used.offset, length: used.header.headerSize });
+    index.report(index.hybrid ? 'note' : 'warning', 'mbr.other-table', message, {
+      offset: used.offset,
+      length: used.header.headerSize,
+    });
   } else if (protective) {
     const message =
       'The MBR says that the disk has a GPT, but neither copy of it can be read. Its partitions cannot be found.';

@@ -31,6 +31,9 @@ export function probeMbr(source: ByteSource, options: ReadOptions): Probe | unde
     return { confidence: 0.1, reason: 'Sector 0 ends in 55 AA and has an empty partition table.' };
   }
   if (!wellFormed) {
+    if (sound.length === 0 && master.slots.every(hasValidStatus)) {
+      return { confidence: 0.05, reason: 'Sector 0 ends in 55 AA, and its partition entry stands for the whole disk.' };
+    }
     if (inside.length === 0) return undefined;
     return { confidence: 0.45, reason: 'Sector 0 ends in 55 AA, and some of its partition entries make sense.' };
   }

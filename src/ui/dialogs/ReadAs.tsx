@@ -12,7 +12,9 @@ const DETECT = ['', 'Detect'] as const;
 const SECTOR_SIZES = [DETECT, ...['512', '1024', '2048', '4096'].map((size) => [size, `${size} bytes`] as const)];
 
 function ReadAs({ formats }: { readonly formats: readonly FormatInfo[] }): ReactNode {
-  const { options, volumes, size } = useImage(({ state }) => state);
+  const { options, volumes: all, size } = useImage(({ state }) => state);
+  // A choice is kept by offset, so a hybrid's table and volume share one.
+  const volumes = all.filter(({ offset }, i) => i === 0 || offset !== all[0].offset);
   const [start, setStart] = useState(options.offset ? hex(options.offset) : '0');
   const [sectorSize, setSectorSize] = useState(String(options.sectorSize ?? ''));
   const [codePage, setCodePage] = useState(options.codePage ?? '');

@@ -3,7 +3,8 @@ import { createImage } from '../../disk/editing/create.ts';
 import type { Maker, Setting, Settings } from '../../core/model/format.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { finish, type Work } from '../../core/work.ts';
-import { detect, FILE_SYSTEMS, formatById, FORMATS } from '../../formats/registry.ts';
+import { detect } from '../../disk/detect.ts';
+import { FILE_SYSTEMS, formatById, FORMATS } from '../../formats/registry.ts';
 import { blobOf } from '../blobs.ts';
 import type { Session } from '../session.ts';
 

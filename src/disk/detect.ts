@@ -1,0 +1,62 @@
+import { Overlay } from '../core/bytes/overlay.ts';
+import type { ByteSource } from '../core/bytes/source.ts';
+import type { Detection, ReadOptions } from '../core/model/format.ts';
+import { FILE_SYSTEMS, FORMATS, TABLES } from '../formats/registry.ts';
+import { unknown } from '../formats/unparsed/index.ts';
+import type { Mount } from './mount.ts';
+
+/** The confidence of a magic number with a sane header. */
+const SOUND = 0.9;
+const BOOT_SECTOR_BYTES = 512;
+
+export const isTable = ({ format }: Detection): boolean => TABLES.includes(format);
+
+/** Every format that sees itself in these bytes, the surest first. A partition never holds a table. */
+export function candidatesIn(source: ByteSource, options: ReadOptions, inPartition: boolean): Detection[] {
+  return FORMATS.filter((format) => !(inPartition && TABLES.includes(format)))
+    .flatMap((format) => {
+      const probe = format.probe(source, options);
+      return probe ? [{ format, ...probe }] : [];
+    })
+    .sort((a, b) => b.confidence - a.confidence);
+}
+
+/** Whether the format is less sure without sector 0. Asking it so needs no knowledge of where it keeps its header. */
+function restsOnBootSector(source: ByteSource, options: ReadOptions, { format, confidence }: Detection): boolean {
+  const blanked = new Overlay(source, false);
+  blanked.zero(0, source.available(0, BOOT_SECTOR_BYTES));
+  return (format.probe(blanked, options)?.confidence ?? 0) < confidence;
+}
+
+/**
+ * The surest of the candidates. Formatting often leaves an older header further in, so among several sound ones, one
+ * that has sector 0 wins.
+ */
+export function choose(source: ByteSource, options: ReadOptions, candidates: readonly Detection[]): Detection {
+  const [surest] = candidates;
+  if (!surest) return { format: unknown, confidence: 0, reason: 'No known signature was found.' };
+  const sound = candidates.filter(({ confidence }) => confidence >= SOUND);
+  if (sound.length < 2 || !(isTable(surest) || FILE_SYSTEMS.includes(surest.format))) return surest;
+  const best = sound.find((one) => restsOnBootSector(source, options, one)) ?? surest;
+  const related = best.format.open(source, options).alsoReadsAs ?? [];
+  const rivals = sound
+    .map(({ format }) => format)
+    .filter((format) => format !== best.format && FILE_SYSTEMS.includes(format) && !related.includes(format.id));
+  return { ...best, rivals };
+}
+
+export function chosenByUser(id: string | undefined, inPartition: boolean): Detection | undefined {
+  const format = FORMATS.find((one) => one.id === id && !(inPartition && TABLES.includes(one)));
+  return format && { format, confidence: 1, reason: 'You chose this format.' };
+}
+
+/** The format of these bytes, unless the user has chosen one. */
+export const detect = (source: ByteSource, options: ReadOptions, inPartition: boolean, chosen?: string): Detection =>
+  chosenByUser(chosen, inPartition) ?? choose(source, options, candidatesIn(source, options, inPartition));
+
+export function reportRivals({ detection, format, index, source, volume }: Mount): void {
+  for (const { title } of detection.rivals ?? []) {
+    const message = `These bytes also have a sound ${title} header, probably left from before the ${volume.title} was written. Choose the format ${title} to see what is left of that volume.`;
+    index.report('warning', `${format.id}.other-format`, message, { offset: 0, length: source.available(0, 1) });
+  }
+}
