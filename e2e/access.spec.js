@@ -50,7 +50,7 @@ for (const colorScheme of ['light', 'dark']) {
     await expect(app.dialog).toContainText('left behind');
     await expectAccessible(page, 'a dialog');
     await app.answer('Cancel');
-    await app.download();
+    await app.button('Undo').click();
     await app.openSample('ember.img');
     await expectAccessible(page, 'tags');
     await app.open(app.write('unknown.bin', 'nothing known'));

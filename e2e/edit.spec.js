@@ -31,7 +31,8 @@ for (const { title, file } of SAMPLES) {
 
       const { path } = await app.download();
       expect(hashesOf(path)).toEqual(Object.fromEntries(wanted));
-      await app.open(path);
+      await app.choose(path);
+      await app.opening(() => app.answer('Discard'));
       await app.pick(victim.slice(1));
       expect(sha256((await app.download('Save file')).bytes)).toBe(sha256(content));
     }

@@ -270,5 +270,5 @@ test('if the worker dies the page says so, and reopens the image with its edits'
     await expect(app.item('kept.txt')).toBeVisible();
   }
   const report = await app.downloaded(() => app.menu('Tools', 'Export JSON'));
-  expect(JSON.parse(report.bytes).image.edits).toEqual([expect.stringContaining('before the worker stopped')]);
+  expect(JSON.parse(report.bytes).image.edits).toEqual([expect.stringMatching(/^Add /)]);
 });

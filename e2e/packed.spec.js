@@ -34,6 +34,18 @@ test('a damaged gzip file is not taken for an image', async ({ app }) => {
   await expect(app.hex).toContainText('1F 8B 08');
 });
 
+test('a ZIP file that declares more than the limit is refused before it is unpacked', async ({ app }) => {
+  const zip = Buffer.from(
+    zipSync(
+      Object.fromEntries(Array.from({ length: 20 }, (_, i) => [`big.${`${i + 1}`.padStart(3, 0)}`, Uint8Array.of(1)])),
+    ),
+  );
+  for (let at = 0; (at = zip.indexOf('PK\x01\x02', at + 1)) > 0;) zip.writeUInt32LE(0xf0000000, at + 24);
+  await app.choose(app.write('bomb.zip', zip));
+  await app.answer('Open');
+  await expect(app.dialog).toContainText(/75 GiB.*limit of 64 GiB/);
+});
+
 test('split parts dropped together are joined in order, and a missing one is named', async ({ app, page }) => {
   const [a, b, c] = parts().map((part, i) => app.write(`card.00${i + 1}`, part));
   await app.drop([c, a]);

@@ -13,6 +13,8 @@ export interface Member {
   readonly content?: ByteSource;
   /** As in `Times`, or NaN. */
   readonly modified: number;
+  /** The entry that a file comes from, if any. */
+  readonly found?: Found;
 }
 
 export interface Archive {
@@ -70,7 +72,12 @@ export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Ar
     const ownName = entries.name(found.id);
     const name = parent.names.take(safeName(row.kind === 'directory' ? `${ownName}.data` : ownName));
     const path = parent.path + name;
-    archive.members.push({ path, content: snapshot(contentOf(found)), modified: entries.time(found.id, 'modified') });
+    archive.members.push({
+      path,
+      found,
+      content: snapshot(contentOf(found)),
+      modified: entries.time(found.id, 'modified'),
+    });
     if (parent.renamed || name !== ownName || row.recovery || row.readable !== undefined)
       archive.remarks.push({ savedAs: path, row });
   }

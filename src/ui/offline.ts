@@ -11,12 +11,13 @@ async function register(): Promise<ServiceWorkerRegistration> {
     void (registration.active && useUpdate.setState({ waiting: registration.waiting ?? undefined }));
   const watch = (): void => registration.installing?.addEventListener('statechange', check);
   registration.addEventListener('updatefound', watch);
+  registration.active?.postMessage('started');
   watch();
   check();
   return registration;
 }
 
-/** Only the tab that asked reloads. Others keep running, with their edits. */
+/** Only the tab that asked reloads. Others keep running, with their edits and their version's files. */
 export function applyUpdate(): void {
   const { waiting } = useUpdate.getState();
   const reload = (): void => {

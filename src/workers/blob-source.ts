@@ -1,4 +1,4 @@
-import { ByteSource } from '../core/bytes/source.ts';
+import { ByteSource, type Range } from '../core/bytes/source.ts';
 
 declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
 
@@ -9,11 +9,34 @@ export class ReadFailure extends Error {
   }
 }
 
+/** A Blob, and the files on disk that it refers to. It can be read only for as long as all of them stay as they are. */
+export interface Held {
+  readonly blob: Blob;
+  readonly origins: readonly File[];
+}
+
+/** A `File` is a snapshot: once its file has changed on disk, the browser refuses to read it. */
+export const isReadable = (file: Blob): Promise<boolean> =>
+  file
+    .slice(0, 1)
+    .arrayBuffer()
+    .then(
+      () => true,
+      () => false,
+    );
+
+export async function firstUnreadable(files: readonly File[]): Promise<File | undefined> {
+  return files[(await Promise.all(files.map(isReadable))).indexOf(false)];
+}
+
 /** A source whose bytes are a `Blob`'s, so that a download can refer to them instead of copying them. */
-export abstract class BlobBacked extends ByteSource {
+export abstract class BlobBacked extends ByteSource implements Held {
   readonly size: number;
 
-  constructor(readonly blob: Blob) {
+  constructor(
+    public blob: Blob,
+    public origins: readonly File[],
+  ) {
     super();
     this.size = blob.size;
   }
@@ -22,11 +45,19 @@ export abstract class BlobBacked extends ByteSource {
 const WINDOW_BYTES = 256 * 1024;
 
 /** The last bytes read from any added file. One window serves them all, so memory does not grow with their number. */
-let window: { source: BlobSource; offset: number; bytes: Uint8Array } | undefined;
+let window: { source: AddedFile; offset: number; bytes: Uint8Array } | undefined;
 
-/** A file that the user added. It is held by reference and read only when something looks at it. */
-export class BlobSource extends BlobBacked {
+/** A file that the user added, or a copy of it. It is read only when something looks at it. */
+export class AddedFile extends BlobBacked {
+  /** Its file has changed or gone. It reads as zeros from then on, so that its entry can still be seen and removed. */
+  lost = false;
+
+  constructor(blob: Blob) {
+    super(blob, blob instanceof File ? [blob] : []);
+  }
+
   protected copyTo(target: Uint8Array, offset: number): void {
+    if (this.lost) return void target.fill(0);
     if (
       window?.source !== this ||
       offset < window.offset ||
@@ -35,12 +66,16 @@ export class BlobSource extends BlobBacked {
       const slice = this.blob.slice(offset, offset + Math.max(target.length, WINDOW_BYTES));
       try {
         window = { source: this, offset, bytes: new Uint8Array(new FileReaderSync().readAsArrayBuffer(slice)) };
-      } catch {
-        throw new ReadFailure(`${fileTitle(this.blob)} could not be read`);
+      } catch (cause) {
+        if (this.origins.length === 0) throw cause;
+        this.lost = true;
+        return void target.fill(0);
       }
     }
     target.set(window.bytes.subarray(offset - window.offset, offset - window.offset + target.length));
   }
-}
 
-export const fileTitle = (blob: Blob): string => (blob instanceof File ? `“${blob.name}”` : 'A file');
+  override faults(): Range[] {
+    return this.lost ? [{ offset: 0, length: this.size }] : [];
+  }
+}

@@ -1,7 +1,8 @@
 import { chunksOf } from '../core/bytes/chunks.ts';
-import { FillSource, roundDown, type ByteSource, type Piece } from '../core/bytes/source.ts';
+import { FillSource, roundDown, ZEROS, type ByteSource, type Piece } from '../core/bytes/source.ts';
 import type { Work } from '../core/work.ts';
-import { BlobBacked, fileTitle, ReadFailure } from './blob-source.ts';
+import { AddedFile, BlobBacked, type Held } from './blob-source.ts';
+import { filesBehind } from './lost-files.ts';
 
 /** Each part of a Blob costs the browser about as much as reading this much does, so shorter fills are copied. */
 const LEAST_SHARED_FILL = 64 * 1024;
@@ -41,37 +42,32 @@ function addFill(builder: BlobBuilder, source: FillSource, { offset, length }: P
   }
 }
 
+/** Nothing if the bytes have to be copied. A Blob that referred to a lost file could not be read at all. */
+const heldBy = (source: ByteSource): Held | undefined =>
+  source instanceof BlobBacked && !(source instanceof AddedFile && source.lost) ? source : undefined;
+
 /** A source as a Blob of file slices and patches. Its cost goes with the number of pieces, not with its size. */
-export function* blobOf(source: ByteSource, type?: string, files = new Set<Blob>()): Work<Blob> {
+export function* blobOf(source: ByteSource, type?: string): Work<Blob> {
   const builder = new BlobBuilder();
   const pieces = source.pieces(0, source.size);
   for (const [i, piece] of pieces.entries()) {
-    const { source: from, offset, length } = piece;
-    if (from instanceof BlobBacked) {
-      files.add(from.blob);
-      builder.add(from.blob.slice(offset, offset + length));
-    } else if (from instanceof FillSource && length >= LEAST_SHARED_FILL) addFill(builder, from, piece);
-    else for (const { bytes } of chunksOf(from, offset, length)) builder.add(bytes.slice());
+    const { offset, length } = piece;
+    const held = heldBy(piece.source);
+    const from = piece.source instanceof BlobBacked ? ZEROS : piece.source;
+    if (held) builder.add(held.blob.slice(offset, offset + length));
+    else if (from instanceof FillSource && length >= LEAST_SHARED_FILL) addFill(builder, from, piece);
+    else {
+      for (const { bytes } of chunksOf(from, offset, length)) {
+        builder.add(bytes.slice());
+        if (length > bytes.length) yield;
+      }
+    }
     if (i % 64 === 63) yield i / pieces.length;
   }
   return builder.finish(type);
 }
 
-/** As `blobOf`, but first makes sure that the files behind it can still be read: a download would fail with no word. */
-export async function* checkedBlobOf(
-  source: ByteSource,
-  type?: string,
-): AsyncGenerator<number | undefined, Blob, void> {
-  const files = new Set<Blob>();
-  const blob = yield* blobOf(source, type, files);
-  for (const file of files) {
-    await file
-      .slice(0, 1)
-      .arrayBuffer()
-      .catch(() => {
-        throw new ReadFailure(`${fileTitle(file)} could not be read`);
-      });
-    yield;
-  }
-  return blob;
+export function* heldOf(source: ByteSource): Work<Held> {
+  const origins = filesBehind(source).flatMap((behind) => heldBy(behind)?.origins ?? []);
+  return { blob: yield* blobOf(source), origins };
 }

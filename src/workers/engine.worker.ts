@@ -1,5 +1,6 @@
 import { expose } from 'comlink';
 import type { OpenOptions } from '../disk/disk.ts';
+import { AddedApi } from './api/added.ts';
 import { ChangesApi } from './api/changes.ts';
 import { EditingApi } from './api/editing.ts';
 import { EvidenceApi } from './api/evidence.ts';
@@ -30,6 +31,7 @@ export interface ImageApis {
   readonly scanning: ScanningApi;
   readonly saving: SavingApi;
   readonly editing: EditingApi;
+  readonly added: AddedApi;
   readonly changes: ChangesApi;
   readonly converting: ConvertingApi;
 }
@@ -63,6 +65,7 @@ const engine = {
       scanning: patient(session, new ScanningApi(session, evidence)),
       saving: patient(session, new SavingApi(session)),
       editing: new EditingApi(session),
+      added: new AddedApi(session),
       changes: patient(session, new ChangesApi(session)),
       converting: new ConvertingApi(session),
     };

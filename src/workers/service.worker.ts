@@ -1,27 +1,60 @@
-import { addPlugins, cleanupOutdatedCaches, precacheAndRoute, type PrecacheEntry } from 'workbox-precaching';
+import { PrecacheController, PrecacheRoute, type PrecacheEntry } from 'workbox-precaching';
 import { APP_HEADERS } from '../headers.ts';
 
-declare const self: EventTarget & {
+declare const self: {
   __WB_MANIFEST: PrecacheEntry[];
-  clients: { claim(): Promise<void> };
+  clients: { claim(): Promise<void>; matchAll(options: object): Promise<readonly { url: string }[]> };
+  registration: ServiceWorkerRegistration;
   skipWaiting(): Promise<void>;
+  addEventListener(type: string, listener: (event: WorkerEvent) => void): void;
 };
 
-// A static host sends no isolation headers, so they are added to everything that comes from the cache.
-addPlugins([
-  {
-    async handlerWillRespond({ response }) {
-      const headers = new Headers(response.headers);
-      for (const [name, value] of Object.entries(APP_HEADERS)) headers.set(name, value);
-      return new Response(response.body, { status: response.status, statusText: response.statusText, headers });
-    },
-  },
-]);
-precacheAndRoute(self.__WB_MANIFEST, { ignoreURLParametersMatching: [/./] });
-cleanupOutdatedCaches();
+/** What is used of the events of a service worker, whose types cannot be loaded beside those of the page. */
+type WorkerEvent = Parameters<PrecacheController['install']>[0] & {
+  data: unknown;
+  request: Request;
+  respondWith(response: Promise<Response>): void;
+  waitUntil(work: Promise<unknown>): void;
+};
 
+const files = new PrecacheController();
+files.addToCacheList(self.__WB_MANIFEST);
+const route = new PrecacheRoute(files, { ignoreURLParametersMatching: [/./] });
+
+/** A static host sends no isolation headers, so they are added to everything that comes from the cache. */
+function isolated({ body, status, statusText, headers: own }: Response): Response {
+  const headers = new Headers(own);
+  for (const [name, value] of Object.entries(APP_HEADERS)) headers.set(name, value);
+  return new Response(body, { status, statusText, headers });
+}
+
+/** A tab that still runs an earlier version loads its workers when it needs them. Their names hold their hashes. */
+async function earlierFile(request: Request): Promise<Response> {
+  const kept = await caches.match(request.url, { cacheName: files.strategy.cacheName, ignoreVary: true });
+  return kept ?? fetch(request);
+}
+
+/** A tab that has just started runs this version. If it is the only one, no other version's files are in use. */
+async function dropEarlierFiles(event: WorkerEvent): Promise<void> {
+  const tabs = await self.clients.matchAll({ type: 'window', includeUncontrolled: true });
+  const { installing, waiting, scope } = self.registration;
+  if (!installing && !waiting && tabs.filter(({ url }) => url.startsWith(scope)).length <= 1)
+    await files.activate(event);
+}
+
+self.addEventListener('install', (event) => void files.install(event));
 self.addEventListener('activate', () => void self.clients.claim());
-// A new version waits until the user asks for it or closes every tab, so that it never costs anyone their edits.
+self.addEventListener('fetch', (event) => {
+  const { request } = event;
+  const url = new URL(request.url);
+  if (request.method !== 'GET') return;
+  const params = route.match({ url, request, event, sameOrigin: url.origin === location.origin });
+  if (params) event.respondWith(route.handler.handle({ url, request, event, params }).then(isolated));
+  else if (url.href.startsWith(`${self.registration.scope}assets/`))
+    event.respondWith(earlierFile(request).then(isolated));
+});
 self.addEventListener('message', (event) => {
-  if ((event as MessageEvent).data === 'update') void self.skipWaiting();
+  // A new version waits until the user asks for it or closes every tab, so that it never costs anyone their edits.
+  if (event.data === 'update') void self.skipWaiting();
+  if (event.data === 'started') event.waitUntil(dropEarlierFiles(event));
 });

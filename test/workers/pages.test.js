@@ -11,7 +11,7 @@ import { noise, sha256 } from '../support/images.js';
 function paged(size, pageOf, slots) {
   const cache = new PageCache(PageCache.allocate(slots));
   const asked = [];
-  const source = new PagedSource({ size }, cache, ({ type, page }) => {
+  const source = new PagedSource({ blob: { size }, origins: [] }, cache, ({ type, page }) => {
     if (type !== 'need') return;
     asked.push(page);
     const bytes = pageOf(page);

@@ -42,7 +42,7 @@ const line = (cells: readonly Cell[]): string => `${cells.map(cell).join(',')}\r
 /** With a byte-order mark, without which Excel does not read UTF-8. */
 export const csvHeader = (...before: string[]): string => `\uFEFF${line([...before, ...COLUMNS])}`;
 
-export function csvLine(row: EntryRow, ...before: string[]): string {
+export function csvLine(row: Partial<EntryRow>, ...before: string[]): string {
   const tags = row.tags?.map(({ group, text }) => `${group}: ${text}`).join(' | ');
   return line([...before, ...COLUMNS.map((column) => (column === 'tags' ? tags : row[column]))]);
 }

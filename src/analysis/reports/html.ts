@@ -63,8 +63,10 @@ function* map(disk: Disk): Generator<string> {
   yield '</p>\n';
 }
 
-function sizeText({ size, readable }: EntryRow): string {
-  if (size === undefined) return 'folder';
+const pathText = ({ path, target }: EntryRow): string => (target === undefined ? path : `${path} → ${target}`);
+
+function sizeText({ kind, size, readable }: EntryRow): string {
+  if (size === undefined) return kind === 'directory' ? 'folder' : kind;
   return grouped(size) + (readable === undefined ? '' : ` (${grouped(readable)} readable)`);
 }
 
@@ -81,6 +83,9 @@ export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryR
       ['MD5', image.md5],
       ['SHA-1', image.sha1],
       ['SHA-256', image.sha256],
+      ...(image.undecoded
+        ? [['Damage', `${counted(image.undecoded, 'byte')} could not be decoded. The hashes count them as zeros.`]]
+        : []),
       [
         'Edits',
         image.edits.length === 0
@@ -91,6 +96,18 @@ export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryR
       ['Reported', image.reported],
     ],
   );
+  if (image.origin.length > 0) {
+    yield* table(
+      'Origin',
+      ['Image', 'Size', 'Edits', 'Next step'],
+      image.origin.map(({ name, size, edits, step }) => [
+        name,
+        counted(size, 'byte'),
+        edits.join('; ') || 'None',
+        step,
+      ]),
+    );
+  }
   yield* table(
     'Volumes',
     ['Offset', 'Format', 'Label', 'Size'],
@@ -109,15 +126,16 @@ export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryR
   );
   yield* table(
     'Deleted files',
-    ['Volume', 'Path', 'Size', 'Modified', 'Recovery', 'Why', 'Overwritten by'],
+    ['Volume', 'Path', 'Size', 'Modified', 'Recovery', 'Certainty', 'Why', 'Overwritten by'],
     rows
       .filter((row) => row.recovery)
       .map((row) => [
         grouped(row.volume),
-        row.path,
+        pathText(row),
         sizeText(row),
         row.modified,
         row.recovery,
+        row.certainty,
         row.why,
         row.overwrittenBy,
       ]),
@@ -129,7 +147,7 @@ export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryR
       .filter((row) => !row.recovery)
       .map((row) => [
         grouped(row.volume),
-        row.path,
+        pathText(row),
         sizeText(row),
         row.modified,
         row.created,

@@ -37,8 +37,12 @@ export async function addUploads(uploads: readonly Upload[], parent: EntryRef = 
 }
 
 /** Asks for files with a file input of its own. It gives none if the user cancels. */
-export function chooseFiles(kind: 'file' | 'folder'): Promise<File[]> {
-  const input = Object.assign(document.createElement('input'), { type: 'file', webkitdirectory: kind === 'folder' });
+export function chooseFiles(kind: 'file' | 'files' | 'folder'): Promise<File[]> {
+  const input = Object.assign(document.createElement('input'), {
+    type: 'file',
+    multiple: kind === 'files',
+    webkitdirectory: kind === 'folder',
+  });
   return new Promise((resolve) => {
     input.onchange = input.oncancel = () => resolve([...(input.files ?? [])]);
     input.click();

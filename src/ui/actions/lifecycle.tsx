@@ -3,12 +3,22 @@ import { idleEngine, takeEngine } from '../../workers/client/engine.ts';
 import type { ImageState } from '../../workers/state.ts';
 import { confirm } from '../dialogs/Confirm.tsx';
 import { expectFirstScreen, markIndexed } from '../marks.ts';
-import { isUnsaved, NEVER_SAVED, updateImage, useImages, type OpenImage } from '../store/images.ts';
+import {
+  api,
+  currentImage,
+  isDownloaded,
+  isUnsaved,
+  NEVER_SAVED,
+  updateImage,
+  useImages,
+  type OpenImage,
+} from '../store/images.ts';
 import { dismissNotice } from '../store/notices.ts';
 import { resetSelection } from '../store/selection.ts';
 import { useView } from '../store/view.ts';
 
-export interface Opening extends Pick<OpenImage, 'name' | 'file' | 'handle' | 'origins' | 'rescued'> {
+export interface Opening
+  extends Pick<OpenImage, 'name' | 'file' | 'handle'>, Partial<Pick<OpenImage, 'edits' | 'origin'>> {
   /** How many of the open images stay beneath the new one. None unless given. */
   readonly keep?: number;
   /** The image exists nowhere else yet. */
@@ -22,12 +32,15 @@ let lastId = 0;
 
 /** Asks before edits are thrown away, if any of the images above the first `keep` has some. */
 export async function mayClose(keep = 0): Promise<boolean> {
-  const unsaved = useImages.getState().stack.slice(keep).findLast(isUnsaved);
+  const all = useImages.getState().stack.slice(keep).filter(isUnsaved);
+  const unsaved = all.findLast((image) => !isDownloaded(image)) ?? all.at(-1);
   if (!unsaved) return true;
   const what = unsaved.saved === NEVER_SAVED ? 'has not been' : 'has changes that have not been';
   return confirm({
     title: 'Discard unsaved changes?',
-    text: `${unsaved.name} ${what} downloaded or saved.`,
+    text: isDownloaded(unsaved)
+      ? `A download of ${unsaved.name} was started, but the browser does not say how it ended. Check that it is complete first.`
+      : `${unsaved.name} ${what} downloaded or saved.`,
     action: 'Discard',
     danger: true,
   });
@@ -81,7 +94,7 @@ export function startImage({ keep = 0, unsaved, options = {}, ...source }: Openi
       else {
         dismissNotice();
         expectFirstScreen();
-        replaceImages(keep, { ...source, id, engine, state, saved: unsaved ? NEVER_SAVED : 0 });
+        replaceImages(keep, { edits: [], origin: [], ...source, id, engine, state, saved: unsaved ? NEVER_SAVED : 0 });
         resolve();
       }
       if (last && last.history.content !== state.history.content) {
@@ -97,24 +110,33 @@ export function startImage({ keep = 0, unsaved, options = {}, ...source }: Openi
   });
 }
 
+/** What an image needs to open on top of the one on screen, from which it was got by `step`. */
+export async function derived(step: string): Promise<Pick<Opening, 'keep' | 'origin'>> {
+  const { name, state, edits, origin } = currentImage();
+  const keep = useImages.getState().stack.length;
+  const ancestor = { name, size: state.size, edits: [...edits, ...(await api().changes.titles())], step };
+  return { keep, origin: [...origin, ancestor] };
+}
+
 /** Opens the image on screen again in a new engine, with as many of its edits as the page holds. */
 export function revive(image: OpenImage): Promise<void> {
-  const { name, handle, origins, state, rescue } = image;
-  const edited = state.history.applied > 0 ? rescue?.blob : undefined;
+  const { name, handle, origin, state } = image;
+  const rescue = state.history.applied > 0 ? image.rescue : undefined;
   return startImage({
     name,
     handle,
-    origins,
-    file: edited ?? image.file,
-    rescued: edited !== undefined || image.rescued,
+    origin,
+    file: rescue?.file ?? image.file,
+    edits: [...image.edits, ...(rescue?.edits ?? [])],
     keep: useImages.getState().stack.length - 1,
     options: state.options,
-    unsaved: edited !== undefined || image.saved === NEVER_SAVED,
+    unsaved: rescue !== undefined || image.saved === NEVER_SAVED,
   });
 }
 
 /** Opens the image on screen again without its edits: as it is on disk now, if there is a handle to tell. */
 export async function reopen(image: OpenImage): Promise<void> {
-  const file = await image.handle?.getFile();
-  await revive({ ...image, rescue: undefined, ...(file && { file, origins: [file], saved: 0, rescued: false }) });
+  const blob = await image.handle?.getFile();
+  const onDisk = blob && { file: { blob, origins: [blob] }, saved: 0, edits: [], origin: [] };
+  await revive({ ...image, rescue: undefined, ...onDisk });
 }

@@ -1,4 +1,4 @@
-import { isSplitPart, joinSplitParts } from '../../workers/client/shared.ts';
+import { counted, grouped, hex, isSplitPart, joinSplitParts } from '../../workers/client/shared.ts';
 import { callback, withUnpacker } from '../../workers/client/unpacker.ts';
 import type { Subject } from '../../workers/api/subject.ts';
 import type { ZipMember } from '../../workers/unpack/zip.ts';
@@ -6,14 +6,14 @@ import { ChooseMember } from '../dialogs/ChooseMember.tsx';
 import { confirm } from '../dialogs/Confirm.tsx';
 import { markOpen } from '../marks.ts';
 import { ask, runTask } from '../store/dialogs.ts';
-import { api, currentImage, useImages } from '../store/images.ts';
-import { messageOf, tell } from '../store/notices.ts';
-import { mayClose, startImage, type Opening } from './lifecycle.tsx';
+import { api, currentImage } from '../store/images.ts';
+import { complain, messageOf, tell } from '../store/notices.ts';
+import { derived, mayClose, startImage, type Opening } from './lifecycle.tsx';
 import { remember } from './recent.ts';
 
 export const IMAGE_INPUT = 'image-input';
 
-async function headOf({ file, name }: Opening): Promise<Uint8Array> {
+async function headOf({ file: { blob: file }, name }: Opening): Promise<Uint8Array> {
   // For an empty slice the browser does not look at the file, so an empty one is read whole.
   const head = await (file.size > 0 ? file.slice(0, 4) : file).arrayBuffer().catch((cause: Error) => {
     const why =
@@ -43,7 +43,10 @@ async function chooseMembers(
   return { name, positions: parts.map((part) => members.indexOf(part)) };
 }
 
-async function unpack({ name, file }: Opening, isZip: boolean): Promise<{ name: string; file: Blob } | undefined> {
+async function unpack(
+  { name, file: { blob: file } }: Opening,
+  isZip: boolean,
+): Promise<{ name: string; file: Blob } | undefined> {
   const title = `Unpacking ${name}`;
   if (!isZip) {
     const image = await runTask(title, (signal, show) =>
@@ -77,7 +80,9 @@ export async function openBlob(opening: Opening): Promise<void> {
     return;
   }
   if (!unpacked) return;
-  const inner = { ...unpacked, keep: opening.keep, origins: [] };
+  const packed = { name: opening.name, size: opening.file.blob.size, edits: [], step: `Unpacked ${unpacked.name}` };
+  const origin = [...(opening.origin ?? []), packed];
+  const inner = { name: unpacked.name, file: { blob: unpacked.file, origins: [] }, keep: opening.keep, origin };
   await headOf(inner);
   await startImage(inner);
 }
@@ -87,12 +92,12 @@ export async function openFiles(files: readonly File[], handle?: FileSystemFileH
   if (files.length === 0) return;
   if (files.length > 1) {
     const { name, parts } = joinSplitParts(files);
-    if (await mayClose()) await openBlob({ name, file: new Blob(parts), origins: parts });
+    if (await mayClose()) await openBlob({ name, file: { blob: new Blob(parts), origins: parts } });
     return;
   }
   const [file] = files;
   if (!(await mayClose())) return;
-  await openBlob({ name: file.name, file, handle, origins: files });
+  await openBlob({ name: file.name, file: { blob: file, origins: files }, handle });
   if (handle) await remember(handle);
   if (isSplitPart(file.name))
     tell(`${file.name} looks like one part of a split image. To see it whole, open all the parts together.`);
@@ -120,14 +125,26 @@ export async function pickImage(): Promise<void> {
 export async function openSample(name: string): Promise<void> {
   const response = await fetch(`samples/${name}.gz`).catch(() => undefined);
   if (!response?.ok) throw new Error('The sample could not be loaded. Check that the server is still running.');
-  if (await mayClose()) await openBlob({ name, file: await response.blob(), origins: [] });
+  if (await mayClose()) await openBlob({ name, file: { blob: await response.blob(), origins: [] } });
+}
+
+function stepTo({ entry, span, extents }: Subject): string {
+  const volume = entry && currentImage().state.volumes[entry.mount];
+  const file =
+    entry &&
+    `the ${entry.deleted ? 'deleted ' : ''}file ${entry.path} of the volume at ${grouped(volume?.offset ?? 0)}`;
+  const ranges = (extents ?? (span ? [span] : [])).map(
+    ({ offset, length }) => `${counted(length, 'byte')} at ${hex(offset)}`,
+  );
+  return `Opened ${[ranges.join(', '), file].filter(Boolean).join(' in ')}`;
 }
 
 /** Opens a file of the image as an image. The outer one stays open beneath it, edits and all. */
 export async function openInner(name: string, subject: Subject): Promise<void> {
-  const { origins } = currentImage();
-  const { blob } = await api().saving.blob(subject);
-  await openBlob({ name, file: blob, origins, keep: useImages.getState().stack.length });
+  const { blob, origins, damaged } = await api().saving.blob(subject);
+  const damage = damaged > 0 ? ` ${counted(damaged, 'byte')} could not be decoded, and read as zeros.` : '';
+  await openBlob({ name, file: { blob, origins }, ...(await derived(`${stepTo(subject)}.${damage}`)) });
+  if (damage) complain(`${name} is damaged.${damage}`);
 }
 
 export async function openRecent(handle: FileSystemFileHandle): Promise<void> {

@@ -1,27 +1,14 @@
-import { safeName } from '../../workers/client/shared.ts';
+import { firstUnreadable, safeName } from '../../workers/client/shared.ts';
 import { callback, withUnpacker } from '../../workers/client/unpacker.ts';
 import { confirm } from '../dialogs/Confirm.tsx';
 import { runTask } from '../store/dialogs.ts';
-import { api, currentImage, updateImage, useImages, type OpenImage } from '../store/images.ts';
+import { api, currentImage, updateImage, useImages } from '../store/images.ts';
 import { messageOf, tell } from '../store/notices.ts';
 import { reopen, startImage } from './lifecycle.tsx';
 import { remember } from './recent.ts';
+import { warnOfDamage } from './save.ts';
 
 export const canSaveAs = (): boolean => 'showSaveFilePicker' in window;
-
-const isReadable = (file: Blob): Promise<boolean> =>
-  file
-    .slice(0, 1)
-    .arrayBuffer()
-    .then(
-      () => true,
-      () => false,
-    );
-
-/** A `File` is a snapshot: once its file has changed on disk, the browser refuses to read it. */
-export async function hasChangedOnDisk({ origins }: OpenImage): Promise<boolean> {
-  return (await Promise.all(origins.map(isReadable))).includes(false);
-}
 
 /** The browser writes to a temporary file and swaps it in when the stream closes, so a failure leaves the target whole. */
 function write(handle: FileSystemFileHandle, blob: Blob, cancellable = true): Promise<void> {
@@ -60,7 +47,7 @@ export async function saveOverOriginal(): Promise<void> {
     !(await confirm({ title: `Save over ${name}?`, text, action: 'Save over the original', danger: true }))
   )
     return;
-  if (await hasChangedOnDisk(image))
+  if (await firstUnreadable(image.file.origins))
     throw new Error(`${name} has changed on disk since it was opened, so it was not saved over.`);
   try {
     if ((await handle.requestPermission({ mode: 'readwrite' })) !== 'granted')
@@ -79,7 +66,8 @@ export async function saveOverOriginal(): Promise<void> {
  */
 export async function saveAs(): Promise<void> {
   const image = currentImage();
-  const { blob, content } = await api().saving.blob({});
+  const { blob, content, damaged } = await api().saving.blob({});
+  const edits = [...image.edits, ...(await api().changes.titles())];
   const copy = await runTask('Preparing to save', (signal, show) =>
     withUnpacker(signal, (unpacker) => unpacker.detach(blob, callback(show))),
   ).catch((error: unknown) => {
@@ -88,12 +76,14 @@ export async function saveAs(): Promise<void> {
   const ready = { title: 'Ready to save', text: 'The image is prepared.', action: 'Choose where…' };
   if (!navigator.userActivation.isActive && !(await confirm(ready))) return;
   const handle = await window.showSaveFilePicker({ suggestedName: safeName(image.name) });
-  const emptiedSource = !(await isReadable(image.file)) || (await hasChangedOnDisk(image));
+  const emptiedSource = (await firstUnreadable(image.file.origins)) !== undefined;
   try {
     await write(handle, copy, !emptiedSource);
   } catch (error) {
     const keep = useImages.getState().stack.length - 1;
-    if (emptiedSource) await startImage({ name: image.name, file: copy, origins: [], unsaved: true, keep });
+    const { name, origin } = image;
+    if (emptiedSource)
+      await startImage({ name, file: { blob: copy, origins: [] }, edits, origin, unsaved: true, keep });
     throw failure(
       error,
       emptiedSource
@@ -104,5 +94,5 @@ export async function saveAs(): Promise<void> {
   if (emptiedSource) await reopen({ ...image, name: handle.name, handle });
   else updateImage(image.id, { saved: content });
   await remember(handle);
-  tell(`Saved ${handle.name}.`);
+  if (!warnOfDamage(handle.name, damaged)) tell(`Saved ${handle.name}.`);
 }

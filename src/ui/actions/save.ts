@@ -1,9 +1,10 @@
 import type { EntryDetails } from '../../analysis/inspect.ts';
 import type { ReportKind } from '../../analysis/reports/report.ts';
+import type { Saved, Zipped } from '../../workers/api/saving.ts';
 import type { Subject } from '../../workers/api/subject.ts';
 import { counted, grouped, safeName } from '../../workers/client/shared.ts';
 import { api, currentImage, updateImage } from '../store/images.ts';
-import { tell } from '../store/notices.ts';
+import { complain, tell } from '../store/notices.ts';
 
 /** Long enough for the browser to have begun the download, after which it no longer needs the URL. */
 const URL_LIFE_MS = 120_000;
@@ -19,37 +20,55 @@ export function download(blob: Blob, name: string): void {
 
 const imageStem = (): string => currentImage().name.replace(/(?<=.)\.[^.]*$/, '');
 
-export async function downloadImage(): Promise<void> {
-  const { id, name } = currentImage();
-  const { blob, content } = await api().saving.blob({});
-  download(blob, name);
-  updateImage(id, { saved: content });
+/** The warning stays until it is dismissed. Returns whether there was one. */
+export function warnOfDamage(name: string, bytes: number): boolean {
+  if (bytes > 0)
+    complain(`${name} is not whole: ${counted(bytes, 'byte')} could not be decoded, and are saved as zeros.`);
+  return bytes > 0;
 }
 
-export async function saveBytes(subject: Subject, name: string): Promise<void> {
-  download((await api().saving.blob(subject)).blob, name);
+export async function downloadImage(): Promise<void> {
+  const { id, name } = currentImage();
+  updateImage(id, { downloaded: (await saveBytes({}, name)).content });
+}
+
+export async function saveBytes(subject: Subject, name: string): Promise<Saved> {
+  const saved = await api().saving.blob(subject);
+  download(saved.blob, name);
+  warnOfDamage(name, saved.damaged);
+  return saved;
 }
 
 export async function saveEntry({ ref, name, state, size, readable }: EntryDetails): Promise<void> {
-  await saveBytes({ entry: ref }, name);
-  if (readable < size) tell(`Saved ${grouped(readable)} of ${counted(size, 'byte')}. The rest cannot be read.`);
-  else if (state === 'partial') tell('Saved what is left. The overwritten parts are zeros.');
+  const { damaged } = await saveBytes({ entry: ref }, name);
+  const cut = readable < size && `Saved ${grouped(readable)} of ${counted(size, 'byte')}. The rest cannot be read.`;
+  const remark = cut || (state === 'partial' && 'Saved what is left. The overwritten parts are zeros.');
+  if (remark && damaged > 0)
+    complain(`${remark} Another ${counted(damaged, 'byte')} could not be decoded, and are zeros.`);
+  else if (remark) tell(remark);
+}
+
+function downloadZip({ blob, damaged }: Zipped, stem: string): void {
+  download(blob, `${stem}.zip`);
+  if (damaged > 0)
+    complain(
+      `${counted(damaged, 'file')} could not be decoded whole. blocklens-remarks.csv in the ZIP file says which.`,
+    );
 }
 
 export async function saveZip({ ref, name }: EntryDetails): Promise<void> {
-  download(await api().saving.zip(ref), `${name}.zip`);
+  downloadZip(await api().saving.zip(ref), name);
 }
 
 export async function saveDeleted(): Promise<void> {
-  download(await api().saving.zip('deleted'), `${imageStem()}-deleted.zip`);
+  downloadZip(await api().saving.zip('deleted'), `${imageStem()}-deleted`);
 }
 
 export async function saveCarved(): Promise<void> {
-  download(await api().saving.zipCarved(), `${imageStem()}-carved.zip`);
+  downloadZip(await api().saving.zipCarved(), `${imageStem()}-carved`);
 }
 
 export async function saveReport(kind: ReportKind): Promise<void> {
-  const { name, rescued } = currentImage();
-  const earlier = rescued ? ['Edits made before the worker stopped, of which no list is left'] : [];
-  download(await api().saving.report(kind, name, earlier), `${imageStem()}-report.${kind}`);
+  const { name, edits, origin } = currentImage();
+  download(await api().saving.report(kind, { name, edits, origin }), `${imageStem()}-report.${kind}`);
 }

@@ -2,12 +2,12 @@ import type { ReactNode } from 'react';
 import type { FormatInfo } from '../../workers/api/making.ts';
 import { counted, grouped } from '../../workers/client/shared.ts';
 import type { VolumeState } from '../../workers/state.ts';
-import { startImage } from '../actions/lifecycle.tsx';
+import { derived, startImage } from '../actions/lifecycle.tsx';
 import { Dialog } from '../common/Dialog.tsx';
 import { Problem, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
 import { showDialog } from '../store/dialogs.ts';
-import { api, currentImage, stopJobs, useImages } from '../store/images.ts';
+import { api, currentImage, stopJobs } from '../store/images.ts';
 import { loadFormats, useFormatChoice } from './format-settings.tsx';
 
 function Convert({
@@ -25,16 +25,10 @@ function Convert({
   );
   const preview = data?.id === format.id ? data : undefined;
   const convert = async (): Promise<void> => {
-    const { name, origins } = currentImage();
+    const name = `${currentImage().name.replace(/\.[^.]*$/, '')}-${format.id}.${extension}`;
     const file = await api().converting.convert(volume.mount, format.id, settings());
-    const keep = useImages.getState().stack.length;
-    await startImage({
-      name: `${name.replace(/\.[^.]*$/, '')}-${format.id}.${extension}`,
-      file,
-      origins,
-      unsaved: true,
-      keep,
-    });
+    const step = `Converted ${volume.partition ?? volume.title} to ${format.title}.`;
+    await startImage({ name, file, unsaved: true, ...(await derived(step)) });
   };
   return (
     <Dialog

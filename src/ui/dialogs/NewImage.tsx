@@ -10,7 +10,8 @@ function NewImage({ formats }: { readonly formats: readonly FormatInfo[] }): Rea
   const { format, extension, fields, settings } = useFormatChoice(formats, false);
   const create = async (): Promise<void> => {
     const file = await (await idleEngine().root()).newImage(format.id, settings());
-    if (await mayClose()) await startImage({ name: `new-${format.id}.${extension}`, file, origins: [], unsaved: true });
+    if (await mayClose())
+      await startImage({ name: `new-${format.id}.${extension}`, file: { blob: file, origins: [] }, unsaved: true });
   };
   return (
     <Dialog title="New image" action="Create" onSubmit={create}>

@@ -1,8 +1,9 @@
 import { TriangleAlert, X } from 'lucide-react';
 import { useEffect, type ReactNode } from 'react';
+import { counted, firstUnreadable } from '../../workers/client/shared.ts';
+import { chooseFiles } from '../actions/edit.ts';
 import { mayClose, reopen, revive } from '../actions/lifecycle.tsx';
 import { pickImage } from '../actions/open.tsx';
-import { hasChangedOnDisk } from '../actions/save-in-place.ts';
 import { Button } from '../common/Button.tsx';
 import { Untrusted } from '../common/Parts.tsx';
 import { applyUpdate, useUpdate } from '../offline.ts';
@@ -53,12 +54,33 @@ function Death({ image }: { readonly image: OpenImage }): ReactNode {
   );
 }
 
+function LostFiles({ names }: { readonly names: readonly string[] }): ReactNode {
+  const [them, they] = names.length > 1 ? ['them', 'they were'] : ['it', 'it was'];
+  const which = names.length > 1 ? `and ${counted(names.length - 1, 'other file')} have` : 'has';
+  const pickAgain = async (): Promise<void> => {
+    const files = await chooseFiles(names.length > 1 ? 'files' : 'file');
+    if (files.length > 0) await api().added.pickAgain(files).then(afterMending);
+  };
+  return (
+    <Banner
+      text={`“${names[0]}” ${which} changed or moved since ${they} added, and now ${names.length > 1 ? 'read' : 'reads'} as zeros. Your other edits are safe, but the image cannot be saved like this.`}
+    >
+      <Button look="plain" onPress={pickAgain}>
+        Pick {them} again…
+      </Button>
+      <Button look="plain" onPress={() => api().added.drop().then(afterMending)}>
+        Drop {them}
+      </Button>
+    </Banner>
+  );
+}
+
 function ImageBanner({ image }: { readonly image: OpenImage }): ReactNode {
-  const { name, handle, death, changedOnDisk, state } = image;
+  const { handle, death, changedOnDisk, lostFiles, state } = image;
   if (changedOnDisk) {
     return (
       <Banner
-        text={`${name} has changed on disk, or has been moved. What you see may be out of date, and it can no longer be read or downloaded from here.`}
+        text={`${changedOnDisk} has changed on disk, or has been moved. What you see may be out of date, and the image can no longer be read or downloaded from here.`}
       >
         <Button look="plain" onPress={handle ? reopenFromDisk : pickImage}>
           Open it again
@@ -67,6 +89,7 @@ function ImageBanner({ image }: { readonly image: OpenImage }): ReactNode {
     );
   }
   if (death) return <Death image={image} />;
+  if (lostFiles?.length) return <LostFiles names={lostFiles} />;
   if (state.halted === undefined || (state.surveyed && !state.halted)) return null;
   return (
     <Banner
@@ -83,16 +106,26 @@ function ImageBanner({ image }: { readonly image: OpenImage }): ReactNode {
   );
 }
 
-async function watchSource(): Promise<void> {
+async function watchFiles(): Promise<void> {
   const image = shownImage();
-  if (image && !image.changedOnDisk && (await hasChangedOnDisk(image))) updateImage(image.id, { changedOnDisk: true });
+  if (!image || image.changedOnDisk) return;
+  const changed = await firstUnreadable(image.file.origins);
+  if (changed) return updateImage(image.id, { changedOnDisk: changed.name });
+  // An edit cuts the question short. It is asked again in the next turn.
+  const lostFiles = await image.engine.api.added.lost().catch(() => image.lostFiles);
+  if (String(lostFiles ?? '') !== String(image.lostFiles ?? '')) updateImage(image.id, { lostFiles });
+}
+
+function afterMending(): Promise<void> {
+  dismissNotice();
+  return watchFiles();
 }
 
 export function Banners(): ReactNode {
   const image = useImages(({ stack }) => stack.at(-1));
   const waiting = useUpdate((state) => state.waiting);
   useEffect(() => {
-    const timer = setInterval(() => void watchSource(), WATCH_MS);
+    const timer = setInterval(() => void watchFiles(), WATCH_MS);
     return () => clearInterval(timer);
   }, []);
   return (

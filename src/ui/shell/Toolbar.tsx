@@ -25,7 +25,7 @@ import { Spacer, Untrusted } from '../common/Parts.tsx';
 import { Keys } from '../dialogs/Keys.tsx';
 import { showNewImage } from '../dialogs/NewImage.tsx';
 import { showDialog } from '../store/dialogs.ts';
-import { api, isUnsaved, useImage, useImages, workingVolume } from '../store/images.ts';
+import { api, isDownloaded, isUnsaved, useImage, useImages, workingVolume } from '../store/images.ts';
 import { useSelection } from '../store/selection.ts';
 import { useSettings, type Theme } from '../store/settings.ts';
 import { showSearch, showTab } from '../store/view.ts';
@@ -82,6 +82,11 @@ function Identity(): ReactNode {
 function ImageButtons(): ReactNode {
   const { undo, redo, applied } = useImage(({ state }) => state.history);
   const unsaved = useImage(isUnsaved);
+  const downloaded = useImage(isDownloaded);
+  const look = unsaved && !downloaded ? 'primary' : 'plain';
+  const hint = downloaded
+    ? 'A download was started. The browser does not say how it ended.'
+    : 'Not downloaded or saved yet';
   return (
     <>
       <Button icon={Search} label="Search" hint="Search (Ctrl+F)" onPress={showSearch} />
@@ -103,25 +108,17 @@ function ImageButtons(): ReactNode {
         Tools
       </MenuButton>
       {(applied > 0 || unsaved) && (
-        <Button
-          hint={unsaved ? 'Not downloaded or saved yet' : 'Downloaded or saved'}
-          onPress={() => showTab('changes')}
-        >
+        <Button hint={unsaved ? hint : 'Saved'} onPress={() => showTab('changes')}>
           {unsaved && <i className="unsaved-dot" />}
           {applied > 0 ? counted(applied, 'change') : 'Not saved'}
         </Button>
       )}
       <span className="joined">
-        <Button look={unsaved ? 'primary' : 'plain'} icon={Download} onPress={downloadImage}>
+        <Button look={look} icon={Download} onPress={downloadImage}>
           Download image
         </Button>
         {canSaveAs() && (
-          <MenuButton
-            look={unsaved ? 'primary' : 'plain'}
-            icon={ChevronDown}
-            label="Other ways to save"
-            commands={saveCommands}
-          />
+          <MenuButton look={look} icon={ChevronDown} label="Other ways to save" commands={saveCommands} />
         )}
       </span>
     </>

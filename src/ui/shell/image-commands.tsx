@@ -51,12 +51,12 @@ export function formatCommands(): Commands {
 }
 
 export function toolCommands(): Commands {
-  const { name, rescued, state } = currentImage();
+  const { name, edits: earlier, state } = currentImage();
   const volume = volumeInView();
   const { mount, writable } = volume;
   const which = volume.partition ?? 'the volume';
   const { applied } = state.history;
-  const edits = rescued ? ', as edited' : applied > 0 ? `, with ${counted(applied, 'change')}` : '';
+  const edits = earlier.length > 0 ? ', as edited' : applied > 0 ? `, with ${counted(applied, 'change')}` : '';
   const compact = (): void =>
     previewEdit({
       title: `Compact ${which}`,
@@ -102,8 +102,8 @@ export function toolCommands(): Commands {
 }
 
 export function saveCommands(): Commands {
-  const { handle, rescued, state } = currentImage();
-  const edited = state.history.applied > 0 || rescued;
+  const { handle, edits, state } = currentImage();
+  const edited = state.history.applied > 0 || edits.length > 0;
   return [
     [
       canSaveAs() && { label: 'Save as…', icon: Save, run: saveAs },

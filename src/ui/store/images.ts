@@ -1,25 +1,28 @@
 import { create } from 'zustand';
+import type { Provenance } from '../../analysis/reports/image-facts.ts';
+import type { Rescue } from '../../workers/api/changes.ts';
+import type { Held } from '../../workers/blob-source.ts';
 import type { Apis, Engine } from '../../workers/client/engine.ts';
 import type { ImageState, VolumeState } from '../../workers/state.ts';
 
-export interface OpenImage {
+export interface OpenImage extends Provenance {
   readonly id: number;
-  readonly name: string;
-  readonly file: Blob;
+  readonly file: Held;
   readonly handle?: FileSystemFileHandle;
-  /** The files on disk that `file` refers to, to be watched for changes. */
-  readonly origins: readonly File[];
   readonly engine: Engine;
   readonly state: ImageState;
   /** The `history.content` that was last saved. `NEVER_SAVED` for an image that exists only here. */
   readonly saved: number;
-  /** The edited image as of some `history.content`, in case the engine dies. */
-  readonly rescue?: { readonly blob: Blob; readonly content: number };
-  /** `file` holds edits that outlived an earlier engine, and are in no history. */
-  readonly rescued?: boolean;
+  /** The `history.content` whose download was last started. A page is not told how one ends, so it is not `saved`. */
+  readonly downloaded?: number;
+  /** In case the engine dies. */
+  readonly rescue?: Rescue;
   /** Why its engine died. */
   readonly death?: string;
-  readonly changedOnDisk?: boolean;
+  /** The name of a file behind `file` that can no longer be read. */
+  readonly changedOnDisk?: string;
+  /** The names of added files that can no longer be read. */
+  readonly lostFiles?: readonly string[];
 }
 
 export const NEVER_SAVED = -1;
@@ -58,6 +61,8 @@ export function updateImage(id: number, change: Partial<OpenImage>): void {
 
 export const isUnsaved = ({ state: { history }, saved }: OpenImage): boolean =>
   saved === NEVER_SAVED || (history.content !== saved && history.content !== 0);
+
+export const isDownloaded = ({ state, downloaded }: OpenImage): boolean => state.history.content === downloaded;
 
 /** The volume that a command acts on: the one given if it can hold files, else the first that can be written, or any. */
 export function workingVolume({ volumes }: ImageState, mount?: number): VolumeState {

@@ -5,7 +5,7 @@ import { fragmentsOf, physicalRanges } from '../../analysis/owners.ts';
 import { entriesWhere, resolve, type EntryRef } from '../../analysis/refs.ts';
 import { counted, hex } from '../../core/bytes/display.ts';
 import { Overlay } from '../../core/bytes/overlay.ts';
-import { FillSource, HOLE, MemorySource, totalLength, type Range } from '../../core/bytes/source.ts';
+import { FillSource, HOLE, MemorySource, totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import { SliceSource } from '../../core/bytes/views.ts';
 import { Disk, type OpenOptions } from '../../disk/disk.ts';
 import { laySide } from '../../disk/editing/change.ts';
@@ -14,12 +14,11 @@ import type { Tag } from '../../core/model/entries.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Field } from '../../core/model/structure.ts';
-import type { Work } from '../../core/work.ts';
 import type { NewNode, Operation } from '../../core/model/writer.ts';
 import type { Mount } from '../../disk/mount.ts';
-import { BlobSource } from '../blob-source.ts';
 import type { Session } from '../session.ts';
 import { countsOf } from '../state.ts';
+import { takeFiles } from '../uploads.ts';
 
 /** A file or folder from the user's machine. */
 export type Upload = { readonly name: string } & ({ readonly file: File } | { readonly children: readonly Upload[] });
@@ -52,13 +51,17 @@ export interface EditPreview {
 }
 
 /** A moment as the user's clock shows it, which is how `Times` are kept. */
-const clockReading = (time: number): number => time - new Date(time).getTimezoneOffset() * 60_000;
+export const clockReading = (time: number): number => time - new Date(time).getTimezoneOffset() * 60_000;
 
-function nodeOf(upload: Upload, now: number): NewNode {
+type ContentOf = (file: File) => ByteSource;
+
+const filesOf = (upload: Upload): File[] => ('file' in upload ? [upload.file] : upload.children.flatMap(filesOf));
+
+function nodeOf(upload: Upload, now: number, contentOf: ContentOf): NewNode {
   const modified = 'file' in upload ? clockReading(upload.file.lastModified) : now;
   const node = { name: upload.name, times: { modified, created: now, accessed: now } };
-  if ('file' in upload) return { ...node, content: new BlobSource(upload.file) };
-  return { ...node, children: upload.children.map((child) => nodeOf(child, now)) };
+  if ('file' in upload) return { ...node, content: contentOf(upload.file) };
+  return { ...node, children: upload.children.map((child) => nodeOf(child, now, contentOf)) };
 }
 
 function outlineOf(disk: Disk): Outline {
@@ -89,29 +92,31 @@ export class EditingApi {
     });
   }
 
-  private operationOf(edit: Edit, now: number): [Mount, Operation] {
+  private operationOf(edit: Edit, now: number, contentOf: ContentOf): [Mount, Operation] {
     const { session } = this;
     if ('mount' in edit) return [session.disk.mounts[edit.mount], edit];
     if (edit.kind === 'add') {
       const { mount, id } = session.find(edit.parent);
-      return [mount, { kind: 'add', parent: id, nodes: edit.uploads.map((upload) => nodeOf(upload, now)) }];
+      return [mount, { kind: 'add', parent: id, nodes: edit.uploads.map((upload) => nodeOf(upload, now, contentOf)) }];
     }
     const { mount, id: entry } = session.find(edit.entry);
-    if (edit.kind === 'replace') return [mount, { kind: edit.kind, entry, content: new BlobSource(edit.file) }];
+    if (edit.kind === 'replace') return [mount, { kind: edit.kind, entry, content: contentOf(edit.file) }];
     if (!('name' in edit)) return [mount, { ...edit, entry }];
     const parent = session.find(edit.parent);
     if (parent.mount !== mount) throw new Refusal('Entries move only within their volume. Save the file, then add it.');
     return [mount, { kind: edit.kind, entry, parent: parent.id, name: edit.name }];
   }
 
-  private *plan(edit: Edit): Work<Plan> {
+  private async *plan(edit: Edit): AsyncGenerator<number | undefined, Plan, void> {
     const { editor } = this.session;
+    const files = edit.kind === 'add' ? edit.uploads.flatMap(filesOf) : edit.kind === 'replace' ? [edit.file] : [];
+    const contentOf = yield* takeFiles(files);
     // What the user wipes or restores may be known only to a deep scan, which starts over after an edit.
     yield* 'entry' in edit && edit.entry.deleted && !this.isThere(edit.entry)
       ? editor.disk.runScans()
       : editor.disk.runSurvey();
     const now = clockReading(Date.now());
-    return yield* editor.plan(...this.operationOf(edit, now), now);
+    return yield* editor.plan(...this.operationOf(edit, now, contentOf), now);
   }
 
   private isThere(ref: EntryRef): boolean {
@@ -126,7 +131,7 @@ export class EditingApi {
   preview(edit: Edit): Promise<EditPreview> {
     const { session } = this;
     const planned = this.plan(edit);
-    function* work(): Work<[Plan, EditPreview]> {
+    async function* work(): AsyncGenerator<number | undefined, [Plan, EditPreview], void> {
       const plan = yield* planned;
       const trial = new Overlay(session.editor.image, true);
       laySide(trial, plan.change.after);

@@ -5,7 +5,9 @@ import { Refusal } from '../../core/refusal.ts';
 import { finish, type Work } from '../../core/work.ts';
 import { detect } from '../../disk/detect.ts';
 import { FILE_SYSTEMS, formatById, FORMATS } from '../../formats/registry.ts';
-import { blobOf } from '../blobs.ts';
+import type { Held } from '../blob-source.ts';
+import { blobOf, heldOf } from '../blobs.ts';
+import { checkFiles } from '../lost-files.ts';
 import type { Session } from '../session.ts';
 
 export interface FormatInfo {
@@ -51,14 +53,17 @@ export class ConvertingApi {
     return { files, losses };
   }
 
-  convert(mount: number, formatId: string, settings: Settings): Promise<Blob> {
+  convert(mount: number, formatId: string, settings: Settings): Promise<Held> {
+    const { editor } = this.session;
     const planned = this.plan(mount, formatId);
-    function* work(): Work<Blob> {
+    async function* work(): AsyncGenerator<number | undefined, Held, void> {
       const image = yield* createImage(makerOf(formatId), settings, (yield* planned).nodes);
       const { format, reason } = detect(image, {}, false);
       if (format.id !== formatId)
         throw new Refusal(`The result would be read as ${format.title}, not as it was written. ${reason}`);
-      return yield* blobOf(image);
+      // Afterwards, and on the whole image: a format that mixes the content with other bytes has copied it by now.
+      yield* checkFiles(editor, [editor.image]);
+      return yield* heldOf(image);
     }
     return this.session.run('Converting', work());
   }

@@ -1,90 +1,78 @@
-import { makeZip } from 'client-zip';
-import { archiveOf, type Archive, type Member } from '../../analysis/archive.ts';
-import { carvedName } from '../../recovery/carve.ts';
+import { archiveOf, type Archive } from '../../analysis/archive.ts';
 import { createHasher } from '../../analysis/hashes.ts';
 import { entriesWhere, type EntryRef } from '../../analysis/refs.ts';
-import { csvHeader, csvLine } from '../../analysis/reports/csv.ts';
-import type { ImageFacts } from '../../analysis/reports/image-facts.ts';
+import { withRemarks } from '../../analysis/remarks.ts';
+import type { ImageFacts, Provenance } from '../../analysis/reports/image-facts.ts';
 import { writeReport, type ReportKind } from '../../analysis/reports/report.ts';
-import { chunksOf } from '../../core/bytes/chunks.ts';
-import { MemorySource, type ByteSource } from '../../core/bytes/source.ts';
-import { encodeUtf8 } from '../../core/bytes/text.ts';
+import { faultsIn } from '../../core/bytes/chunked.ts';
+import { CHUNK_BYTES } from '../../core/bytes/chunks.ts';
+import { totalLength } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import type { Work } from '../../core/work.ts';
+import type { Editor } from '../../disk/editing/editor.ts';
+import { carvedName } from '../../recovery/carve.ts';
 import { BlobSink } from '../blob-sink.ts';
-import { BlobBuilder, checkedBlobOf } from '../blobs.ts';
+import type { Held } from '../blob-source.ts';
+import { BlobBuilder, heldOf } from '../blobs.ts';
+import { checkFiles } from '../lost-files.ts';
 import type { Session } from '../session.ts';
+import { writeZip } from '../zip-writer.ts';
 import { sourceOf, type Subject } from './subject.ts';
 
-const REMARKS = 'blocklens-remarks.csv';
-const [FIRST_ZIP_TIME, LAST_ZIP_TIME] = [Date.UTC(1980, 0, 1), Date.UTC(2107, 11, 31)];
+/** For progress: a member takes about as long as this many bytes do. */
+const MEMBER_COST = 200_000;
 
-/**
- * ZIP stores a clock reading with no zone, as images do, but the library takes it from a Date's local fields. Those
- * skip an hour when summer time starts, so this Date answers with its UTC fields.
- */
-class ClockReading extends Date {
-  override getFullYear = this.getUTCFullYear;
-  override getMonth = this.getUTCMonth;
-  override getDate = this.getUTCDate;
-  override getHours = this.getUTCHours;
-  override getMinutes = this.getUTCMinutes;
-  override getSeconds = this.getUTCSeconds;
+type Job<Result> = AsyncGenerator<number | undefined, Result, void>;
+
+export interface Saved extends Held {
+  /** `history.content` as it was when the bytes were taken. */
+  readonly content: number;
+  /** How many bytes could not be decoded, and are zeros. */
+  readonly damaged: number;
 }
 
-async function* copiesOf(source: ByteSource): AsyncGenerator<Uint8Array<ArrayBuffer>> {
-  for (const { bytes } of chunksOf(source)) yield bytes.slice();
+export interface Zipped {
+  readonly blob: Blob;
+  /** How many members have bytes that could not be decoded. */
+  readonly damaged: number;
 }
 
-async function* zipOf(members: readonly Member[]): AsyncGenerator<number, Blob, void> {
-  function* inputs(): Generator<
-    { name: string; lastModified: Date; input: ReturnType<typeof copiesOf> } | { name: string; lastModified: Date }
-  > {
-    for (const { path: name, content, modified } of members) {
-      const lastModified = new ClockReading(Math.min(LAST_ZIP_TIME, Math.max(FIRST_ZIP_TIME, modified || 0)));
-      yield content ? { name, lastModified, input: copiesOf(content) } : { name, lastModified };
-    }
-  }
-  const total = members.reduce((sum, { content }) => sum + (content?.size ?? 0) + 100, 0);
+async function* zipOf(editor: Editor, archive: Archive): Job<Zipped> {
+  const contents = archive.members.flatMap(({ content }) => content ?? []);
+  const total = contents.reduce((sum, { size }) => sum + size, MEMBER_COST * archive.members.length);
+  yield* checkFiles(editor, contents);
   const sink = new BlobSink();
   try {
-    const reader = makeZip(inputs()).getReader();
-    for (let done = 0, step = await reader.read(); !step.done; step = await reader.read()) {
-      await sink.write(step.value);
-      yield (done += step.value.length) / total;
-    }
-    return new Blob([await sink.finish()], { type: 'application/zip' });
+    let done = 0;
+    for await (const bytes of writeZip(withRemarks(archive), (part) => sink.write(part)))
+      yield (done += bytes + (bytes < CHUNK_BYTES ? MEMBER_COST : 0)) / total;
+    const damaged = contents.filter((content) => faultsIn(content).length > 0).length;
+    return { blob: new Blob([await sink.finish()], { type: 'application/zip' }), damaged };
   } finally {
     sink.abort();
   }
-}
-
-function withRemarks({ members, remarks }: Archive): Member[] {
-  if (remarks.length === 0) return members;
-  const text = csvHeader('savedAs') + remarks.map(({ savedAs, row }) => csvLine(row, savedAs)).join('');
-  const taken = new Set(members.map(({ path }) => path.split('/')[0].toLowerCase()));
-  let path = REMARKS;
-  while (taken.has(path)) path = `_${path}`;
-  return [...members, { path, content: new MemorySource(encodeUtf8(text)), modified: NaN }];
 }
 
 /** Everything that leaves the engine as a file. */
 export class SavingApi {
   constructor(private readonly session: Session) {}
 
-  /** It holds every edit that was asked for before it. `content` is `history.content` as it was then. */
-  blob(subject: Subject): Promise<{ blob: Blob; content: number }> {
+  /** It holds every edit that was asked for before it. */
+  blob(subject: Subject): Promise<Saved> {
     const { session } = this;
-    return session.scheduler.inTurn(async () => ({
-      content: session.publisher.content,
-      blob: await session.run('Preparing the file', checkedBlobOf(await sourceOf(session, subject))),
-    }));
+    async function* work(): Job<Saved> {
+      const source = await sourceOf(session, subject);
+      yield* checkFiles(session.editor, [source]);
+      const held = yield* heldOf(source);
+      return { ...held, content: session.publisher.content, damaged: totalLength(faultsIn(source)) };
+    }
+    return session.scheduler.inTurn(() => session.run('Preparing the file', work()));
   }
 
   /** One entry with all below it, or every deleted file. A live folder leaves its deleted children out. */
-  zip(what: EntryRef | 'deleted'): Promise<Blob> {
+  zip(what: EntryRef | 'deleted'): Promise<Zipped> {
     const { session } = this;
-    async function* work(): AsyncGenerator<number | undefined, Blob, void> {
+    async function* work(): Job<Zipped> {
       const { disk } = session;
       yield* disk.runSurvey();
       const top = what === 'deleted' ? undefined : session.find(what);
@@ -93,38 +81,42 @@ export class SavingApi {
         if (!top) return !entries.isLive(id);
         return mount === top.mount && entries.isLive(id) === entries.isLive(top.id) && entries.isWithin(id, top.id);
       });
-      return yield* zipOf(withRemarks(archiveOf(disk, chosen, top)));
+      return yield* zipOf(session.editor, archiveOf(disk, chosen, top));
     }
     return session.run('Making the ZIP file', work());
   }
 
-  zipCarved(): Promise<Blob> {
-    const { scans, disk } = this.session;
+  zipCarved(): Promise<Zipped> {
+    const { scans, disk, editor } = this.session;
     const members = (scans.get('carve')?.result ?? []).map((file) => ({
       path: carvedName(file),
       content: extentSource(disk.source, file.extents),
       modified: NaN,
     }));
-    return this.session.run('Making the ZIP file', zipOf(members));
+    return this.session.run('Making the ZIP file', zipOf(editor, { members, remarks: [] }));
   }
 
   /** A report runs the deep scans first, so that it leaves out no deleted file or finding. */
-  async report(kind: ReportKind, name: string, earlierEdits: readonly string[]): Promise<Blob> {
+  async report(kind: ReportKind, { name, edits: earlier, origin }: Provenance): Promise<Blob> {
     const hasher = await createHasher(['md5', 'sha1', 'sha256']);
     const { session } = this;
     const { disk, changes, applied } = session.editor;
     function* facts(): Work<ImageFacts> {
-      const edits = [...earlierEdits, ...changes.slice(0, applied).map(({ title }) => title)];
+      // Whoever looks only at `edits` must not take the image for untouched.
+      const outer = origin.flatMap((ancestor) => ancestor.edits.map((title) => `In ${ancestor.name}: ${title}`));
       return {
         name,
         size: disk.source.size,
         ...(yield* hasher(disk.source)),
-        edits,
+        undecoded: totalLength(faultsIn(disk.source)) || undefined,
+        edits: [...outer, ...earlier, ...changes.slice(0, applied).map(({ title }) => title)],
+        origin,
         reported: new Date().toISOString(),
       };
     }
-    function* work(): Work<Blob> {
+    async function* work(): Job<Blob> {
       const builder = new BlobBuilder();
+      yield* checkFiles(session.editor, [disk.source]);
       yield* disk.runScans();
       session.publisher.publishView();
       yield* writeReport(kind, disk, facts, (text) => builder.add(text));

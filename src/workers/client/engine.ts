@@ -1,10 +1,12 @@
 import { proxy, transfer, wrap, type Remote } from 'comlink';
 import type { OpenOptions } from '../../disk/disk.ts';
+import type { Held } from '../blob-source.ts';
 import type { EngineRoot, ImageApis } from '../engine.worker.ts';
 import type { Ready } from '../lifeline.ts';
 import type { PagerStart } from '../pager.worker.ts';
 import { PageCache } from '../pages/page-cache.ts';
 import type { ImageState } from '../state.ts';
+import { NOT_LOADED } from './unpacker.ts';
 
 export type Apis = { readonly [Name in keyof ImageApis]: Remote<ImageApis[Name]> };
 
@@ -34,7 +36,7 @@ export class Engine {
   private watch(worker: Worker): Promise<void> {
     return new Promise((resolve, reject) => {
       worker.addEventListener('error', ({ message }) => {
-        reject(new Error(`The worker that reads images could not start. ${message ?? 'Reload the page.'}`));
+        reject(new Error(`The worker that reads images could not start. ${message ?? NOT_LOADED}`));
         this.die(message ?? 'It could not be loaded.');
       });
       const onReady = ({ data: { lock } }: MessageEvent<Ready>): void => {
@@ -60,7 +62,7 @@ export class Engine {
     return this.remote;
   }
 
-  async open(file: Blob, options: OpenOptions, onState: (state: ImageState) => void): Promise<void> {
+  async open(file: Held, options: OpenOptions, onState: (state: ImageState) => void): Promise<void> {
     await this.ready;
     const pages = PageCache.allocate();
     const { port1, port2 } = new MessageChannel();

@@ -1,6 +1,6 @@
 import { hex } from '../../core/bytes/display.ts';
 import { endOf, type Range } from '../../core/bytes/source.ts';
-import { BlobBacked, ReadFailure } from '../blob-source.ts';
+import { BlobBacked, ReadFailure, type Held } from '../blob-source.ts';
 import { PAGE_BYTES, type PageCache } from './page-cache.ts';
 import { SCAN_GAP_PAGES } from './page-stream.ts';
 import type { PageRequest } from './pager.ts';
@@ -18,11 +18,11 @@ export class PagedSource extends BlobBacked {
   private gathered = new Set<number>();
 
   constructor(
-    blob: Blob,
+    { blob, origins }: Held,
     private readonly cache: PageCache,
     private readonly ask: (request: PageRequest) => void,
   ) {
-    super(blob);
+    super(blob, origins);
   }
 
   protected copyTo(target: Uint8Array, offset: number): void {

@@ -1,4 +1,5 @@
 import { BlobReader, ZipReader, type FileEntry } from '@zip.js/zip.js/lib/zip-core-native.js';
+import { byteSize } from '../../core/bytes/display.ts';
 import { spooled, type Write } from '../blob-sink.ts';
 
 export interface ZipMember {
@@ -35,6 +36,8 @@ export async function unzip(
   const all = await filesIn(file);
   const chosen = positions.map((position) => all[position]);
   const total = chosen.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
+  if (total > limit)
+    throw new RangeError(`It says that it unpacks to ${byteSize(total)}, more than the limit of ${byteSize(limit)}.`);
   let done = 0;
   const unpack = async (entry: FileEntry, store: Write): Promise<void> => {
     if (entry.encrypted)

@@ -1,0 +1,94 @@
+import { resolve } from '../../analysis/refs.ts';
+import { counted } from '../../core/bytes/display.ts';
+import type { Operation } from '../../core/model/writer.ts';
+import { Refusal } from '../../core/refusal.ts';
+import { changeFrom } from '../../disk/editing/change.ts';
+import { Editor } from '../../disk/editing/editor.ts';
+import { AddedFile, isReadable } from '../blob-source.ts';
+import { filesBehind, lostFiles, type LostFile } from '../lost-files.ts';
+import type { Session } from '../session.ts';
+import { takeFiles } from '../uploads.ts';
+import { clockReading } from './editing.ts';
+
+/** Each look costs a read, so of many added files only so many are looked at in a turn. */
+const WATCHED_FILES = 50;
+
+const nameOf = ({ source }: LostFile): string => source.origins[0].name;
+
+/** The added files that are held by reference, and what to do about those that have changed on disk. */
+export class AddedApi {
+  private readonly added: () => AddedFile[];
+  private watched = 0;
+
+  constructor(private readonly session: Session) {
+    this.added = session.cached(() => filesBehind(session.editor.image).filter((one) => one instanceof AddedFile));
+  }
+
+  private async find(): Promise<LostFile[]> {
+    const { session } = this;
+    if (!this.added().some(({ lost }) => lost)) return [];
+    await session.run(undefined, session.disk.runIndex());
+    return lostFiles(session.editor);
+  }
+
+  /** The names of the lost files. Once one is lost, all are looked at: its folder may have moved. */
+  async lost(): Promise<string[]> {
+    const added = this.added();
+    if (this.watched >= added.length) this.watched = 0;
+    const look = async (sources: readonly AddedFile[]): Promise<boolean> => {
+      const sound = sources.filter(({ lost }) => !lost);
+      for (const source of sound) source.lost ||= !(await isReadable(source.blob));
+      return sound.some(({ lost }) => lost);
+    };
+    if (await look(added.slice(this.watched, (this.watched += WATCHED_FILES)))) await look(added);
+    return (await this.find()).map(nameOf);
+  }
+
+  /** Replaces each entry with its file, or without one removes it, all as one change. */
+  private async mend(title: string, lost: readonly (LostFile & { readonly file?: File })[]): Promise<void> {
+    const { session } = this;
+    const { editor } = session;
+    // It is never scanned deeply, where the zeros that stand in for a lost file would count as damage in the way.
+    const draft = new Editor(editor.image, editor.disk.options);
+    async function* work(): AsyncGenerator<number | undefined, void, void> {
+      const contentOf = yield* takeFiles(lost.flatMap(({ file }) => file ?? []));
+      for (const { entry, file } of lost) {
+        yield* draft.disk.runSurvey();
+        const found = resolve(draft.disk, entry);
+        if (!found) continue;
+        const operation: Operation = file
+          ? { kind: 'replace', entry: found.id, content: contentOf(file) }
+          : { kind: 'remove', entry: found.id };
+        draft.commit(yield* draft.plan(found.mount, operation, clockReading(Date.now())));
+      }
+    }
+    await session.run('Editing', work());
+    editor.commit({ change: changeFrom(title, editor.image, 0, draft.image), revision: editor.revision });
+    session.changed();
+  }
+
+  drop(): Promise<void> {
+    return this.session.scheduler.inTurn(async () => {
+      const lost = await this.find();
+      await this.mend(`Drop ${lost.length === 1 ? lost[0].entry.path : counted(lost.length, 'added file')}`, lost);
+    });
+  }
+
+  /** Files are matched by name, unless one is picked for one. */
+  pickAgain(files: readonly File[]): Promise<void> {
+    return this.session.scheduler.inTurn(async () => {
+      const lost = await this.find();
+      const byName = new Map(files.map((file) => [file.name, file]));
+      const names = lost.map(nameOf);
+      if (lost.length === 1 && files.length === 1) byName.set(names[0], files[0]);
+      // Of several lost files with one name, there is no telling which was picked.
+      const picked = lost
+        .map((one) => ({ ...one, file: byName.get(nameOf(one)) }))
+        .filter(({ file }, i) => file && names.indexOf(names[i]) === names.lastIndexOf(names[i]));
+      if (picked.length === 0)
+        throw new Refusal('No file that you picked matches one changed file by name. Use Replace content on each.');
+      const what = picked.length === 1 ? picked[0].entry.path : counted(picked.length, 'added file');
+      await this.mend(`Replace the content of ${what}`, picked);
+    });
+  }
+}
