@@ -1,3 +1,8 @@
+import { grouped } from '../core/bytes/display.ts';
+import type { Piece } from '../core/bytes/source.ts';
+import { factsOf, type Container, type NamedFile } from './container.ts';
+import { endToEnd } from './mapped.ts';
+
 const NUMBERED = /^(.+)\.(\d{3,})$/;
 
 export const isSplitPart = (name: string): boolean => NUMBERED.test(name);
@@ -26,3 +31,37 @@ export function joinSplitParts<Part extends { readonly name: string }>(
   }
   return { name, parts: sorted.map(({ part }) => part) };
 }
+
+/** The parts beside a file that share its name, in order. */
+function partsBeside({ name, folder }: NamedFile): { name: string; digits: string }[] {
+  const stem = NUMBERED.exec(name)?.[1].toLowerCase();
+  if (stem === undefined) return [];
+  return folder.names
+    .flatMap((one) => {
+      const match = NUMBERED.exec(one);
+      return match?.[1].toLowerCase() === stem ? [{ name: one, digits: match[2] }] : [];
+    })
+    .sort((a, b) => Number(a.digits) - Number(b.digits));
+}
+
+/** `card.001`, `card.002`, … Only the first part stands for the set, and names such as `card.2024` are not parts. */
+export const split: Container = {
+  id: 'split',
+  title: 'Split',
+  detect(file) {
+    const parts = partsBeside(file);
+    return parts.length > 1 && parts[0].name === file.name && parts[0].digits.startsWith('0');
+  },
+  async open(file, opener) {
+    const parts = partsBeside(file);
+    const [{ digits }, name] = [parts[0], file.name.replace(/\.\d+$/, '')];
+    const runs: Piece[] = [];
+    for (let number = Math.min(1, Number(digits)); runs.length < parts.length; number++) {
+      const partName = `${name}.${String(number).padStart(digits.length, '0')}`;
+      const { source } = await opener.part(file, partName, `a part of the split image ${name}`);
+      runs.push({ source, offset: 0, length: source.size });
+      await opener.progress(`Opening ${name}`, runs.length / parts.length);
+    }
+    return { name, source: endToEnd(runs, opener.damage), facts: factsOf({ Parts: grouped(runs.length) }) };
+  },
+};

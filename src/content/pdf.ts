@@ -1,5 +1,5 @@
+import { Checksum } from '../codecs/checksum.ts';
 import type { Work } from '../core/work.ts';
-import { Checksum } from './checksums.ts';
 import { Inflater } from './inflate.ts';
 import { broken, whole, type Reader, type Walk } from './reader.ts';
 import { PDF } from './types.ts';

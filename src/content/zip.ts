@@ -1,6 +1,7 @@
+import { Checksum } from '../codecs/checksum.ts';
 import { counted } from '../core/bytes/display.ts';
 import type { Work } from '../core/work.ts';
-import { Checksum, crcOf } from './checksums.ts';
+import { crcOf } from './checksums.ts';
 import { Inflater } from './inflate.ts';
 import { broken, whole, type Reader, type Walk } from './reader.ts';
 import { ZipKind } from './types.ts';

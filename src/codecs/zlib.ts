@@ -1,0 +1,57 @@
+import { Z_BUF_ERROR, Z_NO_FLUSH, Z_OK, Z_STREAM_END, zlibInflate, zlibInflateInit2, zlibInflateReset, ZStream } from 'pako';
+import { readUint } from '../core/bytes/integers.ts';
+import { adler32 } from './checksum.ts';
+import { BadData, cutShort, type Input } from './input.ts';
+
+/** Deflate cannot expand further than this. */
+const MAX_RATIO = 1032;
+const PIECE_BYTES = 2 ** 20;
+
+/** It has no header or checksum: those of hash-wasm are several times faster than pako's. */
+function rawStream(): ZStream {
+  const stream = new ZStream();
+  zlibInflateInit2(stream, -15);
+  return stream;
+}
+
+function step(stream: ZStream, input: Uint8Array, output: Uint8Array<ArrayBuffer>): number {
+  Object.assign(stream, { input, next_in: 0, avail_in: input.length, output, next_out: 0, avail_out: output.length });
+  return zlibInflate(stream, Z_NO_FLUSH);
+}
+
+const shared = rawStream();
+
+function inflateOnce(stored: Uint8Array, most: number): { bytes: Uint8Array; status: number; used: number } {
+  const output = new Uint8Array(Math.min(most, stored.length * MAX_RATIO));
+  zlibInflateReset(shared);
+  const status = step(shared, stored, output);
+  return { bytes: output.subarray(0, shared.next_out), status, used: shared.next_in };
+}
+
+/** The first `length` bytes of a bare deflate stream, or nothing if it is damaged or has fewer. */
+export function inflateRaw(stored: Uint8Array, length: number): Uint8Array | undefined {
+  const { bytes, status } = inflateOnce(stored, length);
+  return bytes.length === length && (status === Z_OK || status === Z_STREAM_END) ? bytes : undefined;
+}
+
+/** A whole zlib stream, or nothing if it is damaged, fails its Adler-32 or holds more than `most` bytes. */
+export function inflateZlib(stored: Uint8Array, most: number): Uint8Array | undefined {
+  if (stored.length < 8 || (stored[0] & 15) !== 8 || readUint(stored, 0, 2, false) % 31 !== 0) return undefined;
+  const { bytes, status, used } = inflateOnce(stored.subarray(2), most);
+  return status === Z_STREAM_END && adler32(bytes) === readUint(stored, 2 + used, 4, false) ? bytes : undefined;
+}
+
+/** Makes a decoder of one bare deflate stream of any length. It can be used again, as for the next member of a gzip. */
+export function streamInflater(): (input: Input) => Generator<Uint8Array> {
+  const [stream, output] = [rawStream(), new Uint8Array(PIECE_BYTES)];
+  return function* (input) {
+    zlibInflateReset(stream);
+    for (let status: number = Z_OK; status !== Z_STREAM_END; ) {
+      status = step(stream, input.peek(), output);
+      if (status === Z_BUF_ERROR) throw cutShort();
+      if (status < 0) throw new BadData(`its data is damaged (${stream.msg})`);
+      input.position += stream.next_in;
+      yield output.subarray(0, stream.next_out);
+    }
+  };
+}
