@@ -11,7 +11,7 @@ import type { Disk } from '../disk/disk.ts';
 import type { Mount } from '../disk/mount.ts';
 import type { Layer } from '../disk/open-layers.ts';
 import type { Stack } from '../disk/open-stack.ts';
-import { createHasher, type Hasher, type HashName } from './hashes.ts';
+import { createHasher } from './hashes.ts';
 
 const HASH_TITLES = { md5: 'MD5', sha1: 'SHA-1' } as const;
 const NAMED_FILES = 10;
@@ -49,11 +49,11 @@ function* decodeChunks({ source, damage }: Stack): Work {
 const storedNames = ({ hashes = {} }: Layer): (keyof typeof HASH_TITLES)[] =>
   (['md5', 'sha1'] as const).filter((name) => hashes[name]);
 
-/** Gives up at the first damage: zeros in its place could only give another hash. */
-function* hashWhole(stack: Stack, layer: Layer, hasher: Hasher): Work<Partial<Record<HashName, string>>> {
-  for (const work = hasher(layer.source); ; ) {
+/** For work such as hashing, which zeros in place of damage would make wrong. It gives up at the first. */
+export function* unlessDamaged<Result>({ damage }: Stack, work: Work<Result>): Work<Result | undefined> {
+  for (;;) {
     const step = work.next();
-    if (stack.damage.count > 0) return {};
+    if (damage.count > 0) return undefined;
     if (step.done) return step.value;
     yield step.value;
   }
@@ -62,8 +62,16 @@ function* hashWhole(stack: Stack, layer: Layer, hasher: Hasher): Work<Partial<Re
 function hashFinding(id: string, { name, stored, computed }: HashCheck): Finding {
   if (computed === stored) return finding('note', `${id}.hash-verified`, `The disk has the stored ${name}, ${stored}.`);
   return computed
-    ? finding('error', `${id}.hash-mismatch`, `The disk’s ${name} is ${computed}, but ${stored} was stored when it was acquired.`)
-    : finding('error', `${id}.hash-unverified`, `The stored ${name} cannot be confirmed, because part of the disk cannot be read.`);
+    ? finding(
+        'error',
+        `${id}.hash-mismatch`,
+        `The disk’s ${name} is ${computed}, but ${stored} was stored when it was acquired.`,
+      )
+    : finding(
+        'error',
+        `${id}.hash-unverified`,
+        `The stored ${name} cannot be confirmed, because part of the disk cannot be read.`,
+      );
 }
 
 /**
@@ -74,16 +82,22 @@ export async function verification(stack: Stack): Promise<Work<HashCheck[]>> {
   const hashers = await Promise.all(stack.layers.map((layer) => createHasher(storedNames(layer))));
   return (function* () {
     const all: HashCheck[] = [];
+    let decoded = false;
     for (const [i, layer] of stack.layers.entries()) {
       const names = storedNames(layer);
-      const computed = names.length > 0 ? yield* hashWhole(stack, layer, hashers[i]) : {};
-      const checks = names.map((name) => ({ name: HASH_TITLES[name], stored: layer.hashes?.[name] ?? '', computed: computed[name] }));
+      const computed = names.length > 0 ? yield* unlessDamaged(stack, hashers[i](layer.source)) : undefined;
+      decoded = computed !== undefined;
+      const checks = names.map((name) => ({
+        name: HASH_TITLES[name],
+        stored: layer.hashes?.[name] ?? '',
+        computed: computed?.[name],
+      }));
       const own = layer.verify ? yield* layer.verify() : [];
       stack.verified.set(layer, [...own, ...checks.map((check) => hashFinding(layer.container.id, check))]);
       all.push(...checks);
     }
-    // A hash of the whole has met every chunk already.
-    if (!all.some(({ computed }) => computed)) yield* decodeChunks(stack);
+    // A hash of the innermost layer has met every chunk already.
+    if (!decoded) yield* decodeChunks(stack);
     return all;
   })();
 }
@@ -99,9 +113,14 @@ function markRange({ index }: Mount, map: RegionMap, range: Range): { entries: n
     index.claimInside(offset, Math.min(endOf(region), endOf(range)) - offset, 'bad', 'Bad part', region.owner);
   }
   const entries = [...owners];
-  const paths = entries.slice(0, NAMED_FILES).map((id) => index.entries.path(id) + (index.entries.isLive(id) ? '' : ' (deleted)'));
+  const paths = entries
+    .slice(0, NAMED_FILES)
+    .map((id) => index.entries.path(id) + (index.entries.isLive(id) ? '' : ' (deleted)'));
   if (entries.length > NAMED_FILES) paths.push(`and ${counted(entries.length - NAMED_FILES, 'more', 'more')}`);
-  const text = paths.length > 0 ? `It hits ${paths.join(', ')}.` : `No listed file lies there (${[...others].slice(0, 3).join(', ')}).`;
+  const text =
+    paths.length > 0
+      ? `It hits ${paths.join(', ')}.`
+      : `No listed file lies there (${[...others].slice(0, 3).join(', ')}).`;
   return { entries, text };
 }
 
@@ -115,7 +134,8 @@ export function markDamage(disk: Disk, stack: Stack): void {
   const maps = new Map<Mount, RegionMap>();
   const isNew = (mount: Mount, key: string): boolean => {
     let record = marked.get(mount);
-    if (record?.generation !== mount.generation) marked.set(mount, (record = { generation: mount.generation, keys: new Set() }));
+    if (record?.generation !== mount.generation)
+      marked.set(mount, (record = { generation: mount.generation, keys: new Set() }));
     return mount.surveyed && record.keys.size < record.keys.add(key).size;
   };
   for (const { severity, code, message, offset, length } of stack.findings()) {

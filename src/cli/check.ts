@@ -1,13 +1,16 @@
 import { findingRows } from '../analysis/listing.ts';
+import { markDamage, verification } from '../analysis/verify.ts';
 import { counted, hex, visible } from '../core/bytes/display.ts';
-import { finish } from '../core/work.ts';
-import type { Disk } from '../disk/disk.ts';
 import type { Flags } from './flags.ts';
+import type { Image } from './image.ts';
 import { jsonLine, writeLines } from './output.ts';
+import { withProgress } from './progress.ts';
 import { warnOfGaps } from './reading.ts';
 
-export async function check(disk: Disk, { json }: Flags): Promise<number> {
-  finish(disk.runScans('integrity'));
+export async function check({ disk, stack }: Image, { json }: Flags): Promise<number> {
+  withProgress('Checking the volumes', disk.runScans('integrity'));
+  withProgress('Verifying the container', await verification(stack));
+  markDamage(disk, stack);
   warnOfGaps(disk.volumes, 'checked');
   const rows = findingRows(disk);
   const count = (severity: string): number => rows.filter((row) => row.severity === severity).length;

@@ -1,59 +1,61 @@
-import { fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, readSync, statSync, type Stats } from 'node:fs';
 import { ByteSource } from '../core/bytes/source.ts';
 import { Failure } from './failure.ts';
 
 const PAGE_BYTES = 64 * 1024;
 const CACHED_PAGES = 256;
+/** An image may be thousands of files, and a process may hold only so many open. */
+const OPEN_FILES = 64;
+const SECTOR_BYTES = 512;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
   ENOTDIR: 'there is no such file',
   EACCES: 'permission to read it is denied',
   EIO: 'the disk reported an input/output error',
+  ENOMEDIUM: 'there is no card or disc in the drive',
 };
 
-function unreadable(path: string, error: unknown): Failure {
-  const { code = '', message } = error as NodeJS.ErrnoException;
-  return new Failure(`cannot read ${path}: ${CAUSES[code] ?? message}`);
+/** Runs a call on the file system, and explains its failure. */
+export function reading<Result>(path: string, call: () => Result): Result {
+  try {
+    return call();
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException;
+    throw new Failure(`cannot read ${path}: ${CAUSES[code] ?? message}`);
+  }
 }
 
-/** A file opened read-only, with a small cache so that many short reads cost few system calls. */
-export class FileSource extends ByteSource {
-  readonly size: number;
-  private readonly descriptor: number;
-  private readonly pages = new Map<number, Uint8Array>();
+const pages = new Map<string, Uint8Array>();
+let sourceCount = 0;
 
-  constructor(private readonly path: string) {
+/** An open file. All share one small cache, so that many short reads cost few system calls. */
+export class FileSource extends ByteSource {
+  private readonly id = sourceCount++;
+
+  constructor(
+    private readonly path: string,
+    readonly size: number,
+    private readonly descriptor: () => number,
+  ) {
     super();
-    try {
-      this.descriptor = openSync(path, 'r');
-    } catch (error) {
-      throw unreadable(path, error);
-    }
-    const stats = fstatSync(this.descriptor);
-    if (stats.isDirectory()) throw new Failure(`${path} is a folder, not a disk image`);
-    if (!stats.isFile()) throw new Failure(`${path} is a device or pipe; copy it to a file first, as with dd`);
-    if (stats.size === 0) throw new Failure(`${path} is empty (0 bytes)`);
-    this.size = stats.size;
   }
 
   private fill(target: Uint8Array, offset: number): Uint8Array {
     for (let done = 0, count: number; done < target.length; done += count) {
-      try {
-        count = readSync(this.descriptor, target, done, Math.min(target.length - done, 2 ** 30), offset + done);
-      } catch (error) {
-        throw unreadable(this.path, error);
-      }
+      const length = Math.min(target.length - done, 2 ** 30);
+      count = reading(this.path, () => readSync(this.descriptor(), target, done, length, offset + done));
       if (count === 0) throw new Failure(`cannot read ${this.path}: it became shorter while it was being read`);
     }
     return target;
   }
 
   private page(start: number): Uint8Array {
-    let page = this.pages.get(start);
+    const key = `${this.id} ${start}`;
+    let page = pages.get(key);
     if (!page) {
-      if (this.pages.size === CACHED_PAGES) this.pages.delete(this.pages.keys().next().value as number);
-      this.pages.set(start, (page = this.fill(new Uint8Array(this.available(start, PAGE_BYTES)), start)));
+      if (pages.size === CACHED_PAGES) pages.delete(pages.keys().next().value as string);
+      pages.set(key, (page = this.fill(new Uint8Array(this.available(start, PAGE_BYTES)), start)));
     }
     return page;
   }
@@ -63,4 +65,50 @@ export class FileSource extends ByteSource {
     if (skip + target.length > PAGE_BYTES) this.fill(target, offset);
     else target.set(this.page(offset - skip).subarray(skip, skip + target.length));
   }
+}
+
+const descriptors = new Map<string, number>();
+
+function descriptorOf(path: string, { dev, ino }: Stats): number {
+  let descriptor = descriptors.get(path);
+  if (descriptor !== undefined) return descriptor;
+  for (const [oldPath, old] of descriptors) {
+    if (descriptors.size < OPEN_FILES) break;
+    descriptors.delete(oldPath);
+    closeSync(old);
+  }
+  descriptor = openSync(path, constants.O_RDONLY);
+  const now = fstatSync(descriptor);
+  if (now.dev !== dev || now.ino !== ino) throw new Error('it was replaced while it was being read');
+  descriptors.set(path, descriptor);
+  return descriptor;
+}
+
+/** A device's size is not in `stat`, and Node cannot seek. So this searches for the first sector that gives nothing. */
+export function deviceSize(descriptor: number): number {
+  const sector = new Uint8Array(SECTOR_BYTES);
+  const exists = (number: number): boolean => {
+    try {
+      return readSync(descriptor, sector, 0, SECTOR_BYTES, number * SECTOR_BYTES) > 0;
+    } catch (error) {
+      // A sector of a failing card is there all the same. Linux reports nothing but the end past it.
+      if ((error as NodeJS.ErrnoException).code === 'EIO') return process.platform === 'linux';
+      throw error;
+    }
+  };
+  let count = 0;
+  for (let step = 2 ** 40; step >= 1; step /= 2) if (exists(count + step - 1)) count += step;
+  return count * SECTOR_BYTES;
+}
+
+/** Opens a regular file or a block device, read-only. Its kind is settled first: opening a pipe would wait for a writer. */
+export function openFile(path: string): FileSource {
+  const stats = reading(path, () => statSync(path));
+  if (stats.isDirectory()) throw new Failure(`${path} is a folder, not a disk image`);
+  if (!stats.isFile() && !stats.isBlockDevice()) {
+    throw new Failure(`${path} is a character device or pipe; copy it to a file first, as with dd`);
+  }
+  const descriptor = (): number => descriptorOf(path, stats);
+  const first = reading(path, descriptor);
+  return new FileSource(path, stats.isFile() ? stats.size : reading(path, () => deviceSize(first)), descriptor);
 }

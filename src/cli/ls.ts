@@ -3,11 +3,11 @@ import { entryRow, hasContent, listedEntries, volumeRow, type EntryRow } from '.
 import { faultsIn } from '../core/bytes/chunked.ts';
 import { byteSize, counted, grouped, visible } from '../core/bytes/display.ts';
 import type { EntryTable } from '../core/model/entry-table.ts';
-import { finish } from '../core/work.ts';
 import type { Disk } from '../disk/disk.ts';
 import type { Mount } from '../disk/mount.ts';
 import type { Flags } from './flags.ts';
 import { jsonLine, warn, writeLines } from './output.ts';
+import { withProgress } from './progress.ts';
 import { readEntries, warnOfGaps } from './reading.ts';
 
 function volumeLine({ volume, offset, source }: Mount): string {
@@ -72,7 +72,7 @@ export async function ls(disk: Disk, flags: Flags): Promise<number> {
         const row = entryRow(mount, id);
         if (hasher && hasContent(row)) {
           const content = mount.index.content(id);
-          const { sha256 } = finish(hasher(content));
+          const { sha256 } = withProgress(`Hashing ${row.path}`, hasher(content));
           if (faultsIn(content).length === 0) row.sha256 = sha256;
           else warn(`${row.path} has no hash, because part of it is damaged and cannot be decoded`);
         }

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { visible } from '../core/bytes/display.ts';
+import { clearProgress } from './progress.ts';
 
 export async function write(data: string | Uint8Array): Promise<void> {
+  if (process.stdout.isTTY) clearProgress();
   if (!process.stdout.write(data)) await once(process.stdout, 'drain');
 }
 
@@ -17,6 +19,7 @@ export async function writeLines(lines: Iterable<string>): Promise<void> {
 }
 
 export function warn(message: string): void {
+  clearProgress();
   process.stderr.write(`blocklens: ${visible(message)}\n`);
 }
 

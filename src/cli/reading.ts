@@ -1,7 +1,7 @@
-import { finish } from '../core/work.ts';
 import type { Disk } from '../disk/disk.ts';
 import type { Mount } from '../disk/mount.ts';
 import { warn } from './output.ts';
+import { withProgress } from './progress.ts';
 
 /** Says where an answer is less than the whole. Call it before any output, which a closed pipe may end. */
 export function warnOfGaps(mounts: readonly Mount[], undone: string): boolean {
@@ -15,5 +15,5 @@ export function warnOfGaps(mounts: readonly Mount[], undone: string): boolean {
 }
 
 export function readEntries(disk: Disk, deleted?: boolean): void {
-  finish(deleted ? disk.runScans('recovery') : disk.runIndex());
+  withProgress('Reading the volumes', deleted ? disk.runScans('recovery') : disk.runIndex());
 }

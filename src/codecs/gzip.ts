@@ -20,7 +20,7 @@ function skipHeader(input: Input): void {
     take(low + high * 256);
   }
   for (const flag of [FLAGS.name, FLAGS.comment]) {
-    for (let ended = !(flags & flag); !ended; ) {
+    for (let ended = !(flags & flag); !ended;) {
       const ahead = input.peek();
       ended = take(ahead.indexOf(0) + 1 || ahead.length || 1).at(-1) === 0;
     }

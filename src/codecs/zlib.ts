@@ -1,4 +1,13 @@
-import { Z_BUF_ERROR, Z_NO_FLUSH, Z_OK, Z_STREAM_END, zlibInflate, zlibInflateInit2, zlibInflateReset, ZStream } from 'pako';
+import {
+  Z_BUF_ERROR,
+  Z_NO_FLUSH,
+  Z_OK,
+  Z_STREAM_END,
+  zlibInflate,
+  zlibInflateInit2,
+  zlibInflateReset,
+  ZStream,
+} from 'pako';
 import { readUint } from '../core/bytes/integers.ts';
 import { adler32 } from './checksum.ts';
 import { BadData, cutShort, type Input } from './input.ts';
@@ -46,7 +55,7 @@ export function streamInflater(): (input: Input) => Generator<Uint8Array> {
   const [stream, output] = [rawStream(), new Uint8Array(PIECE_BYTES)];
   return function* (input) {
     zlibInflateReset(stream);
-    for (let status: number = Z_OK; status !== Z_STREAM_END; ) {
+    for (let status: number = Z_OK; status !== Z_STREAM_END;) {
       status = step(stream, input.peek(), output);
       if (status === Z_BUF_ERROR) throw cutShort();
       if (status < 0) throw new BadData(`its data is damaged (${stream.msg})`);

@@ -8,7 +8,12 @@ import { Refusal } from '../core/refusal.ts';
 import { factsOf, finding, type Container } from './container.ts';
 
 /** A file that is one image, compressed from end to end. `magic` is tested on its first bytes, as Latin-1. */
-function compressed(id: string, ending: RegExp, magic: (head: string) => boolean, decoder: () => Promise<Decoder>): Container {
+function compressed(
+  id: string,
+  ending: RegExp,
+  magic: (head: string) => boolean,
+  decoder: () => Promise<Decoder>,
+): Container {
   return {
     id,
     title: id,
@@ -43,4 +48,9 @@ function compressed(id: string, ending: RegExp, magic: (head: string) => boolean
   };
 }
 
-export const gzip = compressed('gzip', /\.gz$/i, (head) => head.startsWith('\x1f\x8b\x08'), async () => gunzip);
+export const gzip = compressed(
+  'gzip',
+  /\.gz$/i,
+  (head) => head.startsWith('\x1f\x8b\x08'),
+  async () => gunzip,
+);

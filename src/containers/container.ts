@@ -45,6 +45,8 @@ export interface Content {
   /** Where the content has a name or neighbours of its own, as in an archive. */
   readonly name?: string;
   readonly folder?: Folder;
+  /** Its path in an archive. */
+  readonly member?: string;
 }
 
 /** What a container may ask for while it is opened. */

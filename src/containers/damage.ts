@@ -22,7 +22,9 @@ class Chunks extends ChunkedSource {
 
   protected decode(chunk: number): Uint8Array | undefined {
     const stored = this.locate(chunk);
-    const bytes = stored?.decode(stored.source.read(stored.offset, Math.min(stored.length, mostStored(this.chunkSize))));
+    const bytes = stored?.decode(
+      stored.source.read(stored.offset, Math.min(stored.length, mostStored(this.chunkSize))),
+    );
     if (bytes && bytes.length >= this.available(chunk * this.chunkSize, this.chunkSize)) return bytes;
     this.damage.count++;
     return undefined;

@@ -42,7 +42,10 @@ export class Folder {
 /** Pairs of the ending of a later part, and the ending that the part to open would have in its place. */
 const LATER_PARTS: readonly (readonly [RegExp, (ending: string) => string[]])[] = [
   [/\.\d{3,}$/, (ending) => [`.${String(Number(ending.slice(1)) - 1).padStart(ending.length - 1, '0')}`]],
-  [/\.([e-z][a-z]{2}|[es]\d\d)$/, (ending) => (/\.(iso|img|raw|vhd|txt|log|zip|zst|sfs)/.test(ending) ? [] : ['.e01', '.s01'])],
+  [
+    /\.([e-z][a-z]{2}|[es]\d\d)$/,
+    (ending) => (/\.(iso|img|raw|vhd|txt|log|zip|zst|sfs)/.test(ending) ? [] : ['.e01', '.s01']),
+  ],
   [/-(flat|delta|[sf]\d{3,})\.vmdk$/, () => ['.vmdk']],
 ];
 

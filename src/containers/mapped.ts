@@ -34,7 +34,7 @@ export class MappedSource extends ByteSource {
 
   private runs(offset: number, length: number): Piece[] {
     const runs: { source: ByteSource; offset: number; length: number }[] = [];
-    for (const end = offset + this.available(offset, length); offset < end; ) {
+    for (const end = offset + this.available(offset, length); offset < end;) {
       const [piece, last] = [this.locate(offset), runs.at(-1)];
       const count = Math.min(piece.length, end - offset);
       if (last?.source === piece.source && endOf(last) === piece.offset) last.length += count;

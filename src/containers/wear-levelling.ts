@@ -78,7 +78,9 @@ export function wearMap(source: ByteSource): WearMap | undefined {
   const moved = (place: number): boolean => {
     const record = records + place * recordSize;
     if (version === 1) return numberAt(source, record, 1) !== 0xff;
-    return [0, 1, 2, 3].every((i) => numberAt(source, record + 4 * i, 4) === espCrc(encodeInt(4, deviceId + 4 * place + i)));
+    return [0, 1, 2, 3].every(
+      (i) => numberAt(source, record + 4 * i, 4) === espCrc(encodeInt(4, deviceId + 4 * place + i)),
+    );
   };
   let spare = 0;
   while (spare < places - 1 && moved(spare)) spare++;
@@ -107,10 +109,14 @@ export const wearLevelling: Container = {
   detect: ({ source }) => readConfig(source) !== undefined,
   async open(file, { damage }) {
     const map = wearMap(file.source);
-    if (!map) throw damaged(file, 'both copies of its wear-levelling state are bad, so the order of its pages is unknown');
+    if (!map)
+      throw damaged(file, 'both copies of its wear-levelling state are bad, so the order of its pages is unknown');
     const copy = 'One copy of the wear-levelling state is damaged. The other is used.';
     return {
-      source: endToEnd(map.extents.map((extent) => ({ ...extent, source: file.source })), damage),
+      source: endToEnd(
+        map.extents.map((extent) => ({ ...extent, source: file.source })),
+        damage,
+      ),
       facts: map.facts,
       findings: map.copyDamaged ? [finding('warning', 'esp32-wl.state-copy', copy)] : [],
     };

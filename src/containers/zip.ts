@@ -44,7 +44,9 @@ async function filesIn({ name, source }: NamedFile, failures: Failures): Promise
 
 async function unpack(entry: FileEntry, opener: Opener, failures: Failures): Promise<ByteSource> {
   const { filename: name, uncompressedSize: size, compressionMethod: method } = entry;
-  const obstacle = entry.encrypted ? 'protected by a password' : OTHER_METHODS[method] && `packed with ${OTHER_METHODS[method]}`;
+  const obstacle = entry.encrypted
+    ? 'protected by a password'
+    : OTHER_METHODS[method] && `packed with ${OTHER_METHODS[method]}`;
   if (obstacle) throw new Refusal(`${name} is ${obstacle}. Unpack it yourself and open the result.`);
   const stored = await opener.unpack(
     name,
@@ -70,7 +72,8 @@ export const zip: Container = {
   id: 'zip',
   title: 'ZIP',
   kind: 'packed',
-  detect: ({ source }) => ['PK\x03\x04', 'PK\x05\x06', 'PK\x07\x08PK', 'PK00PK'].some((magic) => holds(source, 0, magic)),
+  detect: ({ source }) =>
+    ['PK\x03\x04', 'PK\x05\x06', 'PK\x07\x08PK', 'PK00PK'].some((magic) => holds(source, 0, magic)),
   async open(file, opener) {
     const failures = new Failures();
     const entries = await filesIn(file, failures);
@@ -91,6 +94,7 @@ export const zip: Container = {
     return {
       name,
       folder,
+      member: path,
       source: await folder.open(name),
       facts: factsOf({ Member: path, Files: grouped(entries.length), 'Packed size': byteSize(file.source.size) }),
     };

@@ -64,7 +64,8 @@ export class Unwrapper implements Opener {
     for (let container = detect(file); container; container = detect(file)) {
       const outer = layers.at(-1);
       try {
-        if (layers.length === MOST_LAYERS) throw new Refusal(`${file.name} lies in more than ${MOST_LAYERS} containers.`);
+        if (layers.length === MOST_LAYERS)
+          throw new Refusal(`${file.name} lies in more than ${MOST_LAYERS} containers.`);
         const content = await container.open(file, this);
         if (content.source.size === 0) throw new Refusal(`${file.name} holds nothing (0 bytes).`);
         layers.push({ ...content, container });
@@ -114,9 +115,12 @@ export class Unwrapper implements Opener {
     const { children } = this;
     children.push(child.name);
     if (children.includes(file.name)) {
-      throw new Refusal(`${child.name} names ${file.name} as its parent, which makes a loop. A parent in another folder needs a name of its own, beside it.`);
+      throw new Refusal(
+        `${child.name} names ${file.name} as its parent, which makes a loop. A parent in another folder needs a name of its own, beside it.`,
+      );
     }
-    if (children.length > MOST_PARENTS) throw new Refusal(`${children[0]} has a chain of more than ${MOST_PARENTS} parents.`);
+    if (children.length > MOST_PARENTS)
+      throw new Refusal(`${children[0]} has a chain of more than ${MOST_PARENTS} parents.`);
     const container = raw ? undefined : CONTAINERS.find((one) => one.kind === 'virtual' && one.detect(file));
     const content = container ? await container.open(file, this) : { source: file.source, facts: [] };
     children.pop();
@@ -126,7 +130,9 @@ export class Unwrapper implements Opener {
   async unpack(name: string, fill: Fill, statedSize = 0): Promise<Stored> {
     const check = (size: number): void => {
       if (this.unpackedBytes + size <= MOST_UNPACKED_BYTES) return;
-      throw new Refusal(`${name} unpacks to more than the limit of ${byteSize(MOST_UNPACKED_BYTES)}. Unpack it yourself and open the result.`);
+      throw new Refusal(
+        `${name} unpacks to more than the limit of ${byteSize(MOST_UNPACKED_BYTES)}. Unpack it yourself and open the result.`,
+      );
     };
     check(statedSize);
     let written = 0;

@@ -39,7 +39,9 @@ function dateText(value: string): string {
 export function caseFacts({ file, offset, length }: Section): Fact[] | undefined {
   const bytes = inflateZlib(file.source.read(offset, Math.min(length, MAX_HEADER_BYTES)), MAX_HEADER_BYTES);
   if (!bytes) return undefined;
-  const [, , keys = [], values = []] = decodeTextFile(bytes).text.split('\n', 4).map((line) => line.split('\t'));
+  const [, , keys = [], values = []] = decodeTextFile(bytes)
+    .text.split('\n', 4)
+    .map((line) => line.split('\t'));
   return Object.entries(FIELDS).flatMap(([key, name]) => {
     const value = values[keys.indexOf(key)]?.trim();
     return value ? [{ name, value: key === 'm' || key === 'u' ? dateText(value) : value }] : [];
@@ -57,7 +59,10 @@ export function storedHashes({ type, file: { source }, offset }: Section): Conte
 }
 
 /** The sectors that could not be read from the original, from an `error2`. Nothing if damaged. */
-export function acquisitionErrors({ file: { source }, offset, length }: Section, sectorSize: number): Finding[] | undefined {
+export function acquisitionErrors(
+  { file: { source }, offset, length }: Section,
+  sectorSize: number,
+): Finding[] | undefined {
   const { count } = ERRORS.read(source, offset);
   const [start, listBytes] = [offset + ERRORS.size, count * 8 + 4];
   if (!isSealed(source, offset, ERRORS.size)) return undefined;

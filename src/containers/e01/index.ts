@@ -22,7 +22,10 @@ function sizeOf(tables: readonly Table[], chunkSize: number): number {
   const last = tables.findLast(({ count }) => count > 0);
   if (!last) return 0;
   const { source, offset, length, decode } = last.chunk(last.count - 1, chunkSize, chunkSize);
-  return (chunksIn(tables) - 1) * chunkSize + (decode(source.read(offset, Math.min(length, 2 * chunkSize)))?.length ?? chunkSize);
+  return (
+    (chunksIn(tables) - 1) * chunkSize +
+    (decode(source.read(offset, Math.min(length, 2 * chunkSize)))?.length ?? chunkSize)
+  );
 }
 
 /** Tables do not say which chunks they hold. So after a break, only those that run to the end can be placed. */
@@ -60,7 +63,8 @@ export const e01: Container = {
     if (!volume) throw damaged(file, 'it has no sound volume section, so the size of its chunks is unknown');
     const { sectorSize, sectorCount, sectorsPerChunk } = volume;
     const chunkSize = sectorSize * sectorsPerChunk;
-    if (!(chunkSize > 0 && chunkSize <= MAX_CHUNK_BYTES)) throw damaged(file, `it states chunks of ${counted(chunkSize, 'byte')}`);
+    if (!(chunkSize > 0 && chunkSize <= MAX_CHUNK_BYTES))
+      throw damaged(file, `it states chunks of ${counted(chunkSize, 'byte')}`);
     const size = sectorCount * sectorSize || sizeOf(runs[0], chunkSize);
     if (size > MAX_DISK_BYTES) throw damaged(file, `it states a disk of ${byteSize(size)}`);
 
@@ -70,7 +74,10 @@ export const e01: Container = {
         .flatMap((type) => set.sections.filter((section) => section.type === type))
         .flatMap((section) => {
           const value = reader(section);
-          if (!value) findings.push(finding('error', 'e01.section', `The ${section.type} section of ${section.file.name} is damaged.`));
+          if (!value)
+            findings.push(
+              finding('error', 'e01.section', `The ${section.type} section of ${section.file.name} is damaged.`),
+            );
           return value ? [value] : [];
         });
     const [caseData = []] = read(['header2', 'header'], caseFacts);
@@ -90,7 +97,8 @@ export const e01: Container = {
           'Sector size': counted(sectorSize, 'byte'),
           'Stored MD5': hashes.md5,
           'Stored SHA-1': hashes.sha1,
-          'Acquisition errors': errors.length > 0 ? counted(totalLength(errors) / sectorSize, 'sector') : 'none recorded',
+          'Acquisition errors':
+            errors.length > 0 ? counted(totalLength(errors) / sectorSize, 'sector') : 'none recorded',
         }),
       ],
       *verify() {

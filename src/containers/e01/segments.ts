@@ -15,7 +15,7 @@ export const isLastSection = ({ type }: Section): boolean => type === 'next' || 
 /** A segment's sections, as far as their chain holds. It only runs forwards, so it cannot loop. */
 export function* sectionsOf(file: NamedFile): Generator<Section> {
   const source: ByteSource = file.source;
-  for (let at = FILE_HEADER.size; at + SECTION.size <= source.size; ) {
+  for (let at = FILE_HEADER.size; at + SECTION.size <= source.size;) {
     const { type, next } = SECTION.read(source, at);
     const [offset, sound] = [at + SECTION.size, isSealed(source, at, SECTION.size)];
     // A damaged descriptor is still followed if it leads to a sound one.

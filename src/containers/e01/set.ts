@@ -24,12 +24,14 @@ export class SegmentSet {
   /** Takes any segment, and reads the set from its first. */
   async read(given: NamedFile, opener: Opener): Promise<void> {
     const givenNumber = FILE_HEADER.read(given.source, 0).segment;
-    for (let more = true; more; ) {
+    for (let more = true; more;) {
       const number = ++this.segmentCount;
       const name = segmentName(given.name, number);
-      const file = number === givenNumber ? given : await opener.part(given, name, `segment ${number} of ${given.name}`);
+      const file =
+        number === givenNumber ? given : await opener.part(given, name, `segment ${number} of ${given.name}`);
       const { signature, segment } = FILE_HEADER.read(file.source, 0);
-      if (signature !== SIGNATURE || segment !== number) throw new Refusal(`${file.name} is not segment ${number} of an E01 set.`);
+      if (signature !== SIGNATURE || segment !== number)
+        throw new Refusal(`${file.name} is not segment ${number} of an E01 set.`);
       const ending = await this.readSegment(file, () => opener.progress(`Opening ${given.name}`, this.share));
       more = ending ? ending === 'next' : given.folder.find(segmentName(given.name, number + 1)) !== undefined;
     }
@@ -83,7 +85,8 @@ export class SegmentSet {
 
   private readVolume({ file, offset, length }: Section): void {
     const size = length < VOLUME.size ? SHORT_VOLUME_BYTES : VOLUME.size;
-    if (!isSealed(file.source, offset, size)) return this.report('section', `A volume section of ${file.name} fails its checksum.`);
+    if (!isSealed(file.source, offset, size))
+      return this.report('section', `A volume section of ${file.name} fails its checksum.`);
     const volume = VOLUME.read(file.source, offset);
     if (size < VOLUME.size) volume.setId.fill(0);
     const ids = [volume.setId, this.volume?.setId ?? volume.setId];

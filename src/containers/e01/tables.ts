@@ -58,7 +58,7 @@ export class Table {
     if (sound !== undefined && this.dataEnd - this.base > COMPRESSED) {
       const bytes = this.source.read(entries, this.count * ENTRY_BYTES);
       const low = (i: number): number => readUint(bytes, i * ENTRY_BYTES, ENTRY_BYTES) % COMPRESSED;
-      for (overflowAt = 1; overflowAt < this.count && low(overflowAt) >= low(overflowAt - 1); ) overflowAt++;
+      for (overflowAt = 1; overflowAt < this.count && low(overflowAt) >= low(overflowAt - 1);) overflowAt++;
     }
     return { entries, overflowAt };
   }

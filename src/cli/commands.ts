@@ -1,0 +1,49 @@
+import { cat } from './cat.ts';
+import { check } from './check.ts';
+import type { Flags } from './flags.ts';
+import { openImage, warnOfDamage, type Image, type ImageFlags } from './image.ts';
+import { info } from './info.ts';
+import { ls } from './ls.ts';
+
+export interface Command {
+  /** What follows the command's name in the help. Its operands and options are read from this. */
+  readonly usage: string;
+  readonly about: string;
+  /** It takes no `IMAGE_OPTIONS`. */
+  readonly readsNoImage?: boolean;
+  /** Gives the exit status. */
+  run(operands: readonly string[], flags: Flags & ImageFlags): Promise<number>;
+}
+
+/** A command whose first operand is an image. Damage that it meets in a container is mentioned, even if it fails. */
+const onImage =
+  (run: (image: Image, flags: Flags, operands: readonly string[]) => Promise<number>): Command['run'] =>
+  async ([path, ...operands], flags) => {
+    const image = await openImage(path, flags);
+    return run(image, flags, operands).finally(() => warnOfDamage(image));
+  };
+
+export const COMMANDS: Readonly<Record<string, Command>> = {
+  info: {
+    usage: 'IMAGE [--hash] [--json]',
+    about: "Describe the containers, the disk, its table and its volumes. --hash adds the disk's SHA-256.",
+    run: onImage(info),
+  },
+  ls: {
+    usage: 'IMAGE [--deleted] [--hash] [--id N] [--tag TEXT]… [--json]',
+    about:
+      'List volumes, folders and files. --deleted adds deleted entries, --hash adds SHA-256.\n' +
+      '--id and --tag keep only the entries with that ID, or with all those tags.',
+    run: onImage(({ disk }, flags) => ls(disk, flags)),
+  },
+  cat: {
+    usage: 'IMAGE [PATH] [--id N] [--volume OFFSET] [--deleted]',
+    about: 'Write one file to standard output, named by PATH, --id or both. --deleted takes a deleted file.',
+    run: onImage(({ disk }, flags, [path]) => cat(disk, path, flags)),
+  },
+  check: {
+    usage: 'IMAGE [--json]',
+    about: "Print the findings, after testing the container's checksums and stored hashes.",
+    run: async ([path], flags) => check(await openImage(path, flags), flags),
+  },
+};

@@ -1,0 +1,111 @@
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import type { Member } from '../containers/container.ts';
+import { lastComponent } from '../containers/folder.ts';
+import { byteSize } from '../core/bytes/display.ts';
+import type { ByteSource } from '../core/bytes/source.ts';
+import { CODE_PAGES } from '../core/bytes/text.ts';
+import { Disk } from '../disk/disk.ts';
+import type { Host } from '../disk/open-layers.ts';
+import { Stack } from '../disk/open-stack.ts';
+import { openStack } from '../disk/open.ts';
+import { FORMATS } from '../formats/registry.ts';
+import { Failure } from './failure.ts';
+import { openFile, reading } from './file-source.ts';
+import { warn } from './output.ts';
+import { showProgress } from './progress.ts';
+import { TemporaryFile } from './temporary.ts';
+import { numberOf, oneOf } from './usage.ts';
+
+const FORMAT_IDS = FORMATS.map(({ id }) => id);
+const SECTOR_SIZES = ['512', '1024', '2048', '4096'];
+const LISTED_MEMBERS = 10;
+
+/** What every command that reads an image takes. */
+export const IMAGE_OPTIONS: Readonly<Record<string, string>> = {
+  '--format ID': FORMAT_IDS.join(', '),
+  '--offset N': 'where the volume or partition table starts: 7168, 0x1C00, "7 KiB"',
+  '--sector-size N': SECTOR_SIZES.join(', '),
+  '--code-page NAME': `for FAT short names: ${Object.keys(CODE_PAGES).join(', ')}`,
+  '--member NAME': 'the file to open in a ZIP, if not the largest',
+  '--raw': "read the file's own bytes, not the disk inside its container",
+};
+
+export type ImageFlags = Readonly<
+  Partial<Record<'format' | 'offset' | 'sector-size' | 'code-page' | 'member', string>>
+> & {
+  readonly raw?: boolean;
+};
+
+export interface Image {
+  readonly disk: Disk;
+  readonly stack: Stack;
+}
+
+/** A link among the files beside an image could lead anywhere, so it has to end where the image is. */
+function openBeside(image: string, name: string): ByteSource {
+  const path = join(dirname(image), name);
+  const real = reading(path, () => realpathSync(path));
+  if (![realpathSync(dirname(image)), dirname(realpathSync(image))].includes(dirname(real))) {
+    throw new Failure(`${path} is a link that leads out of the image's folder, so it is not read`);
+  }
+  if (!statSync(real).isFile())
+    throw new Failure(`${path} is not a regular file, so it is not read as part of ${image}`);
+  return openFile(path);
+}
+
+function chooseMember(members: readonly Member[], wanted: string | undefined): number {
+  const names = members.map(({ name }) => name);
+  if (wanted === undefined) {
+    const largest = members.reduce((best, member) => (member.size > best.size ? member : best));
+    warn(
+      `this is ${largest.name} (${byteSize(largest.size)}), the largest of ${members.length} files; choose another with --member`,
+    );
+    return members.indexOf(largest);
+  }
+  const position = names.includes(wanted) ? names.indexOf(wanted) : names.map(lastComponent).indexOf(wanted);
+  if (position >= 0) return position;
+  const listed = [...names.slice(0, LISTED_MEMBERS), ...(names.length > LISTED_MEMBERS ? ['…'] : [])];
+  throw new Failure(`there is no member ${wanted}; there are: ${listed.join(', ')}`);
+}
+
+async function stackOf(path: string, { raw, member }: ImageFlags): Promise<Stack> {
+  const [source, name, temporary] = [openFile(path), basename(path), new TemporaryFile()];
+  if (source.size === 0) throw new Failure(`${path} is empty (0 bytes)`);
+  if (raw) return new Stack(name, source);
+  const host: Host = {
+    names: () => (statSync(path).isFile() ? reading(dirname(path), () => readdirSync(dirname(path))) : [name]),
+    open: (one) => (one === name ? source : openBeside(path, one)),
+    store: (_, fill) => temporary.store(fill),
+    choose: (members) => chooseMember(members, member),
+    progress: showProgress,
+  };
+  const opening = await openStack(host, name);
+  if (opening.outcome === 'opened') return opening.stack;
+  const advice = opening.outcome === 'missing' ? `Put it beside ${path}.` : "--raw reads the file's own bytes.";
+  throw new Failure(`${opening.message} ${advice}`);
+}
+
+export async function openImage(path: string, flags: ImageFlags): Promise<Image> {
+  // Unpacking may take minutes, so what can be refused without it is refused first.
+  const format = oneOf('format', flags.format, FORMAT_IDS);
+  const sectorSize = oneOf('sector-size', flags['sector-size'], SECTOR_SIZES);
+  const codePage = oneOf('code-page', flags['code-page'], Object.keys(CODE_PAGES));
+  numberOf('offset', flags.offset);
+  const stack = await stackOf(path, flags);
+  const members = stack.layers.flatMap(({ member }) => (member === undefined ? [] : [member, lastComponent(member)]));
+  if (flags.member !== undefined && !members.includes(flags.member))
+    throw new Failure(`${path} has no member ${flags.member}`);
+  const offset = numberOf('offset', flags.offset, stack.source.size - 1) ?? 0;
+  const formats = format ? { [offset]: format } : undefined;
+  return {
+    stack,
+    disk: new Disk(stack.source, { offset, formats, codePage, sectorSize: Number(sectorSize) || stack.sectorSize }),
+  };
+}
+
+/** For commands that do not print findings: says that the answer may rest on bytes that are wrong. */
+export function warnOfDamage({ stack }: Image): void {
+  const problems = stack.findings().filter(({ severity }) => severity !== 'note');
+  if (problems.length > 0) warn(`${problems[0].message} See blocklens check.`);
+}
