@@ -1,6 +1,8 @@
 import { grouped } from '../core/bytes/display.ts';
 import { HOLE, type Range } from '../core/bytes/source.ts';
 import type { Disk } from '../disk/disk.ts';
+import { actionsOf } from '../disk/editing/actions.ts';
+import type { Action } from '../core/model/actions.ts';
 import type { RegionKind } from '../core/model/claims.ts';
 import { NONE, ROOT, TIME_KINDS, type Certainty, type EntryKind, type State, type Tag } from '../core/model/entries.ts';
 import type { Fact } from '../core/model/format.ts';
@@ -31,6 +33,7 @@ export interface EntryDetails {
   readonly overwrittenBy?: EntryRef;
   readonly tags: readonly Tag[];
   readonly facts: readonly Fact[];
+  readonly actions: readonly Action[];
   readonly record?: number;
   /** The first `MOST_FRAGMENTS` of `fragmentCount`. */
   readonly fragments: readonly Range[];
@@ -111,6 +114,7 @@ function detailsOf(disk: Disk, found: Found, fragments: readonly Range[]): Entry
     overwrittenBy: overwriter === NONE ? undefined : refOf(disk, { mount, id: overwriter }),
     tags: notes?.tags ?? [],
     facts: factsOf(disk, found),
+    actions: actionsOf(mount, id),
     record: entries.record(id) === NONE ? undefined : mount.offset + entries.record(id),
     fragments: fragments.slice(0, MOST_FRAGMENTS),
     fragmentCount: fragments.length,

@@ -1,4 +1,7 @@
 import type { Disk, OpenOptions } from '../disk/disk.ts';
+import type { Action } from '../core/model/actions.ts';
+import { ROOT } from '../core/model/entries.ts';
+import { actionsOf } from '../disk/editing/actions.ts';
 import { whyReadOnly } from '../disk/editing/guards.ts';
 import type { Severity } from '../core/model/findings.ts';
 import type { Blocks } from '../core/model/format.ts';
@@ -25,6 +28,9 @@ export interface VolumeState {
   readonly readOnly?: string;
   readonly hasFolders: boolean;
   readonly tagGroups: readonly string[];
+  readonly actions: readonly Action[];
+  /** As in `Maker`. */
+  readonly canonical?: string;
   /** A deep scan that has not finished. */
   readonly unscanned?: { readonly purpose: 'recovery' | 'integrity'; readonly title: string };
 }
@@ -93,6 +99,8 @@ function volumeState(disk: Disk, mount: Mount, number: number): VolumeState {
     readOnly: writable ? undefined : whyReadOnly(volume),
     hasFolders: traits !== undefined && traits.folders !== 'none',
     tagGroups: traits?.tagGroups ?? [],
+    actions: actionsOf(mount, ROOT),
+    canonical: format.maker?.canonical,
     unscanned: deepScan && !mount.scanned ? { purpose: deepScan.purpose, title: deepScan.title } : undefined,
   };
 }

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { ROOT } from '../../src/core/model/entries.ts';
 import { Refusal } from '../../src/core/refusal.ts';
 import { finish } from '../../src/core/work.ts';
+import { actionsOf } from '../../src/disk/editing/actions.ts';
 import * as images from '../support/images.js';
 import { livedIn, WRITTEN } from '../support/subjects.js';
 
@@ -15,7 +16,7 @@ const STEMS = ['a', 'NOTE', 'Mixed Case', 'größe 日本', 'a rather long name 
 const KINDS = ['add', 'add', 'add', 'tree', 'mkdir', 'move', 'move', 'replace', 'remove', 'remove', 'wipe'];
 const steps = fc.array(
   fc.record({
-    kind: fc.constantFrom(...KINDS, 'undelete', 'wipeFree', 'compact', 'undo-redo'),
+    kind: fc.constantFrom(...KINDS, 'undelete', 'wipeFree', 'compact', 'undo-redo', 'act', 'act'),
     pick: fc.nat(),
     place: fc.nat(),
     stem: fc.constantFrom(...STEMS),
@@ -75,6 +76,19 @@ function act(editor, model, { kind, pick, place, stem, size }, serial, { format,
     names.forEach((child, i) => model.set(`${path}/${child}`, bytes.subarray(0, i * 97)));
   } else if (kind === 'wipeFree' || kind === 'compact') {
     apply(editor, { kind });
+  } else if (kind === 'act') {
+    const mount = mountOf(editor);
+    const offers = [ROOT, ...entriesOf(editor).map(({ id }) => id)].flatMap((entry) =>
+      actionsOf(mount, entry).map((action) => ({ entry, action })),
+    );
+    if (offers.length === 0) return;
+    const { entry, action } = offers[pick % offers.length];
+    const has = (type) => action.fields.find((field) => field.type === type);
+    const [at, values] = [mount.index.entries.path(entry), has('name') && { [has('name').key]: name }];
+    apply(editor, images.acting(mount, entry, action.id, values, has('file') && bytes));
+    // With its initial values, an action changes content only by the file that it is given.
+    if (has('name')) model.set(`${at.replace(/\/$/, '')}/${name}`, bytes);
+    else if (has('file')) model.set(at, Buffer.concat([model.get(at), bytes]));
   } else if (kind === 'undo-redo') {
     for (const move of ['undo', 'undo', 'redo', 'redo']) {
       editor[move]();

@@ -2,11 +2,12 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Overlay } from '../../src/core/bytes/overlay.ts';
 import { endOf, MemorySource, totalLength } from '../../src/core/bytes/source.ts';
+import { actionsOf } from '../../src/disk/editing/actions.ts';
 import { Editor } from '../../src/disk/editing/editor.ts';
 import { ROOT } from '../../src/core/model/entries.ts';
 import { Refusal } from '../../src/core/refusal.ts';
 import { finish } from '../../src/core/work.ts';
-import { file, noise, NOW, open } from '../support/images.js';
+import { acting, file, noise, NOW, open } from '../support/images.js';
 import { livedIn, SUBJECTS } from '../support/subjects.js';
 
 // `npm run fuzz` raises FUZZ_CASES. The cases are shared out over the subjects.
@@ -93,6 +94,7 @@ function tryEdits(editor, mount, pick) {
   for (const operation of [
     { kind: 'add', parent: ROOT, nodes: [file('new file.txt', noise(3000))] },
     { kind: entries.isLive(entry) ? 'remove' : 'undelete', entry, parent: ROOT, name: 'back' },
+    ...[ROOT, entry].flatMap((id) => actionsOf(mount, id).map((action) => acting(mount, id, action.id))),
     ...repairs.slice(0, 2).map(({ repair }) => ({ kind: 'repair', repair })),
   ]) {
     try {

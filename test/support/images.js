@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { MemorySource } from '../../src/core/bytes/source.ts';
+import { actionsOf } from '../../src/disk/editing/actions.ts';
 import { createImage } from '../../src/disk/editing/create.ts';
 import { Editor } from '../../src/disk/editing/editor.ts';
 import { ROOT } from '../../src/core/model/entries.ts';
@@ -58,6 +59,13 @@ export function apply(editor, operation, volume = 0) {
   finish(editor.disk.runScans());
 }
 
+/** The operation for an action that an entry offers. Fields that `values` leaves out keep their initial values. */
+export function acting(mount, entry, id, values, content) {
+  const action = actionsOf(mount, entry).find((offered) => offered.id === id);
+  const initial = Object.fromEntries(action.fields.map(({ key, initial }) => [key, initial]));
+  return { kind: 'act', entry, action, values: { ...initial, ...values }, content: content && sourceOf(content) };
+}
+
 /** Every entry below the root, as plain objects. */
 export function entriesOf(editor, volume = 0) {
   const { index } = mountOf(editor, volume);
@@ -71,6 +79,7 @@ export function entriesOf(editor, volume = 0) {
       directory: entries.isDirectory(id),
       state: entries.state(id),
       size: entries.size(id),
+      certainty: entries.certainty(id),
       get sha256() {
         return sha256(bytesOf(index.content(id)));
       },

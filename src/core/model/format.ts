@@ -1,5 +1,6 @@
 import type { Overlay } from '../bytes/overlay.ts';
 import type { ByteSource, Range } from '../bytes/source.ts';
+import type { Action } from './actions.ts';
 import type { TimeKind } from './entries.ts';
 import type { Gap, Region } from './regions.ts';
 import type { Structure } from './structure.ts';
@@ -162,6 +163,8 @@ export interface Volume {
   machinery?(index: VolumeIndex): number[];
   /** The choices that `Maker.create` would need to make a volume like this one. */
   settings?(): Settings;
+  /** The further edits that a live entry offers, or with `ROOT` the volume. Called on a surveyed index: keep it cheap. */
+  actions?(index: VolumeIndex, entry: number): Action[];
   writer?(context: EditContext): Writer;
 }
 
@@ -202,6 +205,10 @@ export interface Maker {
   readonly settings: readonly Setting[];
   /** The usual ending of an image's file name: `img`. */
   readonly extension: string;
+  /** What the canonical form depends on, if `create` with `Volume.settings` gives one. It follows “It depends on”. */
+  readonly canonical?: string;
+  /** What the settings would mean for this content, for Convert. It reads no content. */
+  forecast?(nodes: readonly NewNode[]): Fact[];
   /** Writes a volume that holds `nodes` into an empty draft. Every setting is present. The same input gives the same bytes. */
   create(draft: Overlay, settings: Settings, nodes: readonly NewNode[]): Work;
 }

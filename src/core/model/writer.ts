@@ -1,5 +1,6 @@
 import type { Overlay } from '../bytes/overlay.ts';
 import type { ByteSource } from '../bytes/source.ts';
+import type { Action, ActionInput } from './actions.ts';
 import type { Tag, Times } from './entries.ts';
 import type { Repair } from './findings.ts';
 import type { VolumeIndex } from './volume-index.ts';
@@ -50,6 +51,8 @@ export interface Writer {
   wipe(entry: number): Work;
   /** Replaces the tags of the groups in `Traits.tagGroups`. */
   setTags?(entry: number, tags: readonly Tag[]): Work;
+  /** Runs one of `Volume.actions`. It may have been offered before an edit, so refuse it if it no longer applies. */
+  act?(entry: number, action: string, input: ActionInput): Work;
   /** Zeroes free space, slack and what deleted entries left. Live content stays where it is. */
   wipeFree(): Work;
   /** Lays the live content out afresh, with no fragments and nothing deleted. */
@@ -63,5 +66,6 @@ export type Operation =
   | { readonly kind: 'replace'; readonly entry: number; readonly content: ByteSource }
   | { readonly kind: 'remove' | 'wipe'; readonly entry: number }
   | { readonly kind: 'setTags'; readonly entry: number; readonly tags: readonly Tag[] }
+  | ({ readonly kind: 'act'; readonly entry: number; readonly action: Action } & ActionInput)
   | { readonly kind: 'wipeFree' | 'compact' }
   | { readonly kind: 'repair'; readonly repair: Repair };

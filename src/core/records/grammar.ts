@@ -2,7 +2,9 @@ import type { Overlay } from '../bytes/overlay.ts';
 import type { ByteSource, Range } from '../bytes/source.ts';
 import type { Structure } from '../model/structure.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
+import type { Work } from '../work.ts';
 import type { Place } from './folders.ts';
+import type { Finder } from './resync.ts';
 
 /** In both formats a file's name follows this many bytes of fixed fields. */
 export const FIXED_BYTES = 16;
@@ -42,6 +44,8 @@ export interface Grammar<H extends Head> {
   readonly maxSize: number;
   /** Undefined if no well-formed header lies there. */
   read(source: ByteSource, offset: number): H | undefined;
+  /** For a record whose header does not say where it ends: the same record, ended before any that follow it. */
+  settle?(finder: Finder<H>, head: H): Work<H> | undefined;
   locator(): Locator<H>;
   /** Reports what is odd about a well-formed record. `entry` may be `NONE`. */
   check(index: VolumeIndex, head: H, entry: number): void;

@@ -1,7 +1,7 @@
 import { counted } from '../bytes/display.ts';
 import { firstNonZero, trimmedLength } from '../bytes/search.ts';
 import { roundUp } from '../bytes/source.ts';
-import { NONE, type NewEntry } from '../model/entries.ts';
+import { NONE, type Certainty, type NewEntry, type State } from '../model/entries.ts';
 import type { VolumeIndex } from '../model/volume-index.ts';
 import type { Work } from '../work.ts';
 import type { FolderEntries, Place } from './folders.ts';
@@ -17,38 +17,47 @@ export interface Loose {
   /** Absent for free space. */
   readonly place?: Place;
   readonly limit: number;
+  /** Its length leads exactly to the next header, or to a clean end. */
+  readonly confirmed?: boolean;
 }
 
-const evidence = (state: NewEntry['state'], why: string): Pick<NewEntry, 'state' | 'notes'> => ({
+const evidence = (state: State, certainty: Certainty, why: string): Pick<NewEntry, 'state' | 'notes'> => ({
   state,
-  notes: { why },
+  notes: { why, certainty },
 });
 
+const MARKED = 'The record is only marked as deleted. Its name, length and data are still in place.';
+
 const EVIDENCE = {
-  deleted: evidence('intact', 'The record is only marked as deleted. Its name, length and data are still in place.'),
+  confirmed: evidence('intact', 'verified', MARKED),
+  deleted: evidence('intact', 'guess', `${MARKED} No header follows it, so its length may be wrong.`),
   remnant: evidence(
     'intact',
+    'likely',
     'The record lies after the end of the volume, left from earlier content. Its length leads to another header or a clean end.',
   ),
   'lone remnant': evidence(
     'inferred',
+    'guess',
     'The record lies after the end of the volume. No header follows it, so its last part may have been overwritten.',
   ),
   mended: evidence(
     'inferred',
+    'likely',
     'The header’s magic number is destroyed, but its other fields lead exactly to the next record.',
   ),
   guessed: evidence(
     'inferred',
+    'guess',
     'A guess: the header is destroyed, but a name follows it. The content is taken to run from the name’s padding to the next record.',
   ),
 } as const;
 
-function evidenceFor({ origin, head, limit }: Loose): Pick<NewEntry, 'state' | 'notes'> {
+function evidenceFor({ origin, head, limit, confirmed }: Loose): Pick<NewEntry, 'state' | 'notes'> {
   const left = readableSize(head, limit);
-  if (left === head.size) return EVIDENCE[origin];
+  if (left === head.size) return EVIDENCE[confirmed ? 'confirmed' : origin];
   const why = `The record is marked as deleted, and only ${counted(left, 'byte')} of its stated length can be found.`;
-  return evidence(left > 0 ? 'partial' : 'lost', why);
+  return evidence(left > 0 ? 'partial' : 'lost', 'guess', why);
 }
 
 export function addLoose(index: VolumeIndex, folders: FolderEntries, loose: Loose): void {

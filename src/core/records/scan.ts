@@ -50,6 +50,8 @@ export function* scan<H extends Head>(finder: Finder<H>, visitor: Visitor<H>): W
       return { appendAt: at, tail: head.end };
     }
     if (head) {
+      const settling: Work<H> | undefined = finder.grammar.settle?.(finder, head);
+      if (settling) head = yield* settling;
       // Only the next header can confirm this one's length.
       let next = finder.read(head.end);
       const overshoots = dataEnd(head) > size;

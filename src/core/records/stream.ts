@@ -58,7 +58,7 @@ export class Stream<H extends Head> extends Finder<H> {
   /** Deleted records wait for the survey, when it is known which of their folders are live. */
   private take(index: VolumeIndex, folders: FolderEntries, head: H, place: Place | undefined, limit: number): void {
     const entry = head.deleted ? NONE : addLive(index, folders, head, place, limit);
-    if (head.deleted) this.keep(index, { origin: 'deleted', head, place, limit });
+    if (head.deleted) this.keep(index, { origin: 'deleted', head, place, limit, confirmed: this.leadsOn(head) });
     if (limit < dataEnd(head)) reportShort(index, head, limit, entry, shorten(this.grammar, head, limit));
     this.grammar.check(index, head, entry);
   }

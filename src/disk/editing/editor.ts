@@ -2,6 +2,7 @@ import { counted, grouped } from '../../core/bytes/display.ts';
 import { Overlay } from '../../core/bytes/overlay.ts';
 import { overlap, type ByteSource } from '../../core/bytes/source.ts';
 import { Disk, type OpenOptions } from '../disk.ts';
+import { ROOT } from '../../core/model/entries.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
@@ -35,6 +36,8 @@ function titleOf({ entries }: VolumeIndex, operation: Operation): string {
       return 'Wipe free space and slack';
     case 'compact':
       return 'Compact and defragment';
+    case 'act':
+      return operation.action.title + (operation.entry === ROOT ? '' : `: ${entries.path(operation.entry)}`);
     case 'repair':
       return `Repair: ${operation.repair.label}`;
     default: {
@@ -59,6 +62,9 @@ function perform(writer: Writer, operation: Operation): Work<CatchUp | void> {
     case 'setTags':
       if (!writer.setTags) throw new Refusal('This format has no tags to set.');
       return writer.setTags(operation.entry, operation.tags);
+    case 'act':
+      if (!writer.act) throw new Refusal('This format has no such action.');
+      return writer.act(operation.entry, operation.action.id, operation);
     case 'repair':
       return writer.repair(operation.repair);
     default:

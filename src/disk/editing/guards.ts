@@ -98,6 +98,15 @@ export function checkOperation(index: VolumeIndex, traits: Traits, operation: Op
 
   const { entry } = operation;
   const path = entries.path(entry);
+  if (operation.kind === 'act') {
+    if (!entries.isLive(entry)) throw new Refusal(`${path} is deleted.`);
+    const names = operation.action.fields.filter(({ type }) => type === 'name');
+    const nodes = names.map(({ key }) => ({ name: String(operation.values[key]) }));
+    // An action of the volume may be the way out of its damage, so there the writer decides.
+    if (nodes.length > 0) checkPlace(index, traits, entry, nodes);
+    else if (entry !== ROOT) refuseDamage(index, [entry]);
+    return;
+  }
   if (entry === ROOT) throw new Refusal('The root folder cannot be changed in this way.');
   if (operation.kind === 'undelete') {
     if (entries.isLive(entry)) throw new Refusal(`${path} is not deleted.`);

@@ -68,7 +68,8 @@ export const maker: Maker = {
       if (i % 1024 === 1023) yield i / items.length;
     }
     // The author's extractor stops only at zeros, but an empty volume needs the magic number to be recognised.
-    draft.write(end, variant.header.encode(end === 0 ? { magic: variant.magic } : {}));
+    if (end === 0) draft.write(0, variant.header.encode({ magic: variant.magic }));
+    draft.zero(draft.size, FIXED_BYTES);
     padToSize(draft, settings);
   },
 };

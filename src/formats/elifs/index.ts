@@ -4,6 +4,7 @@ import { probeDamaged } from '../../core/records/probe.ts';
 import { Finder } from '../../core/records/resync.ts';
 import { Stream } from '../../core/records/stream.ts';
 import { streamVolume } from '../../core/records/volume.ts';
+import { actionsOf } from './actions.ts';
 import { maker } from './create.ts';
 import { ELIF, VARIANTS, type Variant } from './layout.ts';
 import { grammarOf } from './read.ts';
@@ -38,6 +39,7 @@ export const elifs: Format = {
       title: 'elifs',
       ...streamVolume(stream, reuse, () => [{ name: 'Header layout', value: variant.title }]),
       settings: () => ({ layout: variant.magic, size: 0 }),
+      actions: actionsOf,
       writer: (context) => new ElifsWriter(context, stream, variant),
     };
   },

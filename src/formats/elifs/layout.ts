@@ -5,6 +5,10 @@ import type { Head } from '../../core/records/grammar.ts';
 
 export interface ElifsHead extends Head {
   readonly status: number;
+  /** The last byte of its name field is not NUL. */
+  readonly fullName?: boolean;
+  /** It is marked as appending, but other records follow it. */
+  readonly followed?: boolean;
 }
 
 export const STATUS = { sentinel: 0, existing: 1, appending: 2, deleted: 4 } as const;

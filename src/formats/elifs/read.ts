@@ -5,6 +5,8 @@ import { ascii } from '../../core/bytes/text.ts';
 import { Folder, madeUpName } from '../../core/records/folders.ts';
 import { FIXED_BYTES, LABELS, type Grammar, type Locator } from '../../core/records/grammar.ts';
 import { namePadding, readName, USUAL_HEADER_BYTES } from '../../core/records/names.ts';
+import type { Finder } from '../../core/records/resync.ts';
+import type { Work } from '../../core/work.ts';
 import { checkRecord } from './check.ts';
 import { describeHeader } from './describe.ts';
 import { STATUS, STATUS_NAMES, type ElifsHead, type Variant } from './layout.ts';
@@ -49,8 +51,17 @@ function headReader({ header, magic, fieldBytes }: Variant): Grammar<ElifsHead>[
       deleted: status === STATUS.deleted,
       label: LABELS.header,
       status,
+      fullName: nameLength > 0 && (start[FIXED_BYTES + nameLength - 1] ?? source.read(dataOffset - 1, 1)[0]) > 0,
     };
   };
+}
+
+/** An appending file runs to the end of the image, unless its stated length or a chain in its data leads to records. */
+export function* endAppending(finder: Finder<ElifsHead>, { header }: Variant, head: ElifsHead): Work<ElifsHead> {
+  const { length } = header.read(finder.source, head.offset);
+  const stated = finder.read(head.dataOffset + length);
+  const next = stated && finder.startsChain(stated) ? stated : (yield* finder.findOvershot(head))?.next;
+  return next ? { ...head, size: next.offset - head.dataOffset, end: next.offset, followed: true } : head;
 }
 
 /** Every name is a path from the root. */
@@ -74,6 +85,7 @@ export function grammarOf(variant: Variant): Grammar<ElifsHead> {
     alignment: 1,
     maxSize,
     read,
+    settle: (finder, head) => (head.status === STATUS.appending ? endAppending(finder, variant, head) : undefined),
     locator,
     check: (index, head, entry) => checkRecord(index, variant, head, entry),
     describe: (source, offset) => describeHeader(source, variant, offset, read(source, offset)),

@@ -1,5 +1,6 @@
-import { byteSize } from '../../core/bytes/display.ts';
+import { byteSize, counted } from '../../core/bytes/display.ts';
 import type { ByteSource, Range } from '../../core/bytes/source.ts';
+import type { ActionInput } from '../../core/model/actions.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { rebuild, zeroRegions } from '../../core/model/rewrite.ts';
@@ -8,6 +9,7 @@ import type { CatchUp, EditContext, NewNode, Writer } from '../../core/model/wri
 import { FIXED_BYTES, type Head } from '../../core/records/grammar.ts';
 import { nameField, paddedName } from '../../core/records/names.ts';
 import { applyRepair } from '../../core/records/repair.ts';
+import { Finder } from '../../core/records/resync.ts';
 import type { Growth, Stream } from '../../core/records/stream.ts';
 import { deletedRecords } from '../../core/records/volume.ts';
 import {
@@ -21,10 +23,12 @@ import {
   type Item,
 } from '../../core/records/items.ts';
 import { StreamWriter } from '../../core/records/write.ts';
+import { APPEND, BEGIN, contentOf } from './actions.ts';
 import { APPENDING, CLOSE_ACTION } from './check.ts';
 import { encodeHeader, maker, storedName, writeRecord } from './create.ts';
 import { Holes } from './holes.ts';
 import { STATUS, type Variant, type ElifsHead } from './layout.ts';
+import { endAppending } from './read.ts';
 
 const spanOf = ({ offset, end }: Head): Range => ({ offset, length: end - offset });
 
@@ -40,6 +44,8 @@ export class ElifsWriter extends StreamWriter<ElifsHead> implements Writer {
   /** A record of the chain, as it was before this operation. */
   private headAt(offset: number): ElifsHead {
     const head = this.stream.read(offset);
+    const inside = head?.status === STATUS.appending && this.openAt() !== offset;
+    if (inside) throw new Refusal('Damage is in the way: a file that is not the last is open. Close it first.');
     if (head && head.end <= this.stream.source.size) return head;
     throw new Refusal('Damage is in the way: a record is cut short.');
   }
@@ -55,14 +61,26 @@ export class ElifsWriter extends StreamWriter<ElifsHead> implements Writer {
     header.patch(this.context.draft, offset, { status, length: size });
   }
 
+  /** The record of the appending file at the end of the volume, if there is one. */
+  private openAt(): number | undefined {
+    const finding = this.context.index.findings.all().find(({ code }) => code === APPENDING);
+    return finding && finding.offset - this.variant.header.fields.status.offset;
+  }
+
   /** Nothing can follow a file that runs to the end of the image, until it is closed. */
   private closeAppending(): void {
-    const { draft, index } = this.context;
-    const finding = index.findings.all().find(({ code }) => code === APPENDING);
-    if (!finding) return;
-    const offset = finding.offset - this.variant.header.fields.status.offset;
-    const head = this.stream.grammar.read(draft, offset);
-    if (head?.status === STATUS.appending) this.setStatus(this.headAt(offset), STATUS.existing);
+    const offset = this.openAt();
+    if (offset === undefined || this.stream.grammar.read(this.context.draft, offset)?.status !== STATUS.appending)
+      return;
+    this.setStatus(this.headAt(offset), STATUS.existing);
+  }
+
+  private close(offset: number, size: number): void {
+    const head = this.stream.read(offset);
+    if (head?.status !== STATUS.appending) throw new Refusal('The file is not open for appending.');
+    if (size > head.size) throw new Refusal(`The file has only ${counted(head.size, 'byte')}.`);
+    this.setStatus({ ...head, size }, STATUS.existing);
+    if (offset === this.openAt()) this.writeSentinel(head.dataOffset + size);
   }
 
   /** Ends the volume at `offset`, with as much of a sentinel as a partition has room for. */
@@ -201,10 +219,47 @@ export class ElifsWriter extends StreamWriter<ElifsHead> implements Writer {
     return rebuild(this.context, maker, { layout: this.variant.magic, size: 0 });
   }
 
-  *repair(repair: Repair): Work {
-    const { draft } = this.context;
-    if (repair.action !== CLOSE_ACTION) return applyRepair(draft, this.stream.grammar, repair);
+  /** Returns the record of the file that it has begun. */
+  private begin(item: Item): number {
+    const { draft, index } = this.context;
+    const { variant } = this;
+    const offset = appendOffset(this.stream.ending(index));
+    const header = variant.header.encode({ length: 0, status: STATUS.appending }, true, encodeHeader(variant, item));
     this.closeAppending();
-    this.writeSentinel(draft.size);
+    draft.resize(writeRecord(draft, offset, header, item));
+    return offset;
+  }
+
+  *act(entry: number, action: string, input: ActionInput): Work {
+    const { draft, index } = this.context;
+    const { grammar } = this.stream;
+    let record = index.entries.record(entry);
+    if (action !== BEGIN.id && action !== APPEND.id) return this.close(record, Number(input.values.length));
+    if (!draft.resizable) {
+      throw new Refusal('An appending file ends where the image does, so it cannot be written in a partition.');
+    }
+    const content = contentOf(input);
+    if (action === BEGIN.id) record = this.begin({ path: folderPath(index, entry) + input.values.name, content });
+    else if (record === this.openAt()) draft.copy(draft.size, content);
+    else throw new Refusal('The file is not open for appending.');
+
+    const head = yield* endAppending(
+      new Finder(draft, grammar),
+      this.variant,
+      grammar.read(draft, record) as ElifsHead,
+    );
+    if (head.followed) {
+      throw new Refusal(
+        'The content holds elifs records, which would pass for files of this volume. Add it as a file.',
+      );
+    }
+    if (head.size > grammar.maxSize)
+      throw new Refusal(`The ${this.variant.magic} layout limits files to ${byteSize(grammar.maxSize)}.`);
+  }
+
+  *repair(repair: Repair): Work {
+    const [offset, size] = repair.values ?? [];
+    if (repair.action === CLOSE_ACTION) this.close(offset, size);
+    else applyRepair(this.context.draft, this.stream.grammar, repair);
   }
 }

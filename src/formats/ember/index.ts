@@ -10,7 +10,7 @@ import { FILE, HEADER, MAGIC, PAGE, RECORD } from './layout.ts';
 import { blanks, freeLists } from './lists.ts';
 import { FileReader } from './read.ts';
 import { numberIn, tagIdsOf } from './records.ts';
-import { reportFailures, scanPages, type PageCheck } from './scan.ts';
+import { rateBin, reportFailures, scanPages, type PageCheck } from './scan.ts';
 import { decodeTag, isLength } from './tags.ts';
 import { EmberWriter } from './write.ts';
 
@@ -49,7 +49,7 @@ function open(source: ByteSource): Volume {
   const shared = new Map<string, Tag>();
   /** From the latest survey and deep scan. */
   let space: Space = { stack: { pages: [] }, unreachable: [] };
-  let failed: PageCheck[] = [];
+  let failed: PageCheck[] | undefined;
   return {
     format: 'ember',
     title: 'Ember',
@@ -68,8 +68,9 @@ function open(source: ByteSource): Volume {
     index: (index) => new FileReader(index, shared).readVolume(),
     *survey(index) {
       // First, so that the survey knows of this damage when it decides which repairs are safe.
-      reportFailures(index, failed);
+      reportFailures(index, failed ?? []);
       space = yield* survey(index);
+      rateBin(index, failed !== undefined);
     },
     describe: (offset, region) => describe(source, offset, region),
     lists: (index) => freeLists(index, space.stack),

@@ -130,9 +130,10 @@ export class FileReader {
       state: !binned ? 'live' : pages.problem || stray !== undefined || size > room ? 'partial' : 'intact',
       size,
       extents,
+      id,
       record: id * RECORD,
       ...times,
-      notes: { tags: tags.flatMap(({ shown }) => shown ?? []), why, rawTimes },
+      notes: { tags: tags.flatMap(({ shown }) => shown ?? []), why, rawTimes, certainty: length ? undefined : 'guess' },
     });
     if (entry === NONE) return;
 

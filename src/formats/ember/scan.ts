@@ -102,3 +102,15 @@ export function reportFailures(index: VolumeIndex, failed: readonly PageCheck[])
     index.report('error', `ember.${kind}-crc`, message, pageRange(page), { entries: [entry], repair });
   }
 }
+
+/** A file in the bin is verified once its record and pages have passed their CRCs. Call it after all checks. */
+export function rateBin({ entries, findings }: VolumeIndex, scanned: boolean): void {
+  const damaged = findings.damagedEntries();
+  // With a broken header, the CRCs of the records may not have been found.
+  const checked = scanned && !findings.has('ember.header');
+  for (let entry = ROOT + 1; entry < entries.count; entry++) {
+    if (entries.certainty(entry) !== 'likely') continue;
+    if (damaged.has(entry)) entries.update(entry, { notes: { certainty: 'guess' } });
+    else if (checked) entries.update(entry, { notes: { certainty: 'verified' } });
+  }
+}

@@ -10,6 +10,8 @@ export interface Command {
   readonly keys?: string;
   readonly checked?: boolean;
   readonly disabled?: boolean;
+  /** The label is a sentence that explains the commands below it, and is shown whole. */
+  readonly remark?: boolean;
   readonly run: () => unknown;
 }
 
@@ -43,12 +45,12 @@ function OpenMenu({
       <Menu className="menu" aria-label="Commands" autoFocus="first" shouldFocusWrap onClose={onClose}>
         {groups.flatMap((group, g) => [
           g > 0 && <Separator key={g} />,
-          ...group.map(({ label, icon, keys, checked, disabled, run }, i) => {
+          ...group.map(({ label, icon, keys, checked, disabled, remark, run }, i) => {
             const Icon = checked ? Check : icon;
             return (
               <MenuItem key={`${g} ${i}`} textValue={label} isDisabled={disabled} onAction={() => attempt(run)}>
                 <span className="menu-icon">{Icon && <Icon size={14} aria-hidden />}</span>
-                <span className="clip">{label}</span>
+                <span className={remark ? 'remark' : 'clip'}>{label}</span>
                 {checked && <span className="unseen">(chosen)</span>}
                 {keys && <kbd aria-hidden>{keys}</kbd>}
               </MenuItem>

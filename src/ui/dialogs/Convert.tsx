@@ -4,7 +4,7 @@ import { counted, grouped } from '../../workers/client/shared.ts';
 import type { VolumeState } from '../../workers/state.ts';
 import { derived, startImage } from '../actions/lifecycle.tsx';
 import { Dialog } from '../common/Dialog.tsx';
-import { Problem, Untrusted } from '../common/Parts.tsx';
+import { Facts, Problem, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
 import { showDialog } from '../store/dialogs.ts';
 import { api, currentImage, stopJobs } from '../store/images.ts';
@@ -57,6 +57,7 @@ function Convert({
           {preview && (
             <p className="muted">{counted(preview.files, 'file')} will go into a new image. This one stays as it is.</p>
           )}
+          {preview && preview.forecast.length > 0 && <Facts facts={preview.forecast} />}
         </section>
       </div>
     </Dialog>

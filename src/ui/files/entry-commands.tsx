@@ -5,6 +5,7 @@ import {
   FolderInput,
   HardDrive,
   Hash,
+  Lock,
   Pencil,
   Replace,
   Tags as TagsIcon,
@@ -20,13 +21,15 @@ import type { Commands } from '../common/Menu.tsx';
 import { showHashes } from '../dialogs/Hash.tsx';
 import { Move } from '../dialogs/Move.tsx';
 import { prompt } from '../dialogs/Prompt.tsx';
+import { actionCommands } from '../dialogs/RunAction.tsx';
 import { Tags } from '../dialogs/Tags.tsx';
 import { showDialog } from '../store/dialogs.ts';
 import { api, currentImage, shownImage } from '../store/images.ts';
 import { tell } from '../store/notices.ts';
 
-export const hasBytes = ({ directory, size, state }: EntryDetails): boolean =>
-  state !== 'lost' && (!directory || size > 0);
+/** Links and special files have no content. */
+export const hasBytes = ({ kind, size, state }: EntryDetails): boolean =>
+  state !== 'lost' && (kind === 'file' || (kind === 'directory' && size > 0));
 
 export const isEditable = ({ ref, isRoot }: EntryDetails): boolean =>
   !isRoot && shownImage()?.state.volumes[ref.mount]?.writable === true;
@@ -77,10 +80,10 @@ async function replace({ ref }: EntryDetails): Promise<void> {
 /** All that can be done with an entry, for every menu that offers it. */
 export function entryCommands(entry: EntryDetails | undefined): Commands {
   if (!entry) return [];
-  const { ref, name, state, directory, readable, size } = entry;
-  const { hasFolders, tagGroups } = currentImage().state.volumes[ref.mount];
-  const [bytes, editable] = [hasBytes(entry), isEditable(entry)];
-  const live = editable && state === 'live';
+  const { ref, name, state, directory, readable, size, isRoot, actions } = entry;
+  const { hasFolders, tagGroups, readOnly } = currentImage().state.volumes[ref.mount];
+  const [bytes, disabled] = [hasBytes(entry), readOnly !== undefined];
+  const live = !isRoot && state === 'live';
   const part = readable < size ? `The ${counted(readable, 'readable byte')} of ` : '';
   const hash = (): void => showHashes({ what: part + entry.fullPath, subject: { entry: ref }, size });
   return [
@@ -91,15 +94,17 @@ export function entryCommands(entry: EntryDetails | undefined): Commands {
       bytes && { label: 'Hashes…', icon: Hash, run: hash },
     ],
     [
-      live && { label: 'Rename…', icon: Pencil, keys: 'F2', run: () => rename(entry) },
+      !isRoot && readOnly !== undefined && { label: readOnly, icon: Lock, remark: true, disabled, run: () => {} },
+      live && { label: 'Rename…', icon: Pencil, keys: 'F2', disabled, run: () => rename(entry) },
       live && hasFolders && { label: 'Move to…', icon: FolderInput, run: () => showDialog(<Move entry={entry} />) },
-      live && bytes && { label: 'Replace content…', icon: Replace, run: () => replace(entry) },
+      live && bytes && { label: 'Replace content…', icon: Replace, disabled, run: () => replace(entry) },
       live && tagGroups.length > 0 && { label: 'Edit tags…', icon: TagsIcon, run: () => editTags(entry) },
-      editable && !live && state !== 'lost' && { label: 'Undelete…', icon: Undo2, run: () => undelete(entry) },
+      state !== 'live' && state !== 'lost' && { label: 'Undelete…', icon: Undo2, disabled, run: () => undelete(entry) },
+      ...actionCommands(ref, actions),
     ],
     [
-      live && { label: 'Delete', icon: Trash2, keys: 'Del', run: () => remove(entry) },
-      editable && { label: 'Wipe, leaving no trace', icon: Eraser, run: () => remove(entry, 'wipe') },
+      live && { label: 'Delete', icon: Trash2, keys: 'Del', disabled, run: () => remove(entry) },
+      !isRoot && { label: 'Wipe, leaving no trace', icon: Eraser, disabled, run: () => remove(entry, 'wipe') },
     ],
   ];
 }

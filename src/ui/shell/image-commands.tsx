@@ -10,6 +10,7 @@ import { showConvert } from '../dialogs/Convert.tsx';
 import { showHashes } from '../dialogs/Hash.tsx';
 import { previewEdit } from '../dialogs/PreviewEdit.tsx';
 import { showReadAs } from '../dialogs/ReadAs.tsx';
+import { volumeCommands } from '../dialogs/RunAction.tsx';
 import { api, currentImage, workingVolume } from '../store/images.ts';
 import { resetSelection, useSelection } from '../store/selection.ts';
 
@@ -94,6 +95,7 @@ export function toolCommands(): Commands {
         run: () => showConvert(volume),
       },
     ],
+    volumeCommands(volume),
     [
       { label: 'Read as…', icon: Binary, run: showReadAs },
       { label: 'Close the image', icon: X, run: () => closeImages() },

@@ -10,6 +10,8 @@ import { SliceSource } from '../../core/bytes/views.ts';
 import { Disk, type OpenOptions } from '../../disk/disk.ts';
 import { laySide } from '../../disk/editing/change.ts';
 import type { Plan } from '../../disk/editing/editor.ts';
+import type { Action } from '../../core/model/actions.ts';
+import type { Settings } from '../../core/model/format.ts';
 import type { Tag } from '../../core/model/entries.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
@@ -30,6 +32,13 @@ export type Edit =
   | { readonly kind: 'replace'; readonly entry: EntryRef; readonly file: File }
   | { readonly kind: 'remove' | 'wipe'; readonly entry: EntryRef }
   | { readonly kind: 'setTags'; readonly entry: EntryRef; readonly tags: readonly Tag[] }
+  | {
+      readonly kind: 'act';
+      readonly entry: EntryRef;
+      readonly action: Action;
+      readonly values: Settings;
+      readonly file?: File;
+    }
   | { readonly kind: 'wipeFree' | 'compact'; readonly mount: number }
   | { readonly kind: 'repair'; readonly mount: number; readonly repair: Repair };
 
@@ -101,6 +110,7 @@ export class EditingApi {
     }
     const { mount, id: entry } = session.find(edit.entry);
     if (edit.kind === 'replace') return [mount, { kind: edit.kind, entry, content: contentOf(edit.file) }];
+    if (edit.kind === 'act') return [mount, { ...edit, entry, content: edit.file && contentOf(edit.file) }];
     if (!('name' in edit)) return [mount, { ...edit, entry }];
     const parent = session.find(edit.parent);
     if (parent.mount !== mount) throw new Refusal('Entries move only within their volume. Save the file, then add it.');

@@ -1,6 +1,6 @@
 import { planConversion, type Loss } from '../../analysis/convert.ts';
 import { createImage } from '../../disk/editing/create.ts';
-import type { Maker, Setting, Settings } from '../../core/model/format.ts';
+import type { Fact, Maker, Setting, Settings } from '../../core/model/format.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { finish, type Work } from '../../core/work.ts';
 import { detect } from '../../disk/detect.ts';
@@ -48,9 +48,12 @@ export class ConvertingApi {
     return planConversion(mount, makerOf(formatId).traits);
   }
 
-  async preview(mount: number, formatId: string): Promise<{ files: number; losses: readonly Loss[] }> {
-    const { files, losses } = await this.session.run('Preparing a preview', this.plan(mount, formatId));
-    return { files, losses };
+  async preview(
+    mount: number,
+    formatId: string,
+  ): Promise<{ files: number; losses: readonly Loss[]; forecast: Fact[] }> {
+    const { files, losses, nodes } = await this.session.run('Preparing a preview', this.plan(mount, formatId));
+    return { files, losses, forecast: makerOf(formatId).forecast?.(nodes) ?? [] };
   }
 
   convert(mount: number, formatId: string, settings: Settings): Promise<Held> {

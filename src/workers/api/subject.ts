@@ -2,15 +2,19 @@ import type { Target } from '../../analysis/inspect.ts';
 import { contentOf } from '../../analysis/owners.ts';
 import type { ByteSource, Range } from '../../core/bytes/source.ts';
 import { extentSource, SliceSource } from '../../core/bytes/views.ts';
+import { canonicalForm } from '../../disk/editing/actions.ts';
 import type { Session } from '../session.ts';
 
 /** Bytes to preview, hash, copy or save: a selection, a carved file's extents, or with nothing set, the whole image. */
 export interface Subject extends Target {
   readonly extents?: readonly Range[];
+  /** The canonical form of the volume with this mount. */
+  readonly canonicalOf?: number;
 }
 
-export async function sourceOf(session: Session, { entry, span, extents }: Subject): Promise<ByteSource> {
+export async function sourceOf(session: Session, { entry, span, extents, canonicalOf }: Subject): Promise<ByteSource> {
   const { image } = session.editor;
+  if (canonicalOf !== undefined) return session.run('Hashing', canonicalForm(session.disk.mounts[canonicalOf]));
   if (extents) return extentSource(image, extents);
   const whole = entry ? contentOf(await session.locate(entry)) : image;
   return span ? new SliceSource(whole, span.offset, span.length) : whole;

@@ -18,7 +18,7 @@ import {
   open,
   sourceOf,
 } from '../../support/images.js';
-import { readChain, record, SENTINEL, volume } from './records.js';
+import { extract, readChain, record, SENTINEL, volume } from './records.js';
 import { CountingSource, foldersOf, huge, listing, repaired, saved } from '../../core/records/streams.js';
 
 const [A, B, C, D] = ['a', 'dir/bee', 'dir/sea', 'dee'].map((name) => record(name, `${name} data`));
@@ -110,6 +110,20 @@ describe('reading', () => {
     expect([codesOf(editor), codesOf(editor, 'error')]).toEqual([['elifs.remnants'], []]);
   });
 
+  test('only a deleted record whose length the chain confirms is verified', () => {
+    const gone = (name, length) => record(name, 'was here', { status: 4, length });
+    const editor = open(
+      volume(A, gone('sure'), gone('short', 3), D, SENTINEL, record('r', 'x'), record('s', 'x'), noise(20)),
+    );
+    const rated = entriesOf(editor).filter(({ certainty }) => certainty);
+    expect(Object.fromEntries(rated.map(({ path, certainty }) => [path, certainty]))).toEqual({
+      '/sure': 'verified',
+      '/short': 'guess',
+      '/r': 'likely',
+      '/s': 'guess',
+    });
+  });
+
   test('bytes after a name’s NUL are a blank', () => {
     const { volume: opened, index } = mountOf(open(record('ab', 'x', { field: 16 })));
     expect([...opened.blanks(index)].map(({ offset, length }) => [offset, length])).toEqual([
@@ -121,6 +135,8 @@ describe('reading', () => {
   test.each([
     ['elifs.duplicate-name', volume(A, A)],
     ['elifs.illegal-name', record('../../x', 'x')],
+    ['elifs.unterminated-name', record('four', 'x', { field: 4 })],
+    ['elifs.unterminated-name', record('n'.repeat(128), 'x', { field: 128 })],
     ['elifs.no-name', record('', 'x')],
     ['elifs.odd-sentinel', volume(A, record('b', 'x', { status: 0 }))],
     ['elifs.depth-limit', record('d/'.repeat(1070), 'x', { field: 2160, code: 255 })],
@@ -207,21 +223,6 @@ describe('damage', () => {
   });
 });
 
-describe('an appending file', () => {
-  const image = volume(A, record('log', 'so far', { status: 2, length: 0 }));
-
-  test('runs to the end, with a warning, and can be closed', () => {
-    expect([listing(open(image)), codesOf(open(image), 'warning')]).toEqual([[a, '/log=so far'], ['elifs.appending']]);
-    expect(repaired(image, 'elifs.appending')).toEqual(volume(A, record('log', 'so far'), Buffer.alloc(16)));
-  });
-
-  test('is closed before another is appended', () => {
-    const editor = open(image);
-    add(editor, file('new', 'x'));
-    expect([listing(editor), codesOf(editor)]).toEqual([[a, '/log=so far', '/new=x'], []]);
-  });
-});
-
 describe('writing', () => {
   test('a new image has the bytes that the author’s tool would write', () => {
     const long = 'n'.repeat(130);
@@ -229,6 +230,13 @@ describe('writing', () => {
       volume(record('lib/story', 'abc', { field: 16 }), record(long, 'x', { field: 144, code: 129 }), Buffer.alloc(16)),
     );
     expect(mountOf(open(make(elifs, { layout: 'eliF' }, []))).volume.settings().layout).toBe('eliF');
+  });
+
+  test('the author’s extractor gets to the end of an empty volume, and of one that was added to', () => {
+    const editor = open(make(elifs, {}, []));
+    expect([mountOf(editor).format.id, extract(saved(editor))]).toEqual(['elifs', []]);
+    add(editor, file('a', ''));
+    expect(extract(saved(editor))).toEqual(['a']);
   });
 
   test('takes the best fit that is exact or leaves 16 bytes, and splits it', () => {

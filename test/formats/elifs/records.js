@@ -26,10 +26,25 @@ export function readChain(bytes) {
     const [status, code] = [image[at + 14], image[at + 15]];
     if (image.indexOf(later ? 'eliF' : 'ELIF', at) !== at + (later ? 4 : 0) || status === 0) break;
     const start = at + 16 + (later || code < 128 ? code : (code - 120) * 16);
-    const end = start + (later ? image.readUInt32LE(at + 8) : image.readUIntLE(at + 4, 5));
+    const end =
+      status === 2 ? image.length : start + (later ? image.readUInt32LE(at + 8) : image.readUIntLE(at + 4, 5));
     const [name] = image.toString('utf8', at + 16, start).split('\0');
     records.push({ at, status, name, data: image.subarray(start, end) });
     at = end;
   }
   return records;
+}
+
+/** The names that the author's extractor goes through. It ignores the status, and stops only at a magic of zeros. */
+export function extract(bytes) {
+  const image = Buffer.from(bytes);
+  const names = [];
+  for (let at = 0; ;) {
+    if (at + 16 > image.length) throw new Error('the extractor aborts at the end of the image');
+    if (image.readUInt32LE(at) === 0) return names;
+    if (image.toString('latin1', at, at + 4) !== 'ELIF') throw new Error(`bad magic at ${at}`);
+    const field = image[at + 15] <= 128 ? image[at + 15] : (image[at + 15] - 120) * 16;
+    if (field > 0) names.push(image.toString('utf8', at + 16, image.indexOf(0, at + 16)));
+    at += 16 + (field > 0 ? field + image.readUIntLE(at + 4, 5) : 0);
+  }
 }

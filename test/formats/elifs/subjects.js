@@ -4,7 +4,7 @@ import { noise, sha256 } from '../../support/images.js';
 import { readChain, record, SENTINEL, volume } from './records.js';
 
 function check(bytes, files) {
-  const live = readChain(bytes).filter(({ status, name }) => status === 1 && !name.endsWith('/'));
+  const live = readChain(bytes).filter(({ status, name }) => status !== 4 && !name.endsWith('/'));
   expect(live.map(({ name, data }) => `/${name} ${sha256(data)}`).sort()).toEqual(
     [...files].map(([path, content]) => `${path} ${sha256(content)}`).sort(),
   );
@@ -25,5 +25,11 @@ const mixed = () =>
 export default [
   { name: 'elifs', format: elifs, settings: {}, check },
   { name: 'elifs in the later layout, with room', format: elifs, settings: { layout: 'eliF', size: 65_536 }, check },
+  {
+    name: 'elifs with an appending file',
+    format: elifs,
+    bytes: () =>
+      new Uint8Array(volume(record('first', noise(99)), record('log', noise(200), { status: 2, length: 0 }))),
+  },
   { name: 'elifs with long names and remnants', format: elifs, bytes: () => new Uint8Array(mixed()) },
 ];

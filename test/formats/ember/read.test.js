@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Overlay } from '../../../src/core/bytes/overlay.ts';
 import { Editor } from '../../../src/disk/editing/editor.ts';
 import { readGeometry } from '../../../src/formats/ember/geometry.ts';
+import { ember } from '../../../src/formats/ember/index.ts';
 import { ROOT } from '../../../src/core/model/entries.ts';
 import { finish } from '../../../src/core/work.ts';
 import * as images from '../../support/images.js';
@@ -224,4 +225,22 @@ describe('findings', () => {
     expect(codesOf(editor)).toEqual([]);
     expect(readStrictly(editor.image).files).toHaveLength(3);
   });
+});
+
+test('files with one name have their own IDs', () => {
+  const editor = open(images.make(ember, {}, [file('twin', 'one'), file('twin', 'two')]));
+  const { entries } = mountOf(editor).index;
+  expect(entries.children(ROOT).map((id) => entries.formatId(id))).toEqual([1, 2]);
+});
+
+test('a file in the bin is verified only by its CRCs', () => {
+  const editor = open(images.make(ember, {}, [file('gone', noise(100))]));
+  const [{ offset }] = mountOf(editor).index.entries.extents(idOf(editor, '/gone'));
+  apply(editor, { kind: 'remove', entry: idOf(editor, '/gone') });
+  const unscanned = new Editor(editor.image);
+  finish(unscanned.disk.runSurvey());
+  const flipped = new Overlay(editor.image, false);
+  flipped.write(offset, Uint8Array.of(0));
+  const rated = [editor, unscanned, open(flipped)].map((one) => entriesOf(one)[0].certainty);
+  expect(rated).toEqual(['verified', 'likely', 'guess']);
 });
