@@ -1,0 +1,91 @@
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { ROOT } from '../../core/model/entries.ts';
+import type { Blank, Format, LoggedEvent, Volume } from '../../core/model/format.ts';
+import { Catalogue } from './catalogue.ts';
+import { checkBoot, checkClusterBitmap, checkFirstRecords, checkRecordBitmap } from './check.ts';
+import { Describer } from './describe.ts';
+import { entryFacts, labelOf, volumeFacts } from './facts.ts';
+import { FolderSurvey } from './folders.ts';
+import { probeNtfs, readGeometry, type Geometry } from './geometry.ts';
+import { readJournal } from './journal.ts';
+import { BOOT } from './layout.ts';
+import { blanks, freeClusters, freeRecords } from './lists.ts';
+import { firstRecords, locateMft, Mft } from './mft.ts';
+import { TableReader } from './read.ts';
+import { Recovery } from './recover.ts';
+import { readRecycleBins } from './recycle.ts';
+
+const NAMES = { format: 'ntfs', title: 'NTFS' };
+
+const unreadableVolume: Volume = {
+  ...NAMES,
+  gap: { kind: 'unparsed', label: 'Not an NTFS volume' },
+  facts: () => [],
+  describe: () => undefined,
+  *index(index) {
+    const message = 'The boot sector does not describe an NTFS volume, and there is no backup. No file can be found.';
+    index.report('error', 'ntfs.boot-sector', message, { offset: 0, length: index.source.available(0, BOOT.size) });
+  },
+};
+
+interface Surveyed {
+  readonly recovery: Recovery;
+  readonly indexSlack: readonly Blank[];
+  readonly recycled: readonly LoggedEvent[];
+}
+
+function openVolume(source: ByteSource, geometry: Geometry): Volume {
+  let located: Mft | undefined;
+  const mft = (): Mft => (located ??= locateMft(source, geometry));
+  let catalogue: Catalogue | undefined;
+  let describer: Describer | undefined;
+  let surveyed: Surveyed | undefined;
+  return {
+    ...NAMES,
+    label: labelOf(new Mft(source, geometry, firstRecords(source, geometry))),
+    sectorSize: geometry.sectorSize,
+    blocks: { name: 'cluster', size: geometry.clusterSize, offset: 0, firstNumber: 0 },
+    gap: { kind: 'free', label: 'Free clusters' },
+    facts: () => volumeFacts(mft()),
+    entryFacts: (_, entry) => (catalogue ? entryFacts(catalogue, entry, surveyed?.recovery) : []),
+    describe: (offset, region) => describer?.describe(offset, region),
+    *index(index) {
+      catalogue = new Catalogue(mft(), index);
+      describer = new Describer(catalogue, () => surveyed?.recovery);
+      checkBoot(catalogue);
+      yield* new TableReader(catalogue).readAll();
+      checkFirstRecords(catalogue);
+      yield* readRecycleBins(index, ROOT);
+    },
+    *survey(index) {
+      if (!catalogue) return;
+      surveyed = undefined;
+      const firstDeleted = index.entries.count;
+      yield* checkRecordBitmap(catalogue);
+      yield* checkClusterBitmap(catalogue);
+      const folders = new FolderSurvey(catalogue);
+      yield* folders.checkLive();
+      const recovery = new Recovery(catalogue, folders);
+      yield* recovery.run();
+      surveyed = { recovery, indexSlack: folders.slack, recycled: yield* readRecycleBins(index, firstDeleted) };
+    },
+    *lists() {
+      return [yield* freeClusters(mft()), yield* freeRecords(mft())];
+    },
+    blanks: () => (catalogue ? blanks(catalogue, surveyed?.indexSlack ?? []) : []),
+    *events() {
+      if (!catalogue || !surveyed) return [];
+      return (yield* readJournal(catalogue, surveyed.recovery.tree)).concat(surveyed.recycled);
+    },
+  };
+}
+
+export const ntfs: Format = {
+  id: 'ntfs',
+  title: 'NTFS',
+  probe: probeNtfs,
+  open(source) {
+    const geometry = readGeometry(source);
+    return geometry ? openVolume(source, geometry) : unreadableVolume;
+  },
+};

@@ -1,0 +1,161 @@
+import { chunksOf } from '../../core/bytes/chunks.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import { totalLength } from '../../core/bytes/source.ts';
+import { NONE, ROOT } from '../../core/model/entries.ts';
+import type { Work } from '../../core/work.ts';
+import { SLOT, type Catalogue } from './catalogue.ts';
+import { claimAttribute } from './claims.ts';
+import { contentOf, type Content } from './content.ts';
+import { addEntries, forgerySign, lettersOf, namesOf } from './entries.ts';
+import { recordOf, u16, u32 } from './fields.ts';
+import { NtfsFile, type FileRecord, type Name } from './file.ts';
+import { FILE_RECORD } from './layout.ts';
+import { baseOf } from './mft.ts';
+import { RECORD, RECORD_FLAG, TYPE, typeName } from './names.ts';
+import { attributeLength, firstAttribute } from './record.ts';
+import { readOwners } from './security.ts';
+
+/** So many files may wait in memory for a folder that comes later. Any more are read again at the end. */
+const MOST_HELD = 30_000;
+
+function isZeroFrom(words: Int32Array, start: number, end: number): boolean {
+  let bits = 0;
+  for (let i = start; i < end; i++) bits |= words[i];
+  return bits === 0;
+}
+
+/** Finds the live files in one pass over the table. */
+export class TableReader {
+  /** The records of files that could not be added as they passed. */
+  private readonly later: number[] = [];
+
+  constructor(private readonly catalogue: Catalogue) {}
+
+  *readAll(): Work {
+    const { catalogue, later } = this;
+    const { mft, tree, index } = catalogue;
+    catalogue.owners = yield* readOwners(mft.stream(RECORD.secure, TYPE.data, '$SDS'));
+    const { recordSize } = mft.geometry;
+    for (const { offset, bytes } of chunksOf(mft.table, 0, mft.count * recordSize)) {
+      this.readChunk(offset / recordSize, bytes);
+      yield offset / mft.table.size;
+    }
+    for (const files of mft.files(later)) {
+      for (const file of files) this.offer(file, Infinity);
+      yield;
+    }
+    yield* tree.settle((entry, wanted) => {
+      const children = index.entries.children(entry);
+      const message = `Record ${grouped(recordOf(wanted))} should be the folder of ${counted(children.length, 'file')}, but is gone, reused or inside itself. Its files are listed in ${index.entries.path(entry)}.`;
+      const at = catalogue.rangeOf(index.entries.formatId(children[0]) ?? 0);
+      index.report('error', 'ntfs.orphan', message, at, { entries: [entry] });
+    });
+  }
+
+  private readChunk(first: number, chunk: Uint8Array): void {
+    const { mft, slots, slackStarts } = this.catalogue;
+    const { recordSize } = mft.geometry;
+    const words = new Int32Array(chunk.buffer, 0, chunk.length / 4);
+    for (let at = 0, number = first; at < chunk.length; at += recordSize, number++) {
+      const record = mft.recordFrom(number, chunk.subarray(at, at + recordSize));
+      const used = record ? Math.min(recordSize, u32(record.bytes, FILE_RECORD.fields.used.offset)) : 0;
+      const hasRest = !isZeroFrom(words, (at + used + 3) >> 2, (at + recordSize) >> 2);
+      if (!record) slots[number] = hasRest ? SLOT.garbage : SLOT.nothing;
+      else {
+        if (hasRest) slackStarts[number] = used;
+        this.readRecord(record);
+      }
+    }
+  }
+
+  private readRecord(record: FileRecord): void {
+    const { mft, slots, sequences, freed } = this.catalogue;
+    const { number, bytes } = record;
+    const inUse = u16(bytes, FILE_RECORD.fields.flags.offset) & RECORD_FLAG.inUse;
+    slots[number] = inUse ? SLOT.inUse : SLOT.free;
+    sequences[number] = u16(bytes, FILE_RECORD.fields.sequence.offset);
+    if (baseOf(record) > 0) {
+      const base = recordOf(baseOf(record));
+      if (!mft.extensions.get(base)?.push(number)) mft.extensions.set(base, [number]);
+    } else if (inUse) {
+      const file = new NtfsFile(mft.geometry, record);
+      if (!file.find(TYPE.list)) this.offer(file, MOST_HELD);
+      // Extension records may lie anywhere. Only what others wait for is worth a read out of turn.
+      else if (file.directory || number === RECORD.mft) this.offer(mft.file(number) ?? file, MOST_HELD);
+      else this.later.push(number);
+    } else if (number > RECORD.extend && attributeLength(bytes, firstAttribute(bytes)) > 0) freed.push(number);
+  }
+
+  private offer(file: NtfsFile, mostHeld: number): void {
+    const { mft, tree, index } = this.catalogue;
+    if (file.number === RECORD.root) return this.addRoot(file);
+    if (file.number > RECORD.extend && file.number < RECORD.firstFree && file.names.length === 0) {
+      for (const attribute of file.attributes) claimAttribute(index, file, attribute, NONE);
+      return;
+    }
+    const names = namesOf(file);
+    if (tree.held >= mostHeld && !file.directory && tree.missing(names) !== undefined) {
+      this.later.push(file.number);
+      return;
+    }
+    const content = contentOf(mft, file);
+    const knownAs = file.directory && !content.kind ? [file.reference] : undefined;
+    tree.offer({ names, knownAs, add: (parents) => this.add(file, content, names, parents) });
+  }
+
+  private addRoot(file: NtfsFile): void {
+    const { catalogue } = this;
+    const { index, mft } = catalogue;
+    const { created, modified, accessed, changed, number: id, offset: record } = file;
+    const [user, attributes] = [catalogue.userOf(file), lettersOf(file.flags)];
+    index.entries.update(ROOT, { created, modified, accessed, changed, id, record, user, attributes, zone: 0 });
+    const { streams } = contentOf(mft, file);
+    const named = { streams: streams.slice(1) };
+    const first = addEntries(index, file, named, { names: [{ parent: 0, text: '' }], parents: [ROOT], user });
+    this.finish(file, ROOT, (stream) => (stream === 0 || first === NONE ? ROOT : first + stream - 1), { streams });
+    catalogue.liveFolders.push(id);
+  }
+
+  private add(file: NtfsFile, content: Content, names: readonly Name[], parents: readonly number[]): number {
+    const { catalogue } = this;
+    const first = addEntries(catalogue.index, file, content, { names, parents, user: catalogue.userOf(file) });
+    if (first === NONE) return NONE;
+    catalogue.nameCounts[file.number] = file.names.length;
+    if (file.directory && !content.kind) catalogue.liveFolders.push(file.number);
+    this.finish(file, first, (stream) => first + stream * names.length, content);
+    return first;
+  }
+
+  /** Claims a file's bytes and reports its faults. `entryOf` gives the entry of each of its streams. */
+  private finish(file: NtfsFile, entry: number, entryOf: (stream: number) => number, { streams }: Content): void {
+    const { index, entries } = this.catalogue;
+    entries[file.number] = entry;
+    let stream = 1;
+    for (const attribute of file.attributes) {
+      const isNamed = attribute.type === TYPE.data && attribute.name === streams[stream]?.name;
+      const owner = isNamed ? entryOf(stream++) : entry;
+      claimAttribute(index, file, attribute, owner);
+      const mapped = totalLength(attribute.extents);
+      if (mapped < attribute.size) {
+        const sizes = `${counted(attribute.size, 'byte')}, but its runs hold only ${grouped(mapped)}`;
+        this.report(file, owner, 'size', `has a ${typeName(attribute.type)} of ${sizes}.`);
+      }
+    }
+    if (file.torn) {
+      this.report(file, entry, 'torn-record', 'has a record that was written only in part. It may mix two versions.');
+    }
+    if (file.problem) this.report(file, entry, 'record', `is damaged: ${file.problem}.`);
+    else if (file.names.length === 0 && !file.alias) this.report(file, entry, 'no-name', 'is in use, but has no name.');
+    const sign = forgerySign(file);
+    if (sign) {
+      const message = `${index.entries.path(entry)}: ${sign}`;
+      index.report('note', 'ntfs.forged-time', message, this.catalogue.rangeOf(file.number), { entries: [entry] });
+    }
+  }
+
+  private report(file: NtfsFile, entry: number, code: string, predicate: string): void {
+    const { catalogue } = this;
+    const message = `${catalogue.index.entries.path(entry)} ${predicate}`;
+    catalogue.index.report('error', `ntfs.${code}`, message, catalogue.rangeOf(file.number), { entries: [entry] });
+  }
+}

@@ -1,0 +1,132 @@
+import { grouped } from '../../core/bytes/display.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { Work } from '../../core/work.ts';
+import type { Catalogue } from './catalogue.ts';
+import { contentOf } from './content.ts';
+import { addEntries, lettersOf, namesOf } from './entries.ts';
+import { recordOf, type Reference } from './fields.ts';
+import type { Name, NtfsFile } from './file.ts';
+import type { FolderSurvey, Leftover } from './folders.ts';
+import { FILE_FLAG } from './names.ts';
+import { Remains } from './remains.ts';
+import { Tree } from './tree.ts';
+
+/** Freeing a record raises its sequence number, though ntfs3 of Linux does that only when it is used again. */
+const referencesTo = (freed: Reference): Reference[] => [freed - 1, freed];
+
+/** Lists deleted files from free records, and from the names that are left in indexes. */
+export class Recovery {
+  readonly tree: Tree;
+  /** By record, the first entry of each deleted file. */
+  readonly entries = new Map<number, number>();
+  /** By the offset of its key, the entry for a name that is all that is left of a file. */
+  readonly lostNames = new Map<number, number>();
+  /** By record, other names that indexes still hold for its file. */
+  readonly otherNames = new Map<number, Name[]>();
+  private readonly remains: Remains;
+  private readonly offered = new Set<Reference>();
+
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly folders: FolderSurvey,
+  ) {
+    this.tree = new Tree(catalogue.index, catalogue.tree);
+    this.remains = new Remains(catalogue);
+  }
+
+  *run(): Work {
+    const { catalogue, folders, tree } = this;
+    const nameless: NtfsFile[] = [];
+    for (const files of catalogue.mft.files(catalogue.freed)) {
+      yield* folders.read(files.filter(({ directory }) => directory));
+      for (const file of files) {
+        if (file.names.length > 0) this.offer(file, file.names);
+        else nameless.push(file);
+      }
+    }
+    // Full names come first, so that an 8.3 alias counts only where nothing else is left.
+    const leftovers = folders.leftovers.splice(0).sort((a, b) => Number(a.isAlias) - Number(b.isAlias));
+    const byFile = new Map(leftovers.toReversed().map((name) => [name.file, name]));
+    for (const file of nameless) {
+      const name = byFile.get(file.reference - 1) ?? byFile.get(file.reference);
+      const hasContent = file.attributes.some(({ size }) => size > 0) && !file.directory;
+      if (name ?? file.alias ?? hasContent) this.offer(file, name ? [name] : namesOf(file));
+    }
+    yield* this.offerLeftovers(leftovers.filter(({ file }) => file !== undefined));
+    yield* tree.settle();
+    yield* this.offerLeftovers(leftovers.filter(({ file }) => file === undefined));
+    yield* tree.settle();
+    yield* this.remains.judge();
+  }
+
+  private offer(file: NtfsFile, names: readonly Name[]): void {
+    const { catalogue } = this;
+    const content = contentOf(catalogue.mft, file);
+    const references = referencesTo(file.reference);
+    for (const own of references) this.offered.add(own);
+    this.tree.offer({
+      names,
+      knownAs: file.directory && !content.kind ? references : undefined,
+      add: (parents) => {
+        const first = addEntries(catalogue.index, file, content, { names, parents, user: catalogue.userOf(file) });
+        if (first === NONE) return NONE;
+        this.entries.set(file.number, first);
+        this.remains.add(file, content, first, names.length);
+        return first;
+      },
+    });
+  }
+
+  private *offerLeftovers(leftovers: readonly Leftover[]): Work {
+    const { catalogue, tree, otherNames } = this;
+    const { entries } = catalogue.index;
+    const lost = new Set<Reference>();
+    const taken = new Map<number, Set<string>>();
+    /** Without its reference, a name can be told from the folder's other files only by its text. */
+    const isNew = (folder: number, text: string): boolean => {
+      const texts = taken.get(folder) ?? new Set(entries.children(folder).map((child) => entries.name(child)));
+      taken.set(folder, texts);
+      return !texts.has(text) && Boolean(texts.add(text));
+    };
+    for (const [i, name] of leftovers.entries()) {
+      if (i % 2048 === 0) yield;
+      const { file } = name;
+      if (file === undefined) {
+        tree.offer({
+          names: [name],
+          add: ([parent]) => (parent !== NONE && isNew(parent, name.text) ? this.addLost(name, parent) : NONE),
+        });
+      } else if (this.offered.has(file) || catalogue.liveEntry(file) !== NONE) {
+        if (!name.isAlias && !otherNames.get(recordOf(file))?.push(name)) otherNames.set(recordOf(file), [name]);
+      } else if (!lost.has(file)) {
+        lost.add(file);
+        const knownAs = name.flags & FILE_FLAG.directory ? [file] : undefined;
+        tree.offer({ names: [name], knownAs, add: ([parent]) => (parent === NONE ? NONE : this.addLost(name, parent)) });
+      }
+    }
+  }
+
+  private addLost(name: Leftover, parent: number): number {
+    const { index } = this.catalogue;
+    const { file, flags, created, modified, changed, accessed } = name;
+    const directory = (flags & FILE_FLAG.directory) !== 0;
+    const fate =
+      file === undefined
+        ? 'The file may have been deleted, moved or renamed.'
+        : `Its record, ${grouped(recordOf(file))}, has been reused or destroyed.`;
+    const entry = index.add({
+      parent,
+      name: name.text,
+      directory,
+      system: index.entries.isSystem(parent),
+      state: 'lost',
+      size: directory || !Number.isSafeInteger(name.size) ? 0 : name.size,
+      record: name.offset,
+      attributes: lettersOf(flags),
+      ...{ created, modified, changed, accessed, zone: 0 },
+      notes: { why: `Only its entry in the folder’s index is left, whose size and times may be out of date. ${fate}` },
+    });
+    if (entry !== NONE) this.lostNames.set(name.offset, entry);
+    return entry;
+  }
+}
