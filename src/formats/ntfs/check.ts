@@ -69,7 +69,8 @@ export function checkFirstRecords({ index, mft, entries }: Catalogue): void {
     }
   }
   if (VOLUME_INFO.read(mft.stream(RECORD.volume, TYPE.volumeInfo), 0).flags & VOLUME_DIRTY) {
-    const message = 'The volume is marked for checking. $LogFile is not replayed, so the last changes may be half made.';
+    const message =
+      'The volume is marked for checking. $LogFile is not replayed, so the last changes may be half made.';
     index.report('warning', 'ntfs.dirty', message, { offset: mft.offsetOf(RECORD.volume) ?? 0, length });
   }
 }
@@ -90,11 +91,18 @@ export function* checkRecordBitmap(catalogue: Catalogue): Work {
       const [record, at] = [`Record ${grouped(number)}`, catalogue.rangeOf(number)];
       if (!set) {
         const message = `${record} is in use, but the bitmap of $MFT marks it as free, so a new file could overwrite it.`;
-        index.report('error', 'ntfs.record-marked-free', message, at, { entries: entries[number] === NONE ? [] : [entries[number]] });
+        index.report('error', 'ntfs.record-marked-free', message, at, {
+          entries: entries[number] === NONE ? [] : [entries[number]],
+        });
       } else if (slot === SLOT.garbage || number <= RECORD.extend) {
         index.report('error', 'ntfs.bad-record', `${record} is marked as used, but is destroyed.`, at);
       } else if (number >= RECORD.firstFree) {
-        index.report('warning', 'ntfs.record-marked-used', `${record} is not in use, but the bitmap of $MFT says so.`, at);
+        index.report(
+          'warning',
+          'ntfs.record-marked-used',
+          `${record} is not in use, but the bitmap of $MFT says so.`,
+          at,
+        );
       }
     }
   }

@@ -14,14 +14,22 @@ import { staleNames } from './stale.ts';
 export type EntryFinder = (file: Reference | undefined, keyOffset: number | undefined) => number | undefined;
 
 /** A block's header is a structure, and so is each entry, stale or not, and each gap between them. */
-export function describeIndex(mft: Mft, file: NtfsFile, name: string, run: Run, position: number, entryOf: EntryFinder): Structure {
+export function describeIndex(
+  mft: Mft,
+  file: NtfsFile,
+  name: string,
+  run: Run,
+  position: number,
+  entryOf: EntryFinder,
+): Structure {
   const index = new Index(mft, file, name);
   const number = Math.floor(position / index.blockSize);
   const start = number * index.blockSize;
   const { bytes, soundness } = index.block(number);
   const sheet = new Sheet(bytes, start, run);
   const title = `Index block ${grouped(number)}`;
-  if (soundness === 'invalid') return sheet.finish({ title, summary: 'It holds no index node.' }, 0, bytes.length, 'Content');
+  if (soundness === 'invalid')
+    return sheet.finish({ title, summary: 'It holds no index node.' }, 0, bytes.length, 'Content');
 
   const [wanted, isFolder, inUse] = [position - start, name === FOLDER_INDEX, file.inUse && index.uses(number)];
   const stored = index.blocks.readPadded(start, bytes.length);
@@ -32,9 +40,14 @@ export function describeIndex(mft: Mft, file: NtfsFile, name: string, run: Run, 
     sheet.layout(INDEX_BLOCK, 0, first);
     const [firstEntry, used] = [first, node.end].map((at) => ({ target: offsetIn(index.blocks, start + at) }));
     sheet.layout(INDEX_NODE, INDEX_BLOCK.size, first, { firstEntry, used });
-    return sheet.finish({ title, summary: inUse ? undefined : 'It is not in use, so its entries are stale.' }, 0, first);
+    return sheet.finish(
+      { title, summary: inUse ? undefined : 'It is not in use, so its entries are stale.' },
+      0,
+      first,
+    );
   }
-  const entryAt = (key: number, file?: Reference): number | undefined => entryOf(file, offsetIn(index.blocks, start + key));
+  const entryAt = (key: number, file?: Reference): number | undefined =>
+    entryOf(file, offsetIn(index.blocks, start + key));
   const at = node.starts.findLast((at) => at <= wanted);
   if (at !== undefined && wanted < node.end) {
     addIndexEntry(sheet, mft, index, isFolder, at);

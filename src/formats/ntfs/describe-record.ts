@@ -18,7 +18,8 @@ function addRuns(sheet: Sheet, { geometry }: Mft, at: number, end: number): void
   const whole = readRuns(geometry, sheet.bytes, at, end, runs, starts);
   runs.forEach(({ offset, length }, i) => {
     const count = length / clusterSize;
-    const place = offset === HOLE ? `A hole of ${counted(count, 'cluster')}` : spanText('Cluster', offset / clusterSize, count);
+    const place =
+      offset === HOLE ? `A hole of ${counted(count, 'cluster')}` : spanText('Cluster', offset / clusterSize, count);
     const note = { meaning: `${place}, ${byteSize(length)}`, target: offset === HOLE ? undefined : offset };
     sheet.raw(`Run ${i + 1}`, starts[i], starts[i + 1], note);
   });
@@ -67,7 +68,8 @@ export function describeRecord(
   sheet.layout(FILE_RECORD, 0, bytes.length, { base: linkTo(mft, bytes, baseAt) });
   if (header.arrayOffset > OWN_NUMBER.offset) sheet.add(OWN_NUMBER);
   sheet.guard(stored);
-  let [at, length] = [header.firstAttribute, 0];
+  let at = header.firstAttribute;
+  let length;
   for (; (length = attributeLength(bytes, at)) > 0; at += length) addAttribute(sheet, mft, base, at, at + length);
   if (length === 0) {
     sheet.add(uint('End of the attributes', at, 4, { hex: true }));

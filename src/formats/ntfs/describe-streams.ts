@@ -71,7 +71,9 @@ export function describeBits(spot: Spot, things: string, offsetOf: (bit: number)
   const [sheet, start] = cell(spot, 8);
   const span = (first: number, count: number): string =>
     grouped(start * 8 + first) + (count > 1 ? `–${grouped(start * 8 + first + count - 1)}` : '');
-  const used = [...bitRuns(new MemorySource(sheet.bytes), 64)].flatMap(({ first, count, set }) => (set ? span(first, count) : []));
+  const used = [...bitRuns(new MemorySource(sheet.bytes), 64)].flatMap(({ first, count, set }) =>
+    set ? span(first, count) : [],
+  );
   const note = { meaning: used.length > 0 ? `Used: ${used.join(', ')}` : 'All free', target: offsetOf(start * 8) };
   sheet.raw(`${things} ${span(0, sheet.bytes.length * 8)}`, 0, sheet.bytes.length, note);
   return sheet.finish({ title: 'Bitmap' });
@@ -88,7 +90,9 @@ export const STREAM_DESCRIBERS: Readonly<Record<string, (spot: Spot) => Structur
   [LABEL.upcase](spot) {
     const [sheet, start] = cell(spot, 2);
     const [from, to] = [start / 2, u16(sheet.bytes, 0)].map((code) => visible(String.fromCharCode(code)));
-    sheet.add(uint(`U+${(start / 2).toString(16).toUpperCase().padStart(4, '0')}`, 0, 2, { hex: true }), { meaning: `${from} → ${to}` });
+    sheet.add(uint(`U+${(start / 2).toString(16).toUpperCase().padStart(4, '0')}`, 0, 2, { hex: true }), {
+      meaning: `${from} → ${to}`,
+    });
     return sheet.finish({ title: LABEL.upcase });
   },
   [LABEL.attributeTypes](spot) {
@@ -105,7 +109,9 @@ export const STREAM_DESCRIBERS: Readonly<Record<string, (spot: Spot) => Structur
     return sheet.finish({ title: title ?? 'Unused log page', summary }, 0, undefined, 'Content');
   },
   [LABEL.list]: (spot) =>
-    oneOf(spot, MOST_LIST_BYTES, LIST_ENTRY.title, listEntries, (sheet, { at, end }) => addListEntry(sheet, spot.mft, at, end)),
+    oneOf(spot, MOST_LIST_BYTES, LIST_ENTRY.title, listEntries, (sheet, { at, end }) =>
+      addListEntry(sheet, spot.mft, at, end),
+    ),
   [LABEL.descriptors]: (spot) =>
     oneOf(spot, DESCRIPTOR_BLOCK, SHARED_DESCRIPTOR.title, sharedDescriptors, (sheet, { at, end }) => {
       sheet.layout(SHARED_DESCRIPTOR, at, end);
@@ -113,7 +119,9 @@ export const STREAM_DESCRIBERS: Readonly<Record<string, (spot: Spot) => Structur
     }),
   [LABEL.journal]: (spot) =>
     oneOf(spot, PAGE_BYTES, 'Change journal record', changesIn, (sheet, { at, end, layout }) => {
-      const [file, parent] = [layout.fields.file, layout.fields.parent].map(({ offset }) => linkTo(spot.mft, sheet.bytes, at + offset));
+      const [file, parent] = [layout.fields.file, layout.fields.parent].map(({ offset }) =>
+        linkTo(spot.mft, sheet.bytes, at + offset),
+      );
       sheet.layout(layout, at, end, { file, parent });
       sheet.text('Name', at + layout.size, layout.decode(sheet.bytes, at).nameLength);
     }),

@@ -31,12 +31,17 @@ export class Describer {
   /** A screen of cells asks for the same file many times. */
   private last?: NtfsFile;
 
-  constructor(private readonly catalogue: Catalogue, private readonly recovery: () => Recovery | undefined) {}
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly recovery: () => Recovery | undefined,
+  ) {}
 
   private spot(extents: readonly Range[], offset: number, type: number = TYPE.data): Spot | undefined {
     const { mft } = this.catalogue;
     const run = runAt(extents, offset);
-    return run && { mft, value: extentSource(mft.source, extents), type, position: run.position + offset - run.offset, run };
+    return (
+      run && { mft, value: extentSource(mft.source, extents), type, position: run.position + offset - run.offset, run }
+    );
   }
 
   private entryOf(number: number): number | undefined {
@@ -46,7 +51,9 @@ export class Describer {
   private record({ mft, value, position, run }: Spot): Structure {
     const { recordSize } = mft.geometry;
     const number = Math.floor(position / recordSize);
-    return describeRecord(mft, number, value.readPadded(number * recordSize, recordSize), run, (base) => this.entryOf(base));
+    return describeRecord(mft, number, value.readPadded(number * recordSize, recordSize), run, (base) =>
+      this.entryOf(base),
+    );
   }
 
   private indexEntry(file: Reference | undefined, keyOffset = NONE): number | undefined {
@@ -60,7 +67,8 @@ export class Describer {
   private value(label: string, spot: Spot, file: NtfsFile, { name }: Attribute): Structure | undefined {
     const { mft, run, position } = spot;
     if (label === LABEL.mft || label === LABEL.mirror) return this.record(spot);
-    if (label === LABEL.index) return describeIndex(mft, file, name, run, position, (...key) => this.indexEntry(...key));
+    if (label === LABEL.index)
+      return describeIndex(mft, file, name, run, position, (...key) => this.indexEntry(...key));
     if (label !== LABEL.bitmap) return STREAM_DESCRIBERS[label]?.(spot);
     if (file.number === RECORD.mft) return describeBits(spot, 'Records', (number) => mft.offsetOf(number));
     const { blocks, blockSize } = new Index(mft, file, name);
@@ -77,7 +85,8 @@ export class Describer {
     const number = index.entries.formatId(owner) ?? Infinity;
     const file = (this.last = this.last?.number === number ? this.last : mft.file(number));
     for (const attribute of file?.attributes ?? []) {
-      const spot = !attribute.resident && this.spot(sliceExtents(attribute.extents, 0, attribute.valid), offset, attribute.type);
+      const spot =
+        !attribute.resident && this.spot(sliceExtents(attribute.extents, 0, attribute.valid), offset, attribute.type);
       if (file && spot) return this.value(label, spot, file, attribute);
     }
     return undefined;

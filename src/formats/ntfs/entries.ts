@@ -52,7 +52,12 @@ export interface Placing {
  * Adds an entry for each stream under each name, and returns the first; or `NONE`, if a limit stops any of them. They
  * follow each other: all names of the file, then all names of its first named stream, and so on.
  */
-export function addEntries(index: VolumeIndex, file: NtfsFile, content: Content, { names, parents, user }: Placing): number {
+export function addEntries(
+  index: VolumeIndex,
+  file: NtfsFile,
+  content: Content,
+  { names, parents, user }: Placing,
+): number {
   const first = index.entries.count;
   if (parents.includes(NONE)) return NONE;
   for (const stream of content.streams) {

@@ -65,12 +65,15 @@ export function entryFacts({ mft, index: { entries }, tree }: Catalogue, entry: 
     return `${folder === NONE ? `(folder ${recordOf(parent)})` : entries.path(folder).replace(/^\/$/, '')}/${text}`;
   };
   const listed = (paths: readonly string[]): string =>
-    paths.slice(0, MOST_NAMES).join(', ') + (paths.length > MOST_NAMES ? ` and ${grouped(paths.length - MOST_NAMES)} more` : '');
+    paths.slice(0, MOST_NAMES).join(', ') +
+    (paths.length > MOST_NAMES ? ` and ${grouped(paths.length - MOST_NAMES)} more` : '');
   const paths = file.names.map(pathOf);
   const earlier = new Set(recovery?.otherNames.get(file.number)?.map(pathOf));
   for (const path of [...paths, entries.path(entry)]) earlier.delete(path);
   const reparse = reparseValue(mft, file);
-  const records = [mft.record(file.number), ...mft.extensionsOf(file)].flatMap((record) => (record ? [record.bytes] : []));
+  const records = [mft.record(file.number), ...mft.extensionsOf(file)].flatMap((record) =>
+    record ? [record.bytes] : [],
+  );
   return [
     ...factsOf({
       Record: referenceText(file.reference).replace('Record ', ''),

@@ -91,8 +91,8 @@ export class NtfsFile {
   take(record: FileRecord): void {
     const { bytes } = record;
     this.torn ||= record.torn;
-    let [at, length] = [firstAttribute(bytes), 0];
-    for (; (length = attributeLength(bytes, at)) > 0; at += length) {
+    let length;
+    for (let at = firstAttribute(bytes); (length = attributeLength(bytes, at)) > 0; at += length) {
       if (isResident(bytes, at)) this.takeResident(record, at);
       else this.takeRuns(bytes, at, length);
     }
@@ -123,7 +123,15 @@ export class NtfsFile {
     this.add(bytes, at, start, u64(bytes, at + size.offset), u64(bytes, at + valid.offset), unitBytes, runs);
   }
 
-  private add(bytes: Uint8Array, at: number, start: number, size: number, valid: number, unit: number, extents: Range[]): void {
+  private add(
+    bytes: Uint8Array,
+    at: number,
+    start: number,
+    size: number,
+    valid: number,
+    unit: number,
+    extents: Range[],
+  ): void {
     const { nameOffset, nameLength, flags } = RESIDENT.fields;
     const length = bytes[at + nameLength.offset];
     this.attributes.push({
@@ -158,7 +166,10 @@ export class NtfsFile {
       this.problem ??= 'a name does not fit its attribute';
       return;
     }
-    const name = { parent: referenceAt(bytes, at + FN.parent.offset), text: nameAt(bytes, at + FILE_NAME.size, length) };
+    const name = {
+      parent: referenceAt(bytes, at + FN.parent.offset),
+      text: nameAt(bytes, at + FILE_NAME.size, length),
+    };
     if (bytes[at + FN.space.offset] === DOS_ONLY) this.alias = name;
     else if (this.names.push(name) === 1) this.named = timeAt(bytes, at + FN.created.offset);
   }
@@ -172,7 +183,8 @@ export class NtfsFile {
       if (!joined) whole.set(key, (joined = { attribute: { ...part, start: 0, extents: [] }, end: 0 }));
       const { attribute, end } = joined;
       if (part.start < end) attribute.flaw ??= 'rivals';
-      else if (part.start > end && (this.inUse || part.start > 2 ** 52)) this.problem ??= 'part of a run list is missing';
+      else if (part.start > end && (this.inUse || part.start > 2 ** 52))
+        this.problem ??= 'part of a run list is missing';
       else {
         if (part.start > end) attribute.flaw = 'gaps';
         appendRange(attribute.extents, HOLE, part.start - end);

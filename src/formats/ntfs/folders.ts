@@ -68,7 +68,11 @@ export class FolderSurvey {
     const { mft, entries, slackStarts } = this.catalogue;
     const { number } = file;
     const folder = file.inUse ? entries[number] : NONE;
-    const root = { bytes: index.root.read(0, index.blockSize + mft.geometry.recordSize), value: index.root, position: 0 };
+    const root = {
+      bytes: index.root.read(0, index.blockSize + mft.geometry.recordSize),
+      value: index.root,
+      position: 0,
+    };
     if (file.inUse) this.checkNode(folder, index, root, INDEX_ROOT.size);
     else this.collect(number, root, INDEX_ROOT.size);
     const bytes = slackStarts[number] > 0 && mft.record(number)?.bytes;
@@ -82,12 +86,15 @@ export class FolderSurvey {
       if (file.inUse && index.uses(block)) {
         const fault = soundness === 'torn' ? 'was written only in part' : 'is no index block';
         const code = soundness === 'torn' ? 'torn-index' : 'index';
-        if (soundness !== 'sound') this.reportBroken(folder, code, `block ${grouped(block)} ${fault}`, rangeIn(page, 0, 4));
+        if (soundness !== 'sound')
+          this.reportBroken(folder, code, `block ${grouped(block)} ${fault}`, rangeIn(page, 0, 4));
         if (soundness !== 'invalid') unused = this.checkNode(folder, index, page, INDEX_BLOCK.size);
       }
       if (isZero(bytes.subarray(unused))) continue;
       if (soundness !== 'invalid') this.collect(number, page, unused);
-      for (const { offset, length } of file.inUse ? index.blocks.partsOf(page.position + unused, bytes.length - unused) : []) {
+      for (const { offset, length } of file.inUse
+        ? index.blocks.partsOf(page.position + unused, bytes.length - unused)
+        : []) {
         this.slack.push({ offset, length, label: 'Index slack', owner: folder });
       }
     }
@@ -98,7 +105,8 @@ export class FolderSurvey {
     const { catalogue } = this;
     for (const name of staleNames(page.bytes, from, number)) {
       const { file, parent, text, isAlias } = name;
-      if (file === undefined ? isAlias : this.stands(file, catalogue.tree.folder(parent) ?? NONE, text, isAlias)) continue;
+      if (file === undefined ? isAlias : this.stands(file, catalogue.tree.folder(parent) ?? NONE, text, isAlias))
+        continue;
       this.leftovers.push({ ...name, offset: rangeIn(page, name.at, 1).offset });
     }
   }
@@ -137,7 +145,11 @@ export class FolderSurvey {
       const cause = catalogue.liveEntry(file) === NONE ? 'is free, reused or destroyed' : 'has no such name';
       const message = `The index of ${index.entries.path(folder)} lists “${name}” in record ${grouped(recordOf(file))}, which ${cause}.`;
       index.report('error', 'ntfs.index-entry', message, rangeIn(page, at, INDEX_ENTRY.size), { entries: [folder] });
-      this.collect(index.entries.formatId(folder) ?? NONE, { ...page, bytes: bytes.subarray(0, entryEnd(bytes, at)) }, at);
+      this.collect(
+        index.entries.formatId(folder) ?? NONE,
+        { ...page, bytes: bytes.subarray(0, entryEnd(bytes, at)) },
+        at,
+      );
     }
   }
 

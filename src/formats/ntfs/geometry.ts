@@ -62,7 +62,8 @@ export function probeNtfs(source: ByteSource): Probe | undefined {
     const clusters = counted(geometry.clusterCount, 'cluster');
     return { confidence: 0.92, reason: `The boot sector describes an NTFS volume of ${clusters}.` };
   }
-  if (geometry) return { confidence: 0.55, reason: 'The boot sector is damaged, but the last sector holds its backup.' };
+  if (geometry)
+    return { confidence: 0.55, reason: 'The boot sector is damaged, but the last sector holds its backup.' };
   const { name, fatFields } = BOOT.read(source, 0);
   // The name is free text in a FAT boot sector, but only NTFS has no FATs.
   if (name !== NAME || fatFields.some(Boolean)) return undefined;

@@ -19,9 +19,11 @@ export interface Node {
 
 export const entryFlags = (bytes: Uint8Array, at: number): number => u16(bytes, at + INDEX_ENTRY.fields.flags.offset);
 
-export const entryEnd = (bytes: Uint8Array, at: number): number => at + u16(bytes, at + INDEX_ENTRY.fields.length.offset);
+export const entryEnd = (bytes: Uint8Array, at: number): number =>
+  at + u16(bytes, at + INDEX_ENTRY.fields.length.offset);
 
-export const keyLength = (bytes: Uint8Array, at: number): number => u16(bytes, at + INDEX_ENTRY.fields.keyLength.offset);
+export const keyLength = (bytes: Uint8Array, at: number): number =>
+  u16(bytes, at + INDEX_ENTRY.fields.keyLength.offset);
 
 /** The entries of the node whose header is at `node`. */
 export function readNode(bytes: Uint8Array, node: number, limit: number = bytes.length): Node {

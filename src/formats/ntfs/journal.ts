@@ -29,14 +29,20 @@ export function* changesIn(pages: Uint8Array): Generator<{ at: number; end: numb
     const room = Math.min(pages.length, roundDown(at, PAGE_BYTES) + PAGE_BYTES) - at;
     if (!layout || length % 8 !== 0 || length < layout.size || length > room) continue;
     const { nameOffset, nameLength } = layout.fields;
-    if (u16(pages, at + nameOffset.offset) !== layout.size || layout.size + u16(pages, at + nameLength.offset) > length) continue;
+    if (u16(pages, at + nameOffset.offset) !== layout.size || layout.size + u16(pages, at + nameLength.offset) > length)
+      continue;
     yield { at, end: at + length, layout };
     at += length - 8;
   }
 }
 
 /** The likely order of events: creation first, closing last. */
-const BITS = [0x100, ...Object.keys(REASONS).map(Number).filter((bit) => bit !== 0x100)];
+const BITS = [
+  0x100,
+  ...Object.keys(REASONS)
+    .map(Number)
+    .filter((bit) => bit !== 0x100),
+];
 
 const reasonText = (reason: number): string =>
   BITS.flatMap((bit) => (reason & bit ? REASONS[bit] : [])).join(', ') || 'changed';
@@ -45,7 +51,8 @@ const reasonText = (reason: number): string =>
 export function* readJournal({ index, entries: firstEntries }: Catalogue, tree: Tree): Work<LoggedEvent[]> {
   const { entries, source } = index;
   const extend = firstEntries[RECORD.extend] ?? NONE;
-  const journal = extend === NONE ? undefined : entries.children(extend).find((id) => entries.name(id) === '$UsnJrnl:$J');
+  const journal =
+    extend === NONE ? undefined : entries.children(extend).find((id) => entries.name(id) === '$UsnJrnl:$J');
   const stored = journal === undefined ? [] : entries.extents(journal).filter(({ offset }) => offset !== HOLE);
   const stream = extentSource(source, sliceExtents(stored, 0, Math.min(totalLength(stored), source.size)));
   const changes: (Name & Omit<LoggedEvent, 'path'>)[] = [];
@@ -81,5 +88,10 @@ export function* readJournal({ index, entries: firstEntries }: Catalogue, tree: 
     paths.set(wanted, path);
     return path;
   };
-  return changes.map(({ time, what, record, parent, text }) => ({ time, what, record, path: `${pathOf(parent)}/${text}` }));
+  return changes.map(({ time, what, record, parent, text }) => ({
+    time,
+    what,
+    record,
+    path: `${pathOf(parent)}/${text}`,
+  }));
 }

@@ -15,7 +15,10 @@ export function* freeClusters(mft: Mft): Work<FreeList> {
   const { clusterSize, clusterCount } = mft.geometry;
   const bitmap = mft.stream(RECORD.bitmap);
   const items: ListItem[] = [];
-  for (const { first, count, set } of bitRuns(bitmap, Math.min(clusterCount, Math.floor(mft.source.size / clusterSize)))) {
+  for (const { first, count, set } of bitRuns(
+    bitmap,
+    Math.min(clusterCount, Math.floor(mft.source.size / clusterSize)),
+  )) {
     if (set) continue;
     const [label, record] = [spanText('Cluster', first, count), offsetIn(bitmap, Math.floor(first / 8))];
     if (items.push({ offset: first * clusterSize, length: count * clusterSize, label, record }) % 2048 === 0) {
@@ -38,7 +41,8 @@ export function* freeRecords(mft: Mft): Work<FreeList> {
       if (items.push({ offset, length, label, record: offsetIn(bitmap, Math.floor(number / 8)) }) % 2048 === 0) yield;
     }
   }
-  const about = 'A record is free if its bit in the bitmap of $MFT is clear. It keeps its deleted file until it is reused.';
+  const about =
+    'A record is free if its bit in the bitmap of $MFT is clear. It keeps its deleted file until it is reused.';
   return { name: 'Free records', about, items, slots: true };
 }
 
@@ -59,7 +63,12 @@ export function* blanks({ mft, slackStarts, entries }: Catalogue, indexSlack: re
     if (start === 0) continue;
     const owner = entries[number] === NONE ? undefined : entries[number];
     for (const { offset, length } of mft.table.partsOf(number * recordSize + start, recordSize - start)) {
-      yield* betweenMarks({ offset, length, label: owner === undefined ? `Slack of record ${number}` : 'Record slack', owner });
+      yield* betweenMarks({
+        offset,
+        length,
+        label: owner === undefined ? `Slack of record ${number}` : 'Record slack',
+        owner,
+      });
     }
   }
   for (const blank of indexSlack) yield* betweenMarks(blank);

@@ -54,7 +54,9 @@ export class Mft {
   /** It changes `bytes`, which are as stored. */
   recordFrom(number: number, bytes: Uint8Array): FileRecord | undefined {
     const soundness = applyFixUps(bytes, MAGIC.record);
-    return soundness === 'invalid' ? undefined : { number, bytes, place: this.placeOf(number), torn: soundness === 'torn' };
+    return soundness === 'invalid'
+      ? undefined
+      : { number, bytes, place: this.placeOf(number), torn: soundness === 'torn' };
   }
 
   record(number: number): FileRecord | undefined {
@@ -109,7 +111,7 @@ export class Mft {
   }
 
   /** The content of one of the format's own files. */
-  stream(number: number, type: number = TYPE.data, name = ''): ByteSource {
+  stream(number: number, type: number = TYPE.data, name = ''): JoinedSource {
     return this.valueOf(this.file(number)?.find(type, name));
   }
 }

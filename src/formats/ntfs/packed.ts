@@ -33,7 +33,9 @@ class UnitSource extends ChunkedSource {
     const start = chunk * chunkSize;
     const wanted = Math.max(0, Math.min(chunkSize, this.valid - start));
     const length = totalLength(this.runs.partsOf(start, chunkSize).filter(({ source }) => source !== ZEROS));
-    return length === chunkSize ? this.stored.read(start, wanted) : decodeLznt1(this.stored.read(start, length), wanted);
+    return length === chunkSize
+      ? this.stored.read(start, wanted)
+      : decodeLznt1(this.stored.read(start, length), wanted);
   }
 }
 

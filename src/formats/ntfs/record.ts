@@ -38,7 +38,9 @@ export function residentExtents(bytes: Uint8Array, place: readonly Range[], star
     const mark = roundDown(start, STRIDE) + STRIDE - 2;
     const length = Math.min(end, start < mark ? mark : mark + 2) - start;
     const from = start < mark ? start : arrayOffset(bytes) + (2 * (mark + 2)) / STRIDE + start - mark;
-    extents.push(place.length > 1 ? sliceExtents(place, from, from + length)[0] : { offset: place[0].offset + from, length });
+    extents.push(
+      place.length > 1 ? sliceExtents(place, from, from + length)[0] : { offset: place[0].offset + from, length },
+    );
     start += length;
   }
   return extents;
@@ -46,7 +48,8 @@ export function residentExtents(bytes: Uint8Array, place: readonly Range[], star
 
 export const firstAttribute = (bytes: Uint8Array): number => u16(bytes, FILE_RECORD.fields.firstAttribute.offset);
 
-export const isResident = (bytes: Uint8Array, at: number): boolean => bytes[at + RESIDENT.fields.nonResident.offset] === 0;
+export const isResident = (bytes: Uint8Array, at: number): boolean =>
+  bytes[at + RESIDENT.fields.nonResident.offset] === 0;
 
 /** The length of the attribute at a position; 0 at the end mark, and -1 if it or its parts do not fit. */
 export function attributeLength(bytes: Uint8Array, at: number): number {

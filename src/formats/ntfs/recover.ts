@@ -101,7 +101,11 @@ export class Recovery {
       } else if (!lost.has(file)) {
         lost.add(file);
         const knownAs = name.flags & FILE_FLAG.directory ? [file] : undefined;
-        tree.offer({ names: [name], knownAs, add: ([parent]) => (parent === NONE ? NONE : this.addLost(name, parent)) });
+        tree.offer({
+          names: [name],
+          knownAs,
+          add: ([parent]) => (parent === NONE ? NONE : this.addLost(name, parent)),
+        });
       }
     }
   }

@@ -48,7 +48,9 @@ function notesIn(name: string, data: Uint8Array): Recycled[] {
   const { version, time } = NOTE.decode(data);
   if (version !== 1 && version !== 2) return [];
   const path =
-    version === 1 ? pathAt(data, NOTE.size, PATH_UNITS) : pathAt(data, NOTE.size + 4, Math.min(2 ** 15, u32(data, NOTE.size)));
+    version === 1
+      ? pathAt(data, NOTE.size, PATH_UNITS)
+      : pathAt(data, NOTE.size + 4, Math.min(2 ** 15, u32(data, NOTE.size)));
   return [{ stem: `$r${stemOf(name).slice(2)}`, time: timeAt(time, 0), path }];
 }
 
@@ -57,7 +59,10 @@ export function* readRecycleBins(index: VolumeIndex, first: number): Work<Logged
   const { entries } = index;
   const events: LoggedEvent[] = [];
   const bins = entries.children(ROOT).filter((id) => BIN.test(entries.name(id)));
-  for (const folder of bins.flatMap((bin) => [bin, ...entries.children(bin).filter((id) => /^S-1-/.test(entries.name(id)))])) {
+  for (const folder of bins.flatMap((bin) => [
+    bin,
+    ...entries.children(bin).filter((id) => /^S-1-/.test(entries.name(id))),
+  ])) {
     const children = entries.children(folder);
     const noteFiles = children
       .filter((id) => /^(\$I[^:]+|INFO2)$/.test(entries.name(id)) && entries.extentCount(id) > 0)
@@ -68,7 +73,8 @@ export function* readRecycleBins(index: VolumeIndex, first: number): Work<Logged
         if (path === '' || Number.isNaN(time)) continue;
         const sentence = `${path} was put in the recycle bin on ${timeText(time)} UTC.`;
         said.set(stem, sentence).set(stem.replace('$r', '$i'), sentence);
-        if (entries.record(id) !== NONE) events.push({ time, what: 'put in the recycle bin', path, record: entries.record(id) });
+        if (entries.record(id) !== NONE)
+          events.push({ time, what: 'put in the recycle bin', path, record: entries.record(id) });
       }
       yield;
     }

@@ -41,12 +41,12 @@ const TIED = 'Another deleted file has some of the same clusters, and their time
 
 /** For each ending that promises a signature, the endings of the types that keep that promise. */
 const ZIPS = ['zip', 'docx', 'xlsx', 'pptx', 'odt', 'ods', 'odp', 'odg', 'epub'];
-const PROMISED = new Map([
+const PROMISED = new Map<string, readonly string[]>([
   ...['jpg', 'png', 'gif', 'pdf', 'gz', 'wav', 'bmp', 'avi', '7z', 'rar'].map((ending) => [ending, [ending]] as const),
   ...ZIPS.map((ending) => [ending, ZIPS] as const),
   ...['exe', 'dll'].map((ending) => [ending, ['exe']] as const),
   ['jpeg', ['jpg']],
-] as [string, readonly string[]][]);
+]);
 
 export class Remains {
   private readonly candidates: Candidate[] = [];
@@ -70,10 +70,12 @@ export class Remains {
     streams.forEach(({ stored, unreadable, extents, decoder }, i) => {
       const target = { entry: first + i * count, count };
       if (unreadable) this.conclude(target, 'lost', {});
-      else if (!stored && (file.directory || kind)) this.conclude(target, 'intact', { why: 'Its record is still there.' });
+      else if (!stored && (file.directory || kind))
+        this.conclude(target, 'intact', { why: 'Its record is still there.' });
       else if (!stored) this.conclude(target, 'lost', { why: 'Its record no longer says where its content lay.' });
       else if (stored.resident) {
-        for (const { offset, length } of extents) index.claimInside(offset, length, 'deleted', LABEL.resident, target.entry);
+        for (const { offset, length } of extents)
+          index.claimInside(offset, length, 'deleted', LABEL.resident, target.entry);
         const why = damaged ? DAMAGED : 'Its content lies in its record, which has not been used again.';
         this.conclude(target, 'intact', { why, certainty: damaged ? 'guess' : 'verified' });
       } else {
@@ -81,13 +83,22 @@ export class Remains {
         const isShort = totalLength(stored.extents) < stored.size;
         this.candidates.push({ ...target, doubt, hasGaps: stored.flaw === 'gaps' || isShort });
         if (isShort && !decoder && stored.size <= mft.source.size) {
-          this.conclude(target, 'partial', {}, [...extents, { offset: HOLE, length: stored.size - totalLength(extents) }]);
+          this.conclude(target, 'partial', {}, [
+            ...extents,
+            { offset: HOLE, length: stored.size - totalLength(extents) },
+          ]);
         }
       }
     });
     for (const attribute of file.attributes) {
       if (attribute.resident) continue;
-      const owner = first + Math.max(0, streams.findIndex(({ stored }) => stored === attribute)) * count;
+      const owner =
+        first +
+        Math.max(
+          0,
+          streams.findIndex(({ stored }) => stored === attribute),
+        ) *
+          count;
       const label = attribute.type === TYPE.indexBlocks ? LABEL.index : LABEL.deleted;
       const written = isCompressed(attribute) ? Infinity : roundUp(attribute.valid, mft.geometry.clusterSize);
       for (const run of sliceExtents(attribute.extents, 0, written)) {
@@ -147,9 +158,11 @@ export class Remains {
     if (kept === stored && !candidate.hasGaps) return true;
     const overwrittenBy = !taker || taker.owner === NONE ? undefined : taker.owner;
     const share = kept === 0 ? 'All' : grouped(stored - kept);
-    const user = overwrittenBy === undefined ? `are now “${taker?.label}”` : `were given to ${entries.path(overwrittenBy)}`;
+    const user =
+      overwrittenBy === undefined ? `are now “${taker?.label}”` : `were given to ${entries.path(overwrittenBy)}`;
     const why = sentences(
-      kept < stored && `${share} of its ${grouped(stored)} stored bytes ${taker ? `lay in clusters that ${user}` : 'lie past the end of the image'}.`,
+      kept < stored &&
+        `${share} of its ${grouped(stored)} stored bytes ${taker ? `lay in clusters that ${user}` : 'lie past the end of the image'}.`,
       overwrittenBy !== undefined && taker?.kind === 'deleted' && 'That file came later, and is deleted too.',
       candidate.hasGaps && 'Part of its run list is gone.',
       kept > 0 && 'What is missing reads as zeros.',
@@ -164,7 +177,8 @@ export class Remains {
     if ((index.entries.extents(entry).at(0)?.offset ?? HOLE) === HOLE) return undefined;
     const content = index.content(entry);
     const head = content.read(0, SNIFF_BYTES);
-    if (faultsIn(content).length > 0) return 'Its first bytes cannot be decompressed, so they may have been overwritten.';
+    if (faultsIn(content).length > 0)
+      return 'Its first bytes cannot be decompressed, so they may have been overwritten.';
     if (isZero(head)) return 'It starts with zeros, as it would if the drive had discarded its clusters.';
     const ending = /\.(\w+)$/.exec(index.entries.name(entry))?.[1].toLowerCase() ?? '';
     if (PROMISED.get(ending)?.includes(sniff(head)?.extension ?? '') !== false) return undefined;
@@ -182,7 +196,10 @@ export class Remains {
       whole.push({ ...candidate, offset, length: SNIFF_BYTES });
     }
     let done = 0;
-    for (const candidate of prefetched(index.source, whole.sort((a, b) => a.offset - b.offset))) {
+    for (const candidate of prefetched(
+      index.source,
+      whole.sort((a, b) => a.offset - b.offset),
+    )) {
       if (++done % 64 === 0) yield done / whole.length;
       const { entry } = candidate;
       const doubt = candidate.doubt ?? (this.tied.has(entry) ? TIED : this.doubtFromContent(entry));

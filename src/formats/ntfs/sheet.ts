@@ -1,6 +1,14 @@
 import { spacedHex } from '../../core/bytes/display.ts';
 import { endOf, MemorySource, type Range } from '../../core/bytes/source.ts';
-import { bytes, describeField, text, uint, type FieldNote, type FieldSpec, type Layout } from '../../core/model/layout.ts';
+import {
+  bytes,
+  describeField,
+  text,
+  uint,
+  type FieldNote,
+  type FieldSpec,
+  type Layout,
+} from '../../core/model/layout.ts';
 import type { Field, Structure } from '../../core/model/structure.ts';
 import { u16 } from './fields.ts';
 import { arrayOffset, STRIDE } from './record.ts';
@@ -31,12 +39,14 @@ export class Sheet {
   }
 
   add(spec: Specs[string], note?: FieldNote, base = 0): void {
-    if (spec.length > 0 && base + endOf(spec) <= this.bytes.length) this.fields.push(describeField(this.source, base, spec, note));
+    if (spec.length > 0 && base + endOf(spec) <= this.bytes.length)
+      this.fields.push(describeField(this.source, base, spec, note));
   }
 
   /** The fields of a layout at `at` that end by `end`. */
   layout<S extends Specs>(layout: Layout<S>, at: number, end: number, notes?: { [K in keyof S]?: FieldNote }): void {
-    for (const [key, spec] of Object.entries(layout.fields)) if (at + endOf(spec) <= end) this.add(spec, notes?.[key], at);
+    for (const [key, spec] of Object.entries(layout.fields))
+      if (at + endOf(spec) <= end) this.add(spec, notes?.[key], at);
   }
 
   text(name: string, at: number, length: number): void {
@@ -53,7 +63,8 @@ export class Sheet {
     this.add(uint('Update sequence number', array, 2, { hex: true }));
     this.raw('Bytes under the marks', array + 2, array + 2 + (2 * stored.length) / STRIDE);
     for (let at = STRIDE - 2; at < stored.length; at += STRIDE) {
-      const meaning = u16(stored, at) === u16(stored, array) ? 'Its true bytes are in the header' : 'Differs: a torn write';
+      const meaning =
+        u16(stored, at) === u16(stored, array) ? 'Its true bytes are in the header' : 'Differs: a torn write';
       const spec: FieldSpec<number> = uint('Update sequence mark', at, 2, { hex: true, meaning });
       this.marks.push(describeField(new MemorySource(stored), 0, spec));
     }
@@ -72,7 +83,12 @@ export class Sheet {
   }
 
   /** The structure from `start` to `end`, as far as it lies in the run. Bytes in no field are called `filler`. */
-  finish(about: Omit<Structure, keyof Range | 'fields'>, start = 0, end = this.bytes.length, filler = 'Padding'): Structure {
+  finish(
+    about: Omit<Structure, keyof Range | 'fields'>,
+    start = 0,
+    end = this.bytes.length,
+    filler = 'Padding',
+  ): Structure {
     let covered = start;
     for (const field of this.fields.toSorted((a, b) => a.offset - b.offset)) {
       this.raw(filler, covered, Math.min(end, field.offset));
@@ -90,7 +106,9 @@ export class Sheet {
       at = mark ? endOf(mark) : to;
     }
     const shift = run.offset + position - run.position;
-    const moved = fields.map((field) => ({ ...field, offset: field.offset + shift })).sort((a, b) => a.offset - b.offset);
+    const moved = fields
+      .map((field) => ({ ...field, offset: field.offset + shift }))
+      .sort((a, b) => a.offset - b.offset);
     return { ...about, offset: from + shift, length: to - from, fields: moved };
   }
 }

@@ -33,7 +33,9 @@ export class Tree {
   ) {}
 
   folder(wanted: Reference): number | undefined {
-    return this.folders.get(wanted) ?? this.live?.folder(wanted) ?? (recordOf(wanted) === RECORD.root ? ROOT : undefined);
+    return (
+      this.folders.get(wanted) ?? this.live?.folder(wanted) ?? (recordOf(wanted) === RECORD.root ? ROOT : undefined)
+    );
   }
 
   /** Whether a folder has been offered under this reference. */
@@ -93,7 +95,8 @@ export class Tree {
           wanted = this.missing(this.waitingFolders.get(wanted)?.names ?? []) ?? wanted;
         }
         const orphans =
-          this.folder(NO_FOLDER) ?? folder(ROOT, ORPHANS, 'This is no folder of the volume. It holds files whose own is unknown.');
+          this.folder(NO_FOLDER) ??
+          folder(ROOT, ORPHANS, 'This is no folder of the volume. It holds files whose own is unknown.');
         const why = 'This stands for a folder whose record is gone or reused, so its name and place are unknown.';
         const entry = wanted === NO_FOLDER ? orphans : folder(orphans, `Folder ${recordOf(wanted)}`, why);
         const ready: Item[] = [];
