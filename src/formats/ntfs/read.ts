@@ -136,7 +136,7 @@ export class TableReader {
       const owner = isNamed ? entryOf(stream++) : entry;
       claimAttribute(index, file, attribute, owner);
       const mapped = totalLength(attribute.extents);
-      if (mapped < attribute.size) {
+      if (mapped < attribute.size && file.number !== RECORD.badClusters) {
         const sizes = `${counted(attribute.size, 'byte')}, but its runs hold only ${grouped(mapped)}`;
         this.report(file, owner, 'size', `has a ${typeName(attribute.type)} of ${sizes}.`);
       }

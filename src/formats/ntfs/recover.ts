@@ -3,11 +3,11 @@ import { NONE } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import type { Catalogue } from './catalogue.ts';
 import { contentOf } from './content.ts';
-import { addEntries, lettersOf, namesOf } from './entries.ts';
+import { addEntries, lettersOf, namesOf, sentences } from './entries.ts';
 import { recordOf, type Reference } from './fields.ts';
 import type { Name, NtfsFile } from './file.ts';
 import type { FolderSurvey, Leftover } from './folders.ts';
-import { FILE_FLAG } from './names.ts';
+import { FILE_FLAG, TYPE } from './names.ts';
 import { Remains } from './remains.ts';
 import { Tree } from './tree.ts';
 
@@ -46,12 +46,7 @@ export class Recovery {
     }
     // Full names come first, so that an 8.3 alias counts only where nothing else is left.
     const leftovers = folders.leftovers.splice(0).sort((a, b) => Number(a.isAlias) - Number(b.isAlias));
-    const byFile = new Map(leftovers.toReversed().map((name) => [name.file, name]));
-    for (const file of nameless) {
-      const name = byFile.get(file.reference - 1) ?? byFile.get(file.reference);
-      const hasContent = file.attributes.some(({ size }) => size > 0) && !file.directory;
-      if (name ?? file.alias ?? hasContent) this.offer(file, name ? [name] : namesOf(file));
-    }
+    this.offerNameless(nameless, leftovers);
     yield* this.offerLeftovers(leftovers.filter(({ file }) => file !== undefined));
     yield* tree.settle();
     yield* this.offerLeftovers(leftovers.filter(({ file }) => file === undefined));
@@ -59,7 +54,22 @@ export class Recovery {
     yield* this.remains.judge();
   }
 
-  private offer(file: NtfsFile, names: readonly Name[]): void {
+  /** ntfs-3g removes names from the records of some files that it deletes, but an index may still have one. */
+  private offerNameless(files: readonly NtfsFile[], leftovers: readonly Leftover[]): void {
+    const byFile = new Map(leftovers.toReversed().map((name) => [name.file, name]));
+    const headless = leftovers.filter(({ file }) => file === undefined);
+    const byLooks = new Map(headless.map((name) => [`${name.created} ${name.size}`, name]));
+    for (const file of files) {
+      const size = file.find(TYPE.data)?.size ?? 0;
+      const linked = byFile.get(file.reference - 1) ?? byFile.get(file.reference);
+      const alike = size > 0 ? byLooks.get(`${file.created} ${size}`) : undefined;
+      if (linked) this.offer(file, [linked], 'Its name is from an entry in the slack of its folder’s index.');
+      else if (alike) this.offer(file, [alike], 'Its name is a guess, from an old index entry with its size and time of creation.');
+      else if (file.alias ?? (!file.directory && file.attributes.some(({ size }) => size > 0))) this.offer(file, namesOf(file));
+    }
+  }
+
+  private offer(file: NtfsFile, names: readonly Name[], why?: string): void {
     const { catalogue } = this;
     const content = contentOf(catalogue.mft, file);
     const references = referencesTo(file.reference);
@@ -71,6 +81,7 @@ export class Recovery {
         const first = addEntries(catalogue.index, file, content, { names, parents, user: catalogue.userOf(file) });
         if (first === NONE) return NONE;
         this.entries.set(file.number, first);
+        if (why) catalogue.index.entries.update(first, { notes: { why: sentences(why, catalogue.index.entries.notes(first)?.why) } });
         this.remains.add(file, content, first, names.length);
         return first;
       },

@@ -37,6 +37,7 @@ interface Holding extends Range {
 const UNTOUCHED = 'Its record still says where its bytes lie, and no live or later file is known to have used them.';
 const DAMAGED = 'Its record is damaged, so the content may be wrong.';
 const RIVALS = 'Free records hold several versions of its run list.';
+const EMPTIED = 'It once had clusters. Its size and runs may have been cleared as it was deleted.';
 const TIED = 'Another deleted file has some of the same clusters, and their times do not tell which came last.';
 
 /** For each ending that promises a signature, the endings of the types that keep that promise. */
@@ -79,7 +80,7 @@ export class Remains {
         const why = damaged ? DAMAGED : 'Its content lies in its record, which has not been used again.';
         this.conclude(target, 'intact', { why, certainty: damaged ? 'guess' : 'verified' });
       } else {
-        const doubt = damaged ? DAMAGED : stored.flaw === 'rivals' ? RIVALS : undefined;
+        const doubt = damaged ? DAMAGED : stored.flaw === 'rivals' ? RIVALS : stored.size === 0 ? EMPTIED : undefined;
         const isShort = totalLength(stored.extents) < stored.size;
         this.candidates.push({ ...target, doubt, hasGaps: stored.flaw === 'gaps' || isShort });
         if (isShort && !decoder && stored.size <= mft.source.size) {

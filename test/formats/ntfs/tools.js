@@ -1,0 +1,82 @@
+// Makes volumes with mkntfs and ntfs-3g's library, and the values by hand that only Windows writes.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, LC_ALL: 'C.UTF-8' };
+const DRIVER = fileURLToPath(new URL('driver.py', import.meta.url));
+
+/** Tests are skipped without their tools. CI installs them all, so there they run, and fail. */
+export const lacks = (...tools) => !process.env.CI && tools.some((tool) => spawnSync(tool, ['-V'], { env }).error);
+
+export const NO_TOOLS = lacks('mkntfs', 'python3');
+
+export const run = (tool, args, input) => execFileSync(tool, args, { env, input, stdio: 'pipe', maxBuffer: 2 ** 26 });
+
+/** Calls `action` with the path of a scratch file that holds `bytes`. */
+export function withFile(bytes, action) {
+  const folder = mkdtempSync(join(tmpdir(), 'blocklens-ntfs-'));
+  try {
+    writeFileSync(join(folder, 'file'), bytes);
+    return action(join(folder, 'file'), folder);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** A new volume after some steps of `driver.py`. */
+export function volume(steps, { size = 2 * 2 ** 20, options = [] } = {}) {
+  const coded = steps.map((step) =>
+    step.map((value) => (value instanceof Uint8Array ? Buffer.from(value).toString('base64') : value)),
+  );
+  return withFile(Buffer.alloc(size), (image) => {
+    run('mkntfs', ['--force', '--quick', '--quiet', ...options, image]);
+    run('python3', [DRIVER, image], JSON.stringify(coded));
+    return readFileSync(image);
+  });
+}
+
+/** The steps that make a file. */
+export const put = (path, content) => [
+  ['create', path],
+  ['write', path, Buffer.from(content)],
+];
+
+/** Little-endian numbers of one width. */
+export const numbers = (width, ...values) =>
+  Buffer.concat(values.map((value) => Buffer.from(BigUint64Array.of(BigInt(value)).buffer, 0, width)));
+
+export const ticks = (time, odd = 0) => (BigInt(time) + 11_644_473_600_000n) * 10_000n + BigInt(odd);
+
+export const utf16 = (text) => Buffer.from(text, 'utf16le');
+
+export const COMPRESSED = numbers(4, 0x800);
+
+export function reparse(tag, ...parts) {
+  const data = Buffer.concat(parts);
+  return Buffer.concat([numbers(4, tag), numbers(2, data.length, 0), data]);
+}
+
+/** With the print name first, as `mklink` has it. */
+export function symbolicLink(target) {
+  const name = utf16(target);
+  return reparse(0xa000000c, numbers(2, name.length, name.length, 0, name.length), numbers(4, 1), name, name);
+}
+
+export const recycleNote = (path, size, time) =>
+  Buffer.concat([numbers(8, 2, size, ticks(time)), numbers(4, path.length + 1), utf16(`${path}\0`)]);
+
+/** A record of the change journal. `file` and `folder` are [record, sequence]. */
+export function change({ file, folder, time, reason, name, flags = 0x20, version = 2 }) {
+  const reference = ([record, sequence]) =>
+    Buffer.concat([numbers(6, record), numbers(2, sequence), Buffer.alloc(version === 3 ? 8 : 0)]);
+  const head = version === 3 ? 76 : 60;
+  const record = Buffer.alloc(Math.ceil((head + 2 * name.length) / 8) * 8);
+  Buffer.concat([
+    ...[numbers(4, record.length), numbers(2, version, 0), reference(file), reference(folder)],
+    ...[numbers(8, 0, ticks(time)), numbers(4, reason, 0, 0, flags), numbers(2, 2 * name.length, head), utf16(name)],
+  ]).copy(record);
+  return record;
+}
