@@ -2,11 +2,24 @@
 // What only Windows writes (the recycle bin's note, the change journal and the link) is made up here.
 import { writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { change, COMPRESSED, numbers, put, recycleNote, symbolicLink, ticks, volume } from '../../test/formats/ntfs/tools.js';
+import {
+  change,
+  COMPRESSED,
+  numbers,
+  put,
+  recycleNote,
+  symbolicLink,
+  ticks,
+  volume,
+} from '../../test/formats/ntfs/tools.js';
 import { photo, weatherLog } from '../sample-content.ts';
 
 const day = (number) => Date.UTC(2024, 4, number, 8 + (number % 9), (number * 17) % 60, number);
-const dated = (path, number) => ['times', path, numbers(8, ...[0, 1, 2].map((i) => ticks(day(number), 1234567 * (i + 1))))];
+const dated = (path, number) => [
+  'times',
+  path,
+  numbers(8, ...[0, 1, 2].map((i) => ticks(day(number), 1234567 * (i + 1)))),
+];
 const file = (path, content, number) => [...put(path, content), dated(path, number)];
 
 const README = `A sample NTFS volume
@@ -30,14 +43,20 @@ const journal = [
   [5, 0x100, 'hills at dusk.jpg'],
   [5, 0x80000102, 'hills at dusk.jpg'],
   [21, 0x80000200, 'hills at dusk.jpg'],
-].map(([number, reason, name], i) => change({ file: dusk, folder: pictures, time: day(number) + 40 * i, reason, name }));
+].map(([number, reason, name], i) =>
+  change({ file: dusk, folder: pictures, time: day(number) + 40 * i, reason, name }),
+);
 
 const image = volume(
   [
     ['mkdir', '/Pictures'],
     ...file('/Pictures/hills at dawn.jpg', photo('dawn', 420), 3),
     ...file('/Pictures/hills at dusk.jpg', photo('dusk', 420), 5),
-    ['write', '/Pictures/hills at dawn.jpg:Zone.Identifier', Buffer.from('[ZoneTransfer]\r\nZoneId=3\r\nHostUrl=https://example.org/dawn.jpg\r\n')],
+    [
+      'write',
+      '/Pictures/hills at dawn.jpg:Zone.Identifier',
+      Buffer.from('[ZoneTransfer]\r\nZoneId=3\r\nHostUrl=https://example.org/dawn.jpg\r\n'),
+    ],
     ...file('/readme.txt', README, 2),
     ['mkdir', '/Logs'],
     ['attributes', '/Logs', COMPRESSED],

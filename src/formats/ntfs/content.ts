@@ -40,7 +40,8 @@ const unreadable = ({ name, size }: Stream, cause: string): Stream => ({
   unreadable: `Its content is not readable: ${cause}.`,
 });
 
-export const isCompressed = ({ type, resident, flags }: Attribute): boolean => type === TYPE.data && !resident && (flags & ATTRIBUTE_FLAG.compressed) !== 0;
+export const isCompressed = ({ type, resident, flags }: Attribute): boolean =>
+  type === TYPE.data && !resident && (flags & ATTRIBUTE_FLAG.compressed) !== 0;
 
 function streamOf(stored: Attribute): Stream {
   const { name, size, valid, resident, flags } = stored;

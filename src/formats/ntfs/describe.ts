@@ -30,6 +30,8 @@ const known = (entry: number | undefined): number | undefined => (entry === NONE
 export class Describer {
   /** A screen of cells asks for the same file many times. */
   private last?: NtfsFile;
+  /** Resident data cuts a record into several regions, and each asks for it. */
+  private latest?: Structure;
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -75,7 +77,15 @@ export class Describer {
     return describeBits(spot, 'Index blocks', (number) => offsetIn(blocks, number * blockSize));
   }
 
-  describe(offset: number, { label, kind, owner, claim }: Region): Structure | undefined {
+  describe(offset: number, region: Region): Structure | undefined {
+    if (this.latest && contains(this.latest, offset)) return this.latest;
+    const structure = this.decode(offset, region);
+    // Until the survey is done, the entry that it names may be yet to come.
+    if (this.recovery()) this.latest = structure;
+    return structure;
+  }
+
+  private decode(offset: number, { label, kind, owner, claim }: Region): Structure | undefined {
     const { mft, index } = this.catalogue;
     if (label === LABEL.backupBoot) return describeBoot(this.spot([claim], offset) as Spot);
     const inTable = (label === LABEL.mft || label === LABEL.resident) && this.spot(mft.extents, offset);

@@ -64,8 +64,10 @@ export class Recovery {
       const linked = byFile.get(file.reference - 1) ?? byFile.get(file.reference);
       const alike = size > 0 ? byLooks.get(`${file.created} ${size}`) : undefined;
       if (linked) this.offer(file, [linked], 'Its name is from an entry in the slack of its folder’s index.');
-      else if (alike) this.offer(file, [alike], 'Its name is a guess, from an old index entry with its size and time of creation.');
-      else if (file.alias ?? (!file.directory && file.attributes.some(({ size }) => size > 0))) this.offer(file, namesOf(file));
+      else if (alike)
+        this.offer(file, [alike], 'Its name is a guess, from an old index entry with its size and time of creation.');
+      else if (file.alias ?? (!file.directory && file.attributes.some(({ size }) => size > 0)))
+        this.offer(file, namesOf(file));
     }
   }
 
@@ -81,7 +83,10 @@ export class Recovery {
         const first = addEntries(catalogue.index, file, content, { names, parents, user: catalogue.userOf(file) });
         if (first === NONE) return NONE;
         this.entries.set(file.number, first);
-        if (why) catalogue.index.entries.update(first, { notes: { why: sentences(why, catalogue.index.entries.notes(first)?.why) } });
+        if (why)
+          catalogue.index.entries.update(first, {
+            notes: { why: sentences(why, catalogue.index.entries.notes(first)?.why) },
+          });
         this.remains.add(file, content, first, names.length);
         return first;
       },

@@ -12,6 +12,11 @@ export const SAMPLES: readonly Sample[] = [
     lookFor: 'A camera card with deleted photos, a file in several pieces, and a note hidden in slack.',
   },
   {
+    file: 'ntfs.img',
+    title: 'NTFS',
+    lookFor: 'A deleted photo, a named stream, a compressed log, and a recycle bin that knows where its file was.',
+  },
+  {
     file: 'fat-sl.img',
     title: 'FAT-SL',
     lookFor: 'Zoom into a data file to see the ends packed in it, and walk the span lists.',
