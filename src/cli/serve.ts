@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { createServer, type Server } from 'node:http';
+import { createServer, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import open from 'open';
@@ -31,16 +31,29 @@ async function listen(server: Server, chosen?: number): Promise<void> {
   }
 }
 
+function answerFrom(root: string): RequestListener {
+  // With `dev`, sirv looks a file up when it is asked for, so one that an update has removed or replaced is no fault.
+  const files = sirv(root, { etag: true, dev: true });
+  return (request, response) => {
+    for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
+    if (request.method !== 'GET' && request.method !== 'HEAD')
+      return void response.writeHead(405, { Allow: 'GET, HEAD' }).end();
+    // sirv misreads some ranges and throws on others. The app asks for none, and HTTP lets a server ignore them.
+    delete request.headers.range;
+    // It also leaves a file that cannot be read to end the process.
+    response.on('pipe', (file) => file.on('error', () => response.destroy()));
+    try {
+      files(request, response);
+    } catch {
+      response.destroy();
+    }
+  };
+}
+
 export async function serve(port: number | undefined, openBrowser: boolean): Promise<number> {
   const root = fileURLToPath(new URL('../app', import.meta.url));
   if (!existsSync(root)) throw new Failure('the app is not built; run `npm run build`');
-  // sirv lists the folder once and serves only what it found, so no path can lead outside.
-  const files = sirv(root, { etag: true });
-  const server = createServer((request, response) => {
-    for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
-    if (request.method === 'GET' || request.method === 'HEAD') files(request, response);
-    else response.writeHead(405, { Allow: 'GET, HEAD' }).end();
-  });
+  const server = createServer(answerFrom(root));
   await listen(server, port);
   const url = `http://${HOST}:${(server.address() as AddressInfo).port}/`;
   await write(`Blocklens is at ${url}\nPress Ctrl+C to stop.\n`);
