@@ -104,6 +104,11 @@ export class Disk {
     return this.mounts.length > 1 ? this.mounts.slice(1) : this.mounts;
   }
 
+  /** Changes whenever the IDs of deleted entries may have. */
+  get generations(): string {
+    return this.mounts.map(({ generation }) => generation).join();
+  }
+
   get sectorSize(): number {
     return this.options.sectorSize ?? this.mounts[0].volume.sectorSize ?? 512;
   }

@@ -5,6 +5,7 @@ import { reportCrossLinks } from '../core/model/overlaps.ts';
 import { VolumeIndex } from '../core/model/volume-index.ts';
 import type { Work } from '../core/work.ts';
 import type { CatchUp } from '../core/model/writer.ts';
+import { copyOf } from './index-copy.ts';
 
 interface CaughtUp {
   readonly catchUp: CatchUp;
@@ -19,11 +20,16 @@ function* failed(error: unknown): Work {
 /** A volume at its place in the image, with its index and how far that has come. */
 export class Mount {
   readonly volume: Volume;
-  readonly index: VolumeIndex;
-  surveyed = false;
-  scanned = false;
   /** Goes up whenever the IDs of deleted entries may have changed. */
   generation = 0;
+  /** How many jobs hold entry IDs or regions. A deep scan waits for them before it changes the index. */
+  holders = 0;
+  /** The index that the stages fill. */
+  private readonly own: VolumeIndex;
+  /** What readers get while `own` is surveyed again after a deep scan. */
+  private lastWhole?: VolumeIndex;
+  private surveyDone = false;
+  private scanDone = false;
   private stage?: Work;
   private toIndexed?: Rewind;
   private readonly caughtUp = new WeakMap<object, CaughtUp>();
@@ -35,11 +41,25 @@ export class Mount {
     options: ReadOptions,
   ) {
     this.volume = detection.format.open(source, options);
-    this.index = new VolumeIndex(source, detection.format.id);
+    this.own = new VolumeIndex(source, detection.format.id);
   }
 
   get format(): Format {
     return this.detection.format;
+  }
+
+  get index(): VolumeIndex {
+    return this.lastWhole ?? this.own;
+  }
+
+  /** Whether `index` is whole. It stays so through a deep scan. */
+  get surveyed(): boolean {
+    return this.surveyDone || this.lastWhole !== undefined;
+  }
+
+  /** Whether `index` has what the deep scan found. */
+  get scanned(): boolean {
+    return this.scanDone && !this.lastWhole;
   }
 
   get indexed(): boolean {
@@ -51,16 +71,17 @@ export class Mount {
     while (!this.indexed) yield* this.step(() => this.indexStage());
   }
 
+  /** This also finishes the survey that follows a deep scan, so that the volume and `index` agree. */
   *runSurvey(): Work {
     yield* this.runIndex();
-    while (!this.surveyed) yield* this.step(() => this.surveyStage());
+    while (!this.surveyDone) yield* this.step(() => this.surveyStage());
   }
 
   /** Runs the deep scan, if there is one, and surveys again with what it found. */
   *runScan(): Work {
     const { deepScan } = this.volume;
     yield* this.runSurvey();
-    while (deepScan && !this.scanned) yield* this.step(() => this.scanStage(deepScan));
+    while (deepScan && !this.scanDone) yield* this.step(() => this.scanStage(deepScan));
     yield* this.runSurvey();
   }
 
@@ -80,26 +101,30 @@ export class Mount {
   }
 
   private *indexStage(): Work {
-    yield* this.volume.index(this.index);
-    this.toIndexed = this.index.mark();
+    yield* this.volume.index(this.own);
+    this.toIndexed = this.own.mark();
   }
 
   private *surveyStage(): Work {
-    if (this.volume.survey) yield* this.volume.survey(this.index);
-    reportCrossLinks(this.index, this.volume.sharesData);
-    this.index.close(this.volume.gap);
-    this.surveyed = true;
+    if (this.volume.survey) yield* this.volume.survey(this.own);
+    reportCrossLinks(this.own, this.volume.sharesData);
+    this.own.close(this.volume.gap);
+    this.surveyDone = true;
+    if (this.lastWhole) this.generation++;
+    this.lastWhole = undefined;
   }
 
   private *scanStage(deepScan: DeepScan): Work {
-    yield* deepScan.run(this.index);
-    this.scanned = true;
-    this.rewind();
+    yield* deepScan.run(this.own);
+    while (this.holders > 0) yield;
+    this.lastWhole = copyOf(this.own);
+    this.toIndexed?.();
+    [this.scanDone, this.surveyDone] = [true, false];
   }
 
   private rewind(): void {
     this.toIndexed?.();
-    [this.stage, this.surveyed] = [undefined, false];
+    [this.stage, this.lastWhole, this.surveyDone] = [undefined, undefined, false];
     this.generation++;
   }
 
@@ -107,9 +132,9 @@ export class Mount {
   follow(change: object, catchUp: CatchUp | undefined = this.caughtUp.get(change)?.catchUp): boolean {
     if (!catchUp || !this.toIndexed) return false;
     this.rewind();
-    this.caughtUp.set(change, { catchUp, toBefore: this.toIndexed, scanned: this.scanned });
-    catchUp(this.index);
-    this.toIndexed = this.index.mark();
+    this.caughtUp.set(change, { catchUp, toBefore: this.toIndexed, scanned: this.scanDone });
+    catchUp(this.own);
+    this.toIndexed = this.own.mark();
     return true;
   }
 
@@ -117,7 +142,7 @@ export class Mount {
   takeBack(change: object): boolean {
     const record = this.caughtUp.get(change);
     if (!record) return false;
-    [this.toIndexed, this.scanned] = [record.toBefore, record.scanned];
+    [this.toIndexed, this.scanDone] = [record.toBefore, record.scanned];
     this.rewind();
     return true;
   }

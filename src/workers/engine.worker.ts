@@ -36,16 +36,6 @@ export interface ImageApis {
   readonly converting: ConvertingApi;
 }
 
-/** The same API, with every call held back while the index is not whole. */
-function patient<Api extends object>(session: Session, api: Api): Api {
-  return new Proxy(api, {
-    get:
-      (_, name) =>
-      (...args: unknown[]): unknown =>
-        session.whenWhole(() => Reflect.apply(Reflect.get(api, name) as () => unknown, api, args)),
-  });
-}
-
 /** An engine opens one image in its life, and ending the worker frees all that the image took. */
 const engine = {
   catalog,
@@ -59,14 +49,14 @@ const engine = {
         cancel: (job) => session.scheduler.cancel(({ id }) => id === job),
         explore: (all) => session.explore(all),
       },
-      files: patient(session, new FilesApi(session)),
-      views: patient(session, new ViewsApi(session)),
-      evidence: patient(session, evidence),
-      scanning: patient(session, new ScanningApi(session, evidence)),
-      saving: patient(session, new SavingApi(session)),
+      files: new FilesApi(session),
+      views: new ViewsApi(session),
+      evidence,
+      scanning: new ScanningApi(session, evidence),
+      saving: new SavingApi(session),
       editing: new EditingApi(session),
       added: new AddedApi(session),
-      changes: patient(session, new ChangesApi(session)),
+      changes: new ChangesApi(session),
       converting: new ConvertingApi(session),
     };
     Object.assign(engine, apis);

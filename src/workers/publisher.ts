@@ -1,6 +1,6 @@
 import type { Change } from '../disk/editing/change.ts';
 import type { Editor } from '../disk/editing/editor.ts';
-import type { Mount } from '../disk/mount.ts';
+import type { Disk } from '../disk/disk.ts';
 import { countsOf, volumeStates, type ImageState } from './state.ts';
 
 const PROGRESS_MS = 150;
@@ -12,9 +12,8 @@ type Activity = Pick<ImageState, 'halted' | 'jobs' | 'scans'>;
 export class Publisher {
   /** How many views have been sent. */
   revision = 0;
-  /** The mounts that the page has seen fully surveyed since the image last changed. */
-  shownWhole = new WeakSet<Mount>();
   private view?: Omit<ImageState, keyof Activity | 'history'>;
+  private viewed?: { disk: Disk; generations: string };
   private published = 0;
   private readonly contentIds = new WeakMap<Change, number>();
   private lastContentId = 0;
@@ -32,14 +31,20 @@ export class Publisher {
     return this.contentIds.get(change) ?? 0;
   }
 
+  /** Whether a deep scan has changed the index of the last view. Any job may be the one that finishes a scan. */
+  get renumbered(): boolean {
+    const { viewed } = this;
+    return viewed?.disk === this.editor.disk && viewed.generations !== viewed.disk.generations;
+  }
+
   showProgress(): void {
     if (performance.now() - this.published > PROGRESS_MS) this.publish();
   }
 
   /** Tells the page that the index has changed. */
   publishView(): void {
-    const { disk } = this.editor;
-    for (const mount of disk.mounts) if (mount.surveyed) this.shownWhole.add(mount);
+    const disk = this.editor.earlier ?? this.editor.disk;
+    this.viewed = { disk, generations: disk.generations };
     this.view = {
       revision: ++this.revision,
       size: disk.source.size,
@@ -48,6 +53,7 @@ export class Publisher {
       volumes: volumeStates(disk),
       indexed: disk.mounts.every(({ indexed }) => indexed),
       surveyed: disk.mounts.every(({ surveyed }) => surveyed),
+      outdated: disk !== this.editor.disk,
       counts: countsOf(disk),
     };
     this.publish();
@@ -55,6 +61,7 @@ export class Publisher {
 
   publish(): void {
     if (!this.view) return;
+    if (this.renumbered) return this.publishView();
     const { changes, applied } = this.editor;
     const [undo, redo] = [changes[applied - 1]?.title, changes[applied]?.title];
     this.published = performance.now();

@@ -1,5 +1,5 @@
 import type { Work } from '../core/work.ts';
-import type { Disk } from '../disk/disk.ts';
+import type { Editor } from '../disk/editing/editor.ts';
 import { Cancelled, Job, type AnyWork, type JobState } from './jobs.ts';
 import type { Publisher } from './publisher.ts';
 
@@ -17,10 +17,13 @@ export class Scheduler {
   halted?: string;
   private readonly jobs = new Set<Job>();
   private background?: Job;
-  private onIdle?: () => void;
+  private wake?: () => void;
   private turns: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly publisher: Publisher) {}
+  constructor(
+    private readonly editor: Editor,
+    private readonly publisher: Publisher,
+  ) {}
 
   states(): JobState[] {
     return [this.background, ...this.jobs].flatMap((job) =>
@@ -39,12 +42,13 @@ export class Scheduler {
   async run<Result>(title: string | undefined, work: AnyWork<Result>): Promise<Result> {
     const job = new Job(title);
     this.jobs.add(job);
+    this.wake?.();
     try {
       return await job.drive(work, () => this.publisher.showProgress());
     } finally {
       this.jobs.delete(job);
-      if (this.jobs.size === 0) this.onIdle?.();
-      if (title) this.publisher.publish();
+      this.wake?.();
+      if (title || this.publisher.renumbered) this.publisher.publish();
     }
   }
 
@@ -58,19 +62,25 @@ export class Scheduler {
   }
 
   /** Indexes and surveys in the background, then runs the deep scans: all of them, or only the small ones. */
-  explore(disk: Disk, scanAll: boolean): void {
-    const { publisher } = this;
+  explore(scanAll: boolean): void {
+    const { editor, publisher } = this;
+    const { disk } = editor;
     this.background?.cancel();
-    this.onIdle?.();
+    this.wake?.();
     this.halted = undefined;
     const job = (this.background = new Job());
     const started = performance.now();
     let nextView = started + FIRST_VIEW_MS;
     let nextEmptyView = started + 4 * FIRST_VIEW_MS;
     let scanning = false;
+    const showNewIndex = (): void => {
+      // An edit may have landed whose own exploration is yet to start.
+      if (disk === editor.disk) editor.earlier = undefined;
+      publisher.publishView();
+    };
     const afterSlice = async (): Promise<void> => {
       const now = performance.now();
-      const hasEntries = disk.mounts.some(({ index }) => index.entries.count > 1);
+      const hasEntries = editor.earlier !== undefined || disk.mounts.some(({ index }) => index.entries.count > 1);
       if (scanning || now < (hasEntries ? nextView : nextEmptyView)) publisher.showProgress();
       else {
         // The panes ask again after each view, which takes time from indexing, so views get rarer as the index grows.
@@ -79,9 +89,11 @@ export class Scheduler {
         publisher.publishView();
         if (publisher.revision === 1) await new Promise((go) => setTimeout(go, FIRST_DRAW_MS));
       }
-      // A finished scan renumbers deleted entries, which must not happen under a job. Jobs also get the disk to themselves.
-      while (scanning && this.jobs.size > 0 && this.background === job)
-        await new Promise<void>((go) => (this.onIdle = go));
+      // The user's jobs get the disk to themselves. They may be long, so the panes then do without the scan.
+      while (scanning && this.jobs.size > 0 && this.background === job) {
+        if (editor.earlier && [...this.jobs].some(({ title }) => title)) showNewIndex();
+        await new Promise<void>((go) => (this.wake = go));
+      }
     };
     const stage = async (title: string, work: Work): Promise<void> => {
       [job.title, job.progress] = [title, undefined];
@@ -91,10 +103,12 @@ export class Scheduler {
       await stage('Indexing', disk.runIndex());
       if (performance.now() - started > FIRST_VIEW_MS) publisher.publishView();
       await stage('Checking', disk.runSurvey());
-      for (const mount of disk.mounts) {
+      for (const [number, mount] of disk.mounts.entries()) {
         const { deepScan } = mount.volume;
         if (!deepScan || mount.scanned || !(scanAll || mount.source.size <= AUTO_SCAN_BYTES)) continue;
-        publisher.publishView();
+        // Without the scan, the new index would lack files that the earlier one shows.
+        if (editor.earlier?.mounts.at(number)?.scanned) publisher.publishView();
+        else showNewIndex();
         scanning = true;
         await afterSlice();
         await stage(deepScan.title, mount.runScan());
@@ -108,7 +122,7 @@ export class Scheduler {
       .finally(() => {
         if (this.background !== job) return;
         this.background = undefined;
-        publisher.publishView();
+        showNewIndex();
       });
   }
 }

@@ -1,9 +1,10 @@
 import { resolve, type EntryRef, type Found } from '../analysis/refs.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import { Refusal } from '../core/refusal.ts';
+import type { Work } from '../core/work.ts';
 import type { Disk, OpenOptions } from '../disk/disk.ts';
 import { Editor } from '../disk/editing/editor.ts';
-import { Cancelled, type AnyWork } from './jobs.ts';
+import type { AnyWork } from './jobs.ts';
 import { Publisher } from './publisher.ts';
 import { Scans } from './scans.ts';
 import { Scheduler } from './scheduler.ts';
@@ -15,7 +16,6 @@ export class Session {
   readonly publisher: Publisher;
   readonly scheduler: Scheduler;
   scans = new Scans();
-  private resurvey?: Promise<void>;
 
   constructor(source: ByteSource, options: OpenOptions, send: (state: ImageState) => void) {
     this.editor = new Editor(source, options);
@@ -24,17 +24,22 @@ export class Session {
       () => ({ halted: this.scheduler.halted, jobs: this.scheduler.states(), scans: this.scans.states() }),
       send,
     );
-    this.scheduler = new Scheduler(this.publisher);
+    this.scheduler = new Scheduler(this.editor, this.publisher);
   }
 
+  /** The image as it is now, for all that is saved, hashed, searched or edited. Its index may be under way. */
   get disk(): Disk {
     return this.editor.disk;
   }
 
+  /** What the panes show. After a byte edit, that is the index from before it until the new one is ready. */
+  get shown(): Disk {
+    return this.editor.earlier ?? this.editor.disk;
+  }
+
   /** Changes whenever something that was worked out from the index may be stale. */
   get stamp(): string {
-    const generations = this.disk.mounts.map(({ generation }) => generation);
-    return `${this.publisher.revision} ${this.editor.revision} ${generations.join()}`;
+    return `${this.publisher.revision} ${this.editor.revision} ${this.shown.generations}`;
   }
 
   /** Wraps a function of the index so that it runs again only when the index has changed. */
@@ -43,36 +48,43 @@ export class Session {
     return () => (last?.stamp === this.stamp ? last : (last = { stamp: this.stamp, value: compute() })).value;
   }
 
-  find(ref: EntryRef): Found {
-    const found = resolve(this.disk, ref);
+  find(ref: EntryRef, disk: Disk = this.disk): Found {
+    const found = resolve(disk, ref);
     if (!found) throw new Refusal(`${ref.path} is no longer there.`);
     return found;
   }
 
-  /** As `find`, but waits for an entry that an edit has taken out of the index until that is built again. */
+  /** As `find`, but first brings the index as far as the entry needs: for a deleted one, as far as the one on show. */
   async locate(ref: EntryRef): Promise<Found> {
-    const mount = this.disk.mounts.at(ref.mount);
-    if (mount && (ref.deleted || !resolve(this.disk, ref)))
-      await this.run(undefined, ref.deleted ? mount.runSurvey() : mount.runIndex());
-    return this.find(ref);
+    const { disk } = this;
+    const mount = disk.mounts.at(ref.mount);
+    const scanned = this.shown.mounts.at(ref.mount)?.scanned;
+    function* work(): Work {
+      if (!mount) return;
+      if (!ref.deleted) return yield* mount.runIndex();
+      yield* mount.runSurvey();
+      if (scanned || !resolve(disk, ref)) yield* mount.runScan();
+    }
+    await this.run(undefined, work());
+    // An edit may have landed since the work ended.
+    return disk === this.disk ? this.find(ref) : this.locate(ref);
   }
 
-  /**
-   * After a deep scan, a mount throws its deleted entries and free space away and works them out again. A question
-   * that comes meanwhile waits for that, or it would be told that files the user has just seen are lost.
-   */
-  whenWhole<Answer>(ask: () => Answer): Answer | Promise<Answer> {
-    const mount = this.disk.mounts.find((one) => !one.surveyed && this.publisher.shownWhole.has(one));
-    if (!mount) return ask();
-    this.resurvey ??= this.run(undefined, mount.runSurvey())
-      .then(
-        () => this.publisher.publishView(),
-        (error: unknown) => {
-          if (!(error instanceof Cancelled)) throw error;
-        },
-      )
-      .finally(() => (this.resurvey = undefined));
-    return this.resurvey.then(() => this.whenWhole(ask));
+  /** The entry as the panes show it, which is where the user means to type. It waits only if they have none. */
+  async locateShown(ref: EntryRef): Promise<Found> {
+    const found = resolve(this.shown, ref);
+    return found && (!ref.deleted || found.mount.surveyed) ? found : this.locate(ref);
+  }
+
+  /** Keeps deep scans from renumbering entries until `task` ends. The task must not wait for one. */
+  async holdingIds(task: () => Promise<void>): Promise<void> {
+    const { mounts } = this.disk;
+    for (const mount of mounts) mount.holders++;
+    try {
+      await task();
+    } finally {
+      for (const mount of mounts) mount.holders--;
+    }
   }
 
   /** Runs work for the user, with progress and cancel. With no title it runs unseen. */
@@ -81,14 +93,13 @@ export class Session {
   }
 
   explore(scanAll = false): void {
-    this.scheduler.explore(this.disk, scanAll);
+    this.scheduler.explore(scanAll);
   }
 
   /** Call it after the bytes, or the way they are read, have changed. */
   changed(): void {
     this.scheduler.interrupt();
     this.scans = new Scans();
-    this.publisher.shownWhole = new WeakSet();
     this.explore();
   }
 }

@@ -20,6 +20,8 @@ export interface VolumeState {
   readonly partition?: string;
   readonly isTable: boolean;
   readonly notParsed?: string;
+  /** See `VolumeIndex.cutShort`. */
+  readonly cutShort?: string;
   readonly alsoReadsAs: readonly { readonly id: string; readonly title: string }[];
   /** Its offset is in the image. */
   readonly blocks?: Blocks;
@@ -60,6 +62,8 @@ export interface ImageState {
   readonly volumes: readonly VolumeState[];
   readonly indexed: boolean;
   readonly surveyed: boolean;
+  /** The bytes have been edited, and the panes have the index from before that until the new one is ready. */
+  readonly outdated: boolean;
   /** Why indexing is not going on: empty if the user cancelled it. */
   readonly halted?: string;
   readonly counts: Counts;
@@ -90,6 +94,7 @@ function volumeState(disk: Disk, mount: Mount, number: number): VolumeState {
     partition: disk.partitionOf(mount)?.name,
     isTable: volume.partitions !== undefined,
     notParsed: volume.notParsed,
+    cutShort: mount.index.cutShort,
     alsoReadsAs: [...(volume.alsoReadsAs ?? []), ...(mount.detection.rivals ?? []).map(({ id }) => id)].map((id) => ({
       id,
       title: formatById(id)?.title ?? id,

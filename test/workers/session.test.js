@@ -60,20 +60,6 @@ function fatSession(...nodes) {
   return { session, editing: new EditingApi(session), saving: new SavingApi(session) };
 }
 
-test('a question waits while a finished deep scan works the deleted files out again', async () => {
-  const { session, editing } = fatSession(file('Gone photo.txt', 'content'));
-  await editing.apply({ kind: 'remove', entry: refTo('/Gone photo.txt') });
-  session.scheduler.cancel(() => true);
-  const fresh = new Session(session.editor.image, {}, () => undefined);
-  const [mount] = fresh.disk.mounts;
-  finish(mount.runSurvey());
-  fresh.publisher.publishView();
-  for (const scan = mount.runScan(); !mount.scanned;) scan.next();
-  expect(mount.surveyed).toBe(false);
-  const state = () => mount.index.entries.state(fresh.find({ ...refTo('/Gone photo.txt'), deleted: true }).id);
-  expect(await fresh.whenWhole(state)).toBe('inferred');
-});
-
 test('bytes typed into a file all land, though each edit starts the index afresh; a save waits for them', async () => {
   const { session, editing, saving } = fatSession(file('a.txt', 'xxxx'));
   vi.spyOn(session, 'explore').mockImplementation(() => undefined);

@@ -81,6 +81,12 @@ export class Editor {
   applied = 0;
   /** Goes up whenever the bytes, or the way they are read, change. */
   revision = 0;
+  /**
+   * The disk as it was indexed before the latest byte edits, whose entries most likely still hold. It reads the edited
+   * bytes. It is for showing until `disk` has caught up; whoever shows it drops it then.
+   */
+  earlier?: Disk;
+  private readonly byteEdits = new WeakSet<Change>();
 
   constructor(source: ByteSource, options: OpenOptions = {}) {
     this.image = new Overlay(source, true);
@@ -90,6 +96,7 @@ export class Editor {
   /** Reads the same bytes, edits included, with other overrides. */
   reinterpret(options: OpenOptions): void {
     this.disk = new Disk(this.image, options);
+    this.earlier = undefined;
     this.revision++;
   }
 
@@ -121,7 +128,9 @@ export class Editor {
       }
       draft.copy(offset, content);
     }
-    return { change: changeFrom(title, this.image, 0, draft), revision: this.revision };
+    const change = changeFrom(title, this.image, 0, draft);
+    this.byteEdits.add(change);
+    return { change, revision: this.revision };
   }
 
   commit({ change, revision, follower }: Plan): void {
@@ -147,7 +156,10 @@ export class Editor {
   }
 
   /** Keeps the mounts that a change missed or that can follow it, and opens the others anew. */
-  private refresh({ ranges, before, after }: Change, follows: (mount: Mount) => boolean): void {
+  private refresh(change: Change, follows: (mount: Mount) => boolean): void {
+    const { ranges, before, after } = change;
+    const last = this.earlier ?? this.disk;
+    this.earlier = this.byteEdits.has(change) && last.mounts.every(({ indexed }) => indexed) ? last : undefined;
     const missed = ({ offset, source }: Mount): boolean =>
       before.size === after.size && !ranges.some((range) => overlap(range, { offset, length: source.size }));
     const kept = this.disk.mounts.filter((mount) => missed(mount) || follows(mount));

@@ -52,7 +52,7 @@ export class ChangesApi {
   }
 
   ranges(position: number, first: number, count: number): Page<ChangedRange> {
-    const { disk, editor } = this.session;
+    const { shown: disk, editor } = this.session;
     const change = editor.changes.at(position);
     if (change && this.opened?.change !== change)
       this.opened = { change, sides: [change.before, change.after].map(sideSource) };

@@ -1,7 +1,7 @@
 import { encodeField, fieldText } from '../../analysis/field-values.ts';
 import type { Target } from '../../analysis/inspect.ts';
 import { kindTotals } from '../../analysis/map-bins.ts';
-import { fragmentsOf, physicalRanges } from '../../analysis/owners.ts';
+import { decoderOf, fragmentsOf, physicalRanges } from '../../analysis/owners.ts';
 import { entriesWhere, resolve, type EntryRef } from '../../analysis/refs.ts';
 import { counted, hex } from '../../core/bytes/display.ts';
 import { Overlay } from '../../core/bytes/overlay.ts';
@@ -178,7 +178,13 @@ export class EditingApi {
   overwrite(verb: string, { entry, span }: Target & { readonly span: Range }, pattern: Uint8Array): Promise<void> {
     return this.changing(async () => {
       const { editor } = this.session;
-      const ranges = entry ? physicalRanges(fragmentsOf(await this.session.locate(entry)), span) : [span];
+      const file = entry && (await this.session.locateShown(entry));
+      const decoder = file && decoderOf(file);
+      if (decoder)
+        throw new Refusal(
+          `This file is ${decoder.title}, so these bytes are not in the image. Turn off File only to edit what is stored.`,
+        );
+      const ranges = file ? physicalRanges(fragmentsOf(file), span) : [span];
       if (totalLength(ranges) < span.length)
         throw new Refusal('That passes the end of the file. Use Replace content to make it longer.');
       if (ranges.some(({ offset }) => offset === HOLE))

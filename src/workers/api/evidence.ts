@@ -14,6 +14,7 @@ import type { State } from '../../core/model/entries.ts';
 import type { Finding } from '../../core/model/findings.ts';
 import type { FreeList, ListItem } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
+import type { Disk } from '../../disk/disk.ts';
 import type { Session } from '../session.ts';
 import { pageOf, type Page } from './page.ts';
 import { sourceOf, type Subject } from './subject.ts';
@@ -48,15 +49,15 @@ const SEVERITIES = ['error', 'warning', 'note'];
 export class EvidenceApi {
   private readonly allFindings: () => FindingView[];
   private readonly timeline: () => Promise<Timeline>;
-  private lists?: { revision: number; volumes: Promise<VolumeLists[]> };
+  private lists?: { disk: Disk; generations: string; volumes: Promise<VolumeLists[]> };
 
   constructor(private readonly session: Session) {
     this.timeline = session.cached(async () => {
-      const logged = await session.run(undefined, loggedEvents(session.disk));
-      return new Timeline(session.disk, logged);
+      const disk = session.shown;
+      return new Timeline(disk, await session.run(undefined, loggedEvents(disk)));
     });
     this.allFindings = session.cached(() =>
-      session.disk.mounts
+      session.shown.mounts
         .flatMap(({ index, offset }, mount) =>
           index.findings.all().map((one) => ({ ...one, mount, offset: offset + one.offset })),
         )
@@ -68,25 +69,22 @@ export class EvidenceApi {
     return pageOf(this.allFindings(), first, count, (finding) => finding);
   }
 
-  private volumeLists(): Promise<VolumeLists[]> {
-    const { session } = this;
+  private volumeLists(disk: Disk = this.session.shown): Promise<VolumeLists[]> {
     function* work(): Work<VolumeLists[]> {
-      yield* session.disk.runSurvey();
-      return yield* freeLists(session.disk);
+      if (!disk.mounts.every(({ surveyed }) => surveyed)) yield* disk.runSurvey();
+      return yield* freeLists(disk);
     }
-    if (this.lists?.revision !== session.editor.revision) {
-      const lists = (this.lists = {
-        revision: session.editor.revision,
-        volumes: session.run('Reading free lists', work()),
-      });
-      lists.volumes.catch(() => (lists.revision = -1));
+    const { generations } = disk;
+    if (this.lists?.disk !== disk || this.lists.generations !== generations) {
+      const lists = (this.lists = { disk, generations, volumes: this.session.run('Reading free lists', work()) });
+      lists.volumes.catch(() => (lists.generations = ''));
     }
     return this.lists.volumes;
   }
 
   /** The places in all free lists that would be zero if wiped. */
   async freeRoom(): Promise<ListItem[]> {
-    return (await this.volumeLists()).flatMap(({ lists }) => roomIn(lists));
+    return (await this.volumeLists(this.session.disk)).flatMap(({ lists }) => roomIn(lists));
   }
 
   async freeLists(): Promise<ListSummary[]> {
@@ -123,8 +121,8 @@ export class EvidenceApi {
   }
 
   async events(first: number, count: number): Promise<Page<EventRow>> {
+    const disk = this.session.shown;
     const timeline = await this.timeline();
-    const { disk } = this.session;
     const rows = Array.from({ length: Math.min(count, timeline.count - first) }, (_, i) => {
       const event = timeline.event(first + i);
       if ('record' in event) {

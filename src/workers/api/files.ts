@@ -44,7 +44,7 @@ export class FilesApi {
   constructor(private readonly session: Session) {
     const order = ({ mount, id }: Found): number => mount.index.entries.notes(id)?.deletionOrder ?? 0;
     this.deletedFiles = session.cached(() =>
-      entriesWhere(session.disk, ({ index: { entries } }, id) => !entries.isLive(id) && !entries.isDirectory(id)).sort(
+      entriesWhere(session.shown, ({ index: { entries } }, id) => !entries.isLive(id) && !entries.isDirectory(id)).sort(
         (a, b) => a.mount.offset - b.mount.offset || order(a) - order(b),
       ),
     );
@@ -55,7 +55,7 @@ export class FilesApi {
   }
 
   private row(found: Found): TreeRow {
-    const { disk } = this.session;
+    const disk = this.session.shown;
     const { mount, id } = found;
     const {
       volume,
@@ -84,40 +84,40 @@ export class FilesApi {
 
   rows(query: TreeQuery, first: number, count: number): Page<TreeRow> {
     this.tree.setQuery(query);
-    const { total, found } = this.tree.page(this.session.disk, this.session.stamp, first, count);
+    const { total, found } = this.tree.page(this.session.shown, this.session.stamp, first, count);
     return { total, first, rows: found.map((entry) => this.row(entry)) };
   }
 
   setOpen(ref: EntryRef, open: boolean): void {
-    const found = resolve(this.session.disk, ref);
-    if (found) this.tree.setOpen(this.session.disk, found, open);
+    const found = resolve(this.session.shown, ref);
+    if (found) this.tree.setOpen(this.session.shown, found, open);
   }
 
   /** Opens the folders above an entry and returns its row, or -1. */
   reveal(query: TreeQuery, ref: EntryRef): number {
     this.tree.setQuery(query);
-    const found = resolve(this.session.disk, ref);
-    return found ? this.tree.reveal(this.session.disk, this.session.stamp, found) : -1;
+    const found = resolve(this.session.shown, ref);
+    return found ? this.tree.reveal(this.session.shown, this.session.stamp, found) : -1;
   }
 
   /** The row of the folder that holds an entry, or -1. */
   parentRow(query: TreeQuery, ref: EntryRef): number {
-    const { mount, id } = this.session.find(ref);
+    const { mount, id } = this.session.find(ref, this.session.shown);
     if (id === ROOT) return -1;
-    return this.reveal(query, refOf(this.session.disk, { mount, id: mount.index.entries.parent(id) }));
+    return this.reveal(query, refOf(this.session.shown, { mount, id: mount.index.entries.parent(id) }));
   }
 
   /** The nearest live folder above an entry. */
   liveParent(ref: EntryRef): EntryRef {
-    const { mount, id: start } = this.session.find(ref);
+    const { mount, id: start } = this.session.find(ref, this.session.shown);
     let id = Math.max(ROOT, mount.index.entries.parent(start));
     while (!mount.index.entries.isLive(id)) id = mount.index.entries.parent(id);
-    return refOf(this.session.disk, { mount, id });
+    return refOf(this.session.shown, { mount, id });
   }
 
   /** The first live folders of a volume whose path holds `text`. */
   folders(mountNumber: number, text: string): EntryRef[] {
-    const { disk } = this.session;
+    const disk = this.session.shown;
     const mount = disk.mounts[mountNumber];
     const { entries } = mount.index;
     const refs: EntryRef[] = [];
@@ -129,11 +129,11 @@ export class FilesApi {
   }
 
   tags(chosen: readonly Tag[], query: string): TagGroup[] {
-    return tagGroups(this.session.disk, chosen, query);
+    return tagGroups(this.session.shown, chosen, query);
   }
 
   deleted(first: number, count: number): Page<DeletedRow> {
-    const { disk } = this.session;
+    const disk = this.session.shown;
     return pageOf(this.deletedFiles(), first, count, (found) => {
       const { entries } = found.mount.index;
       const { why = '', overwrittenBy = NONE, deletionOrder } = entries.notes(found.id) ?? {};

@@ -86,10 +86,10 @@ export class ScanningApi {
   }
 
   async search(pattern: Pattern, scope: 'image' | 'unused' | EntryRef): Promise<void> {
-    const where = typeof scope === 'object' ? this.session.find(scope) : scope;
+    const where = typeof scope === 'object' ? await this.session.locate(scope) : scope;
     const regex = pattern.mode === 'regex' ? stoppableRegex(pattern) : undefined;
     const search = new Search(this.session.disk, regex ?? literalMatcher(pattern));
-    await this.scan('search', search, search.run(where)).finally(() => regex?.close());
+    await this.session.holdingIds(() => this.scan('search', search, search.run(where))).finally(() => regex?.close());
   }
 
   hits(first: number, count: number): Page<HitRow> {
@@ -123,11 +123,8 @@ export class ScanningApi {
 
   async hidden(): Promise<void> {
     const found: Hidden[] = [];
-    await this.scan(
-      'hidden',
-      found,
-      this.surveyed(() => findHidden(this.session.disk, (run) => found.push(run))),
-    );
+    const work = this.surveyed(() => findHidden(this.session.disk, (run) => found.push(run)));
+    await this.session.holdingIds(() => this.scan('hidden', found, work));
   }
 
   async entropy(): Promise<void> {

@@ -3,12 +3,13 @@ import { hexWindow, type HexWindow } from '../../analysis/hex-window.ts';
 import { blockText, inspect, type Inspection, type Target } from '../../analysis/inspect.ts';
 import { kindTotals, mapBins, type Bins, type Grid } from '../../analysis/map-bins.ts';
 import { MAP_MARKS } from '../../analysis/marks.ts';
-import { fragmentsOf, placeAt, placesIn, placeText } from '../../analysis/owners.ts';
+import { contentOf, fragmentsOf, placeAt, placesIn, placeText } from '../../analysis/owners.ts';
 import { RangeSet } from '../../analysis/range-set.ts';
 import { resolve, type EntryRef } from '../../analysis/refs.ts';
 import { byteSize } from '../../core/bytes/display.ts';
 import { decodeTextFile, type TextFile } from '../../core/bytes/text-file.ts';
-import { HOLE, type Range } from '../../core/bytes/source.ts';
+import { HOLE, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { SliceSource } from '../../core/bytes/views.ts';
 import { sniff } from '../../content/sniff.ts';
 import type { RegionKind } from '../../core/model/claims.ts';
 import { Refusal } from '../../core/refusal.ts';
@@ -52,11 +53,11 @@ export class ViewsApi {
   constructor(private readonly session: Session) {}
 
   inspect(target: Target): Inspection {
-    return inspect(this.session.disk, target);
+    return inspect(this.session.shown, target);
   }
 
   hex(range: Range, file?: EntryRef): HexWindow {
-    const { disk, editor } = this.session;
+    const { shown: disk, editor } = this.session;
     const found = resolve(disk, file);
     return hexWindow(disk, editor.image, file && !found ? { offset: 0, length: 0 } : range, found);
   }
@@ -74,14 +75,14 @@ export class ViewsApi {
     const key = `${this.session.stamp} ${JSON.stringify(ref)}`;
     if (this.selected?.key !== key) {
       this.selected = { key, set: new RangeSet() };
-      const found = resolve(this.session.disk, ref);
+      const found = resolve(this.session.shown, ref);
       for (const range of found ? fragmentsOf(found) : []) if (range.offset !== HOLE) this.selected.set.add(range);
     }
     return this.selected.set;
   }
 
   map(grid: Grid, file?: EntryRef): MapView {
-    const { disk, editor, scans } = this.session;
+    const { shown: disk, editor, scans } = this.session;
     const [hits, fragments, residue] = [this.hitSet(), this.fragmentSet(file), scans.get('residue')?.result.runs];
     const measured = scans.get('entropy')?.result;
     const [marks, selected] = [new Uint8Array(grid.count), new Uint8Array(grid.count)];
@@ -98,7 +99,7 @@ export class ViewsApi {
   }
 
   cell({ offset, length }: Range): CellView {
-    const { disk } = this.session;
+    const disk = this.session.shown;
     const places = [];
     for (const place of placesIn(disk, offset, offset + length)) if (places.push(place) === LOOKED_AT_PLACES) break;
     const mount = placeAt(disk, offset)?.inside?.mount;
@@ -117,15 +118,22 @@ export class ViewsApi {
     };
   }
 
+  private async shownSource({ entry, ...subject }: Subject): Promise<ByteSource> {
+    if (!entry) return sourceOf(this.session, subject);
+    const content = contentOf(await this.session.locateShown(entry));
+    return subject.span ? new SliceSource(content, subject.span.offset, subject.span.length) : content;
+  }
+
+  /** It copies what the hex view shows, with every byte that was typed before. */
   async copy(subject: Subject, style: CopyStyle): Promise<string> {
-    const source = await sourceOf(this.session, subject);
+    const source = await this.session.scheduler.inTurn(() => this.shownSource(subject));
     if (source.size <= MOST_COPIED_BYTES) return bytesAsText(source.read(0, source.size), style);
     throw new Refusal(`At most ${byteSize(MOST_COPIED_BYTES)} can be copied. Save the selection as a file instead.`);
   }
 
   /** The type comes from the bytes, never the name. HTML and SVG have no signature here, so they show as text. */
   async preview(subject: Subject, encoding?: string): Promise<Preview> {
-    const source = await sourceOf(this.session, subject);
+    const source = await this.shownSource(subject);
     const head = source.read(0, PREVIEW_TEXT_BYTES);
     const type = encoding ? undefined : sniff(head);
     const kind = (['image', 'audio', 'video'] as const).find((name) => type?.mime.startsWith(`${name}/`));
@@ -133,7 +141,7 @@ export class ViewsApi {
       return { kind, title: type.title, blob: await this.session.run(undefined, blobOf(source, type.mime)) };
     }
     const cutShort = source.size > head.length;
-    const file = decodeTextFile(head, { encoding, cutShort, fallback: this.session.disk.options.codePage });
+    const file = decodeTextFile(head, { encoding, cutShort, fallback: this.session.shown.options.codePage });
     // Codes from 0x80 up do not count: in a code page other than the one guessed, they are letters.
     const controls = file.text.replace(/\0+$/, '').match(/(?![\t\n\f\x80-\x9f])\p{Cc}/gu)?.length ?? 0;
     if (encoding || (!kind && controls <= file.text.length / 50 && file.text[0] !== '\0')) {
