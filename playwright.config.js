@@ -7,8 +7,8 @@ export default defineConfig({
   expect: { timeout: 20_000 },
   workers: 2,
   forbidOnly: !!process.env.CI,
-  // Two browsers share two cores. A test that passes only at the second try is reported as flaky.
-  retries: process.env.CI ? 1 : 0,
+  // A test that passes only at the second try has found a fault.
+  retries: 0,
   reporter: 'list',
   use: { viewport: { width: 1280, height: 720 }, actionTimeout: 20_000, launchOptions: launchOptions() },
 });

@@ -3,6 +3,7 @@ import { Dialog as AriaDialog, Heading, Modal, ModalOverlay } from 'react-aria-c
 import { closeDialog, useDialogs } from '../store/dialogs.ts';
 import { useImages } from '../store/images.ts';
 import { messageOf } from '../store/notices.ts';
+import { holdKeys } from '../store/type-ahead.ts';
 import { Button } from './Button.tsx';
 import { Problem, Untrusted } from './Parts.tsx';
 import { JobProgress, Progress } from './Progress.tsx';
@@ -27,6 +28,16 @@ function RunningJob(): ReactNode {
   return job && <JobProgress job={job} />;
 }
 
+/** Keys typed while a dialog works are meant for what follows it, which may be a question that the work asks. */
+async function holdKeysOver(work: Promise<void>): Promise<void> {
+  let unsubscribe: (() => void) | undefined;
+  const asked = new Promise<void>((resolve) => {
+    unsubscribe = useDialogs.subscribe((now, before) => now.stack.length > before.stack.length && resolve());
+  });
+  await holdKeys(Promise.race([work, asked]), true).finally(unsubscribe);
+  await work;
+}
+
 export function Dialog({ title, children, action, danger, disabled, wide, onSubmit }: DialogProps): ReactNode {
   const key = useContext(DialogKey);
   const [error, setError] = useState<string>();
@@ -36,8 +47,9 @@ export function Dialog({ title, children, action, danger, disabled, wide, onSubm
     if (busy || disabled) return;
     setBusy(true);
     try {
-      await onSubmit?.();
-      closeDialog(key);
+      const result = onSubmit?.();
+      if (result instanceof Promise) await holdKeysOver(result.then(() => closeDialog(key)));
+      else closeDialog(key);
     } catch (failure) {
       setError(messageOf(failure));
       setBusy(false);

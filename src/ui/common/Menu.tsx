@@ -1,6 +1,7 @@
 import { Check, type LucideIcon } from 'lucide-react';
 import { useRef, useState, type ReactNode, type RefObject } from 'react';
 import { Menu, MenuItem, Popover, Separator } from 'react-aria-components';
+import { closeOverlay } from '../store/dialogs.ts';
 import { attempt } from '../store/notices.ts';
 import { Button, type ButtonProps } from './Button.tsx';
 
@@ -32,17 +33,18 @@ function OpenMenu({
   const groups = commands()
     .map((group) => group.filter((command) => !!command))
     .filter((group) => group.length > 0);
+  const close = (): void => closeOverlay(onClose);
   return (
     <Popover
       className="popover"
       triggerRef={anchor}
       isOpen
-      onOpenChange={onClose}
+      onOpenChange={close}
       placement="bottom start"
       offset={3}
       aria-label="Commands"
     >
-      <Menu className="menu" aria-label="Commands" autoFocus="first" shouldFocusWrap onClose={onClose}>
+      <Menu className="menu" aria-label="Commands" autoFocus="first" shouldFocusWrap onClose={close}>
         {groups.flatMap((group, g) => [
           g > 0 && <Separator key={g} />,
           ...group.map(({ label, icon, keys, checked, disabled, remark, run }, i) => {

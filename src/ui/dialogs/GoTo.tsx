@@ -4,8 +4,11 @@ import { counted, grouped, parseOffset } from '../../workers/client/shared.ts';
 import type { ImageState } from '../../workers/state.ts';
 import { Dialog } from '../common/Dialog.tsx';
 import { SelectField, TextField } from '../common/Inputs.tsx';
+import { bytesElement, hexPlace, useHex, type HexPlace } from '../hex/hex-state.ts';
+import { returnFocusTo, showDialog } from '../store/dialogs.ts';
 import { useImage, workingVolume } from '../store/images.ts';
-import { jumpTo, useSelection } from '../store/selection.ts';
+import { jumpTo, refreshFocus, useSelection } from '../store/selection.ts';
+import { holdKeys } from '../store/type-ahead.ts';
 
 /** Something that can be counted in: number `first` starts at `start`, and the last one before `end`. */
 interface Unit {
@@ -33,12 +36,14 @@ function unitsOf(state: ImageState, mount?: number, file?: EntryDetails): Unit[]
   return units;
 }
 
-export function GoTo(): ReactNode {
+const placeNow = (): HexPlace => hexPlace(useSelection.getState(), useHex.getState().sticky);
+
+function GoTo(): ReactNode {
   const state = useImage((image) => image.state);
-  const [{ focus, selection }] = useState(useSelection.getState);
+  const [{ focus }] = useState(useSelection.getState);
   const units = unitsOf(state, focus?.mount, focus?.entry);
   const [text, setText] = useState('');
-  const [chosen, setChosen] = useState(String(selection.entry && selection.span ? units.length - 1 : 0));
+  const [chosen, setChosen] = useState(() => String(placeNow().file?.readable ? units.length - 1 : 0));
   const go = (): void => {
     const { start, end, size, first, file } = units[Number(chosen)];
     const number = parseOffset(text);
@@ -47,6 +52,7 @@ export function GoTo(): ReactNode {
       throw new Error(`${grouped(number)} is out of range. These run from ${first} to ${grouped(last)}.`);
     const offset = start + (number - first) * size;
     jumpTo({ entry: file?.ref, span: { offset, length: Math.min(size, end - offset) } });
+    returnFocusTo(bytesElement);
   };
   return (
     <Dialog title="Go to" action="Go" onSubmit={go}>
@@ -66,4 +72,10 @@ export function GoTo(): ReactNode {
       />
     </Dialog>
   );
+}
+
+/** What can be counted in depends on the selected file, so that must be known first. */
+export function showGoTo(): Promise<void> | void {
+  const show = (): void => showDialog(<GoTo />);
+  return placeNow().waiting ? holdKeys(refreshFocus().then(show)) : show();
 }

@@ -19,6 +19,7 @@ import { markDrawn } from '../marks.ts';
 import { api, useImage } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import { jumpTo, sameEntry, stepTo, useSelection } from '../store/selection.ts';
+import { holdKeys } from '../store/type-ahead.ts';
 import { entryCommands, isEditable, remove, rename } from './entry-commands.tsx';
 import { TreeRowView } from './TreeRowView.tsx';
 import { useTreeDrop } from './use-tree-drop.ts';
@@ -111,7 +112,9 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
     event.preventDefault();
     // Deleting selects the folder above, so a held key would go on to delete that.
     if (key === 'Delete' && event.repeat) return;
-    attempt(() => (presses.current = presses.current.catch(() => undefined).then(() => press(key))));
+    const pressed = (presses.current = presses.current.catch(() => undefined).then(() => press(key)));
+    // What follows F2 is for the dialog that it opens, and Ctrl+Z after Delete must find the deletion made.
+    attempt(() => (key === 'F2' || key === 'Delete' ? holdKeys(pressed) : pressed));
   };
   const onClick = (event: MouseEvent): void => {
     const row = rowOf(event);

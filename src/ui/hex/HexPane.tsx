@@ -1,18 +1,18 @@
 import { Crosshair, Ellipsis, FileDigit } from 'lucide-react';
-import { useMemo, useRef, useState, type ReactNode } from 'react';
-import type { Range } from '../../core/bytes/source.ts';
+import { useEffect, useMemo, useRef, type ReactNode } from 'react';
+import { useShallow } from 'zustand/shallow';
 import { HEX_BYTES } from '../../workers/client/shared.ts';
 import { Button } from '../common/Button.tsx';
 import { MenuButton } from '../common/Menu.tsx';
 import { PaneBar, Spacer, Untrusted } from '../common/Parts.tsx';
-import { GoTo } from '../dialogs/GoTo.tsx';
+import { showGoTo } from '../dialogs/GoTo.tsx';
 import { hasBytes } from '../files/entry-commands.tsx';
 import { useSize } from '../hooks/use-size.ts';
-import { showDialog } from '../store/dialogs.ts';
 import { useImage } from '../store/images.ts';
 import { jumpTo, useSelection } from '../store/selection.ts';
 import { byteCommands } from './byte-commands.ts';
 import { Geometry } from './geometry.ts';
+import { hexPlace, useHex } from './hex-state.ts';
 import { HexView } from './HexView.tsx';
 
 const SCROLLBAR_WIDTH = 12;
@@ -31,25 +31,17 @@ export function HexPane(): ReactNode {
   const focusedRef = useRef(false);
   const { width } = useSize(pane);
   const imageSize = useImage(({ state }) => state.size);
-  const selection = useSelection((state) => state.selection);
-  const focus = useSelection((state) => state.focus);
-  /** Files picked from now on are shown by themselves. */
-  const [sticky, setSticky] = useState(false);
+  const { focus, selection } = useSelection(useShallow(({ focus, selection }) => ({ focus, selection })));
+  const sticky = useHex((state) => state.sticky);
+  useEffect(() => () => useHex.setState(useHex.getInitialState(), true), []);
 
   const entry = focus?.entry && hasBytes(focus.entry) ? focus.entry : undefined;
-  const file = focus?.selection.entry && (focus.selection.span || sticky) ? entry : undefined;
+  const { file, span, waiting } = hexPlace({ focus, selection }, sticky);
   const size = file?.readable ?? imageSize;
   const geometry = useMemo(() => new Geometry(size, width - SCROLLBAR_WIDTH), [size, width]);
 
-  // Bytes can be shown at once. Where an entry lies, and so whether the view switches, is known a moment later.
-  let span: Range | undefined;
-  if (selection.span && !selection.entry === !file && (!file || selection.entry?.path === file.ref.path))
-    span = selection.span;
-  else if (focus?.selection === selection && (file || focus.offset !== undefined))
-    span = { offset: file ? 0 : (focus.offset ?? 0), length: 1 };
-
   const toggle = (): void => {
-    setSticky(!file);
+    useHex.setState({ sticky: !file });
     if (!file) jumpTo({ entry: entry?.ref, span: { offset: focus?.fileOffset ?? 0, length: 1 } });
     else jumpTo(focus?.selection.span && focus.ranges.length > 0 ? { span: focus.ranges[0] } : { entry: file.ref });
   };
@@ -71,7 +63,7 @@ export function HexPane(): ReactNode {
         >
           File only
         </Button>
-        <Button icon={Crosshair} hint="Go to an offset, sector or block (Ctrl+G)" onPress={() => showDialog(<GoTo />)}>
+        <Button icon={Crosshair} hint="Go to an offset, sector or block (Ctrl+G)" onPress={showGoTo}>
           Go to
         </Button>
         <MenuButton
@@ -85,7 +77,7 @@ export function HexPane(): ReactNode {
         <HexView
           key={file ? `${file.ref.mount} ${file.ref.path} ${file.record}` : ''}
           file={file?.ref}
-          {...{ size, span, geometry, focusedRef }}
+          {...{ size, span, waiting, geometry, focusedRef }}
         />
       )}
     </section>

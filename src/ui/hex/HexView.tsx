@@ -9,8 +9,6 @@ import {
   type RefObject,
 } from 'react';
 import type { HexWindow } from '../../analysis/hex-window.ts';
-import type { EntryRef } from '../../analysis/refs.ts';
-import type { Range } from '../../core/bytes/source.ts';
 import { roundDown, roundUp } from '../../workers/client/shared.ts';
 import { ContextMenu, type Point } from '../common/Menu.tsx';
 import { Empty } from '../common/Parts.tsx';
@@ -20,16 +18,13 @@ import { markDrawn } from '../marks.ts';
 import { useImage } from '../store/images.ts';
 import { useSelection } from '../store/selection.ts';
 import { byteCommands } from './byte-commands.ts';
-import { HEX_ROW_HEIGHT, type Geometry } from './geometry.ts';
+import { HEX_ROW_HEIGHT } from './geometry.ts';
+import { useHex } from './hex-state.ts';
 import { HexRow } from './HexRow.tsx';
 import { Highlight, type Viewport } from './Highlight.tsx';
-import { useHexInput } from './use-hex-input.ts';
+import { useHexInput, type HexContext } from './use-hex-input.ts';
 
-interface HexViewProps {
-  readonly file?: EntryRef;
-  readonly size: number;
-  readonly span?: Range;
-  readonly geometry: Geometry;
+interface HexViewProps extends Omit<HexContext, 'caret' | 'scroller'> {
   /** Whether the view that this one replaces had the focus. */
   readonly focusedRef: RefObject<boolean>;
 }
@@ -39,7 +34,7 @@ const OVERSCAN_ROWS = 4;
 const covers = (data: HexWindow | undefined, offset: number): data is HexWindow =>
   data !== undefined && offset >= data.offset && offset < data.offset + data.bytes.length;
 
-export function HexView({ file, size, span, geometry, focusedRef }: HexViewProps): ReactNode {
+export function HexView({ file, size, span, waiting, geometry, focusedRef }: HexViewProps): ReactNode {
   const { perRow } = geometry;
   const rowCount = Math.ceil(size / perRow);
   const { scroller, spacer, shift, offset: scrolled, height } = useScroller(rowCount * HEX_ROW_HEIGHT);
@@ -65,7 +60,8 @@ export function HexView({ file, size, span, geometry, focusedRef }: HexViewProps
   }, [edited, engine, file, missing, shown.length, shown.offset, size]);
 
   const caret = selection.caret ?? span?.offset ?? roundUp(scrolled / HEX_ROW_HEIGHT, 1) * perRow;
-  const { column, digit, handlers } = useHexInput({ file, size, span, caret, geometry, scroller });
+  const { column, digit } = useHex();
+  const handlers = useHexInput({ file, size, span, waiting, caret, geometry, scroller });
 
   // The top byte stays in place when the rows change width, and a selection from another pane comes into view.
   const placed = useRef({ perRow, scrolled, selection: undefined as unknown });

@@ -8,10 +8,12 @@ import { saveBytes } from '../actions/save.ts';
 import type { Command, Commands } from '../common/Menu.tsx';
 import { showHashes } from '../dialogs/Hash.tsx';
 import { prompt } from '../dialogs/Prompt.tsx';
+import { returnFocusTo } from '../store/dialogs.ts';
 import { api } from '../store/images.ts';
 import { tell } from '../store/notices.ts';
-import { stepTo } from '../store/selection.ts';
+import { stepTo, useSelection } from '../store/selection.ts';
 import type { HexColumn } from './geometry.ts';
+import { bytesElement } from './hex-state.ts';
 
 /** Selected bytes of the image, or of `entry` in its logical order. */
 export type Bytes = Target & { readonly span: Range };
@@ -28,9 +30,16 @@ export async function pasteBytes({ entry, span: { offset } }: Bytes, text: strin
   const data = column === 'digits' ? Uint8Array.from(parseHex(text)) : encodeUtf8(text);
   if (data.length === 0) return;
   const pasted = { entry, span: { offset, length: data.length } };
+  const { selection } = useSelection.getState();
   await api().editing.overwrite('Paste', pasted, data);
-  stepTo({ ...pasted, from: 'hex' });
+  if (useSelection.getState().selection === selection) stepTo({ ...pasted, from: 'hex' });
 }
+
+/** After a dialog has written bytes, the keyboard is in the hex view. */
+const thenType =
+  (write: (text: string) => Promise<void>) =>
+  (text: string): Promise<void> =>
+    write(text).then(() => returnFocusTo(bytesElement));
 
 export function byteCommands(bytes: Bytes | undefined): Commands {
   const run = (action: (bytes: Bytes) => unknown): Pick<Command, 'disabled' | 'run'> => ({
@@ -47,7 +56,7 @@ export function byteCommands(bytes: Bytes | undefined): Commands {
       action: 'Overwrite',
       mono: true,
       hint: 'Such as 55 AA, or a C array.',
-      onSubmit: (text) => pasteBytes(target, text, 'digits'),
+      onSubmit: thenType((text) => pasteBytes(target, text, 'digits')),
     });
   const fill = (target: Bytes): void =>
     prompt({
@@ -57,7 +66,7 @@ export function byteCommands(bytes: Bytes | undefined): Commands {
       initial: '00',
       mono: true,
       hint: 'It repeats to the end of the selection.',
-      onSubmit: (text) => api().editing.overwrite('Fill', target, Uint8Array.from(parseHex(text))),
+      onSubmit: thenType((text) => api().editing.overwrite('Fill', target, Uint8Array.from(parseHex(text)))),
     });
   return [
     (Object.keys(STYLES) as CopyStyle[]).map((style) => ({

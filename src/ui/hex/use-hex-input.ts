@@ -1,13 +1,16 @@
-import { useEffect, useRef, useState, type ClipboardEvent, type KeyboardEvent, type PointerEvent } from 'react';
+import { useEffect, useRef, type ClipboardEvent, type KeyboardEvent, type PointerEvent } from 'react';
+import { flushSync } from 'react-dom';
 import type { EntryRef } from '../../analysis/refs.ts';
 import type { Range } from '../../core/bytes/source.ts';
-import { contains, encodeUtf8, endOf, roundDown } from '../../workers/client/shared.ts';
+import { contains, endOf, roundDown } from '../../workers/client/shared.ts';
 import type { Scroller } from '../hooks/scroller.ts';
-import { api } from '../store/images.ts';
-import { attempt } from '../store/notices.ts';
-import { jumpTo, stepTo, useSelection } from '../store/selection.ts';
+import { attempt, complain } from '../store/notices.ts';
+import { jumpTo, refreshFocus, stepTo } from '../store/selection.ts';
+import { canWait, holdKeys, keep } from '../store/type-ahead.ts';
 import { copyBytes, pasteBytes } from './byte-commands.ts';
 import { HEX_ROW_HEIGHT, type Geometry, type HexColumn } from './geometry.ts';
+import { dropDigit, useHex } from './hex-state.ts';
+import { NOWHERE, typeAt } from './typing.ts';
 
 export interface HexContext {
   /** The file that is shown by itself, if any. */
@@ -16,31 +19,29 @@ export interface HexContext {
   /** The selection in the offsets shown, and the end of it that moves. */
   readonly span?: Range;
   readonly caret: number;
+  /** See `HexPlace`. */
+  readonly waiting?: boolean;
   readonly geometry: Geometry;
   readonly scroller: Scroller;
 }
 
-interface HexInput {
-  readonly column: HexColumn;
-  /** The first digit of a byte that is being typed. */
-  readonly digit?: string;
-  readonly handlers: {
-    onKeyDown(event: KeyboardEvent): void;
-    onPaste(event: ClipboardEvent): void;
-    onPointerDown(event: PointerEvent<HTMLElement>): void;
-    onPointerMove(event: PointerEvent<HTMLElement>): void;
-    onLostPointerCapture(): void;
-  };
+interface HexHandlers {
+  onKeyDown(event: KeyboardEvent): void;
+  onPaste(event: ClipboardEvent): void;
+  onPointerDown(event: PointerEvent<HTMLElement>): void;
+  onPointerMove(event: PointerEvent<HTMLElement>): void;
+  onLostPointerCapture(): void;
 }
 
 const DRAG_SCROLL_MS = 40;
 
+function postpone(event: Parameters<typeof keep>[0]): void {
+  keep(event);
+  attempt(() => holdKeys(refreshFocus()));
+}
+
 /** Mouse and keyboard for the hex view: selection as in a text editor, and typing over bytes. */
-export function useHexInput({ file, size, span, caret, geometry, scroller }: HexContext): HexInput {
-  const [column, setColumn] = useState<HexColumn>('digits');
-  const selection = useSelection((state) => state.selection);
-  const [typed, setTyped] = useState<{ digit: string; selection: object }>();
-  const digit = typed?.selection === selection ? typed.digit : undefined;
+export function useHexInput({ file, size, span, waiting, caret, geometry, scroller }: HexContext): HexHandlers {
   const drag = useRef<{ anchor: number; column: HexColumn; x: number; y: number; timer: number }>(undefined);
   useEffect(() => () => clearInterval(drag.current?.timer), []);
   const { perRow } = geometry;
@@ -60,17 +61,16 @@ export function useHexInput({ file, size, span, caret, geometry, scroller }: Hex
   const moveCaret = (to: number, extend: boolean): void => {
     scroller.reveal(Math.floor(select(extend ? anchor : NaN, to) / perRow) * HEX_ROW_HEIGHT, HEX_ROW_HEIGHT);
   };
-  const write = (bytes: Uint8Array): void => {
-    const offset = span?.offset ?? caret;
-    attempt(() => api().editing.overwrite('Overwrite', { entry: file, span: { offset, length: bytes.length } }, bytes));
-    moveCaret(offset + bytes.length, false);
-  };
   const type = (char: string): boolean => {
-    if (column === 'text') write(encodeUtf8(char));
-    else if (!/[\da-f]/i.test(char)) return false;
-    else if (digit) write(Uint8Array.of(parseInt(digit + char, 16)));
-    else setTyped({ digit: char.toUpperCase(), selection });
+    const { column } = useHex.getState();
+    if (char === '?' && (column === 'digits' || !span)) return false;
+    if (span && size > 0) typeAt({ entry: file, span }, char, size, (to) => moveCaret(to, false));
+    else complain(NOWHERE);
     return true;
+  };
+  const switchColumn = (): void => {
+    dropDigit();
+    useHex.setState(({ column }) => ({ column: column === 'digits' ? 'text' : 'digits' }));
   };
 
   const press = ({ key, shiftKey, ctrlKey, metaKey, altKey }: KeyboardEvent): boolean => {
@@ -87,12 +87,13 @@ export function useHexInput({ file, size, span, caret, geometry, scroller }: Hex
       Home: command ? 0 : roundDown(caret, perRow),
       End: command ? size : roundDown(caret, perRow) + perRow - 1,
     };
-    if (key in targets && !altKey) moveCaret(targets[key], shiftKey);
-    else if (command && key === 'a') select(0, size);
+    if (key in targets && !altKey && size > 0) moveCaret(targets[key], shiftKey);
+    else if (command && key === 'a' && size > 0) select(0, size);
     else if (command && key === 'c' && span) attempt(() => copyBytes({ entry: file, span }, 'hex'));
-    else if (key === 'Enter') setColumn(column === 'digits' ? 'text' : 'digits');
-    else if (key === 'Escape' || key === 'Backspace') setTyped(undefined);
-    else return span !== undefined && !command && [...key].length === 1 && type(key);
+    else if (key === 'Enter') switchColumn();
+    else if (key === 'Escape' || key === 'Backspace' || (command && key === 'z' && useHex.getState().digit))
+      useHex.setState({ digit: undefined });
+    else return !command && [...key].length === 1 && type(key);
     return true;
   };
 
@@ -116,20 +117,24 @@ export function useHexInput({ file, size, span, caret, geometry, scroller }: Hex
     followDrag();
   };
 
-  const handlers: HexInput['handlers'] = {
+  return {
     onKeyDown(event) {
-      if (size > 0 && press(event)) event.preventDefault();
+      if (waiting && canWait(event.nativeEvent)) return postpone(event.nativeEvent);
+      // Each key starts from what the one before left, however soon it comes.
+      if (flushSync(() => press(event))) event.preventDefault();
     },
     onPaste(event) {
       const text = event.clipboardData.getData('text');
-      if (span) attempt(() => pasteBytes({ entry: file, span }, text, column));
+      if (waiting) postpone(event.nativeEvent);
+      else if (span) attempt(() => holdKeys(pasteBytes({ entry: file, span }, text, useHex.getState().column)));
+      else complain(NOWHERE);
     },
     onPointerDown(event) {
       const { clientX: x, clientY: y, currentTarget: element } = event;
       if (size === 0 || x - element.getBoundingClientRect().left >= element.clientWidth) return;
       const hit = byteAt(x, y);
       if (event.button !== 0 && (event.button !== 2 || (span && contains(span, hit.offset)))) return;
-      setColumn(hit.column);
+      useHex.setState({ column: hit.column });
       const to = select(event.shiftKey ? anchor : NaN, hit.offset, jumpTo);
       if (event.button !== 0 || event.pointerType === 'touch') return;
       element.setPointerCapture(event.pointerId);
@@ -152,5 +157,4 @@ export function useHexInput({ file, size, span, caret, geometry, scroller }: Hex
       drag.current = undefined;
     },
   };
-  return { column, digit, handlers };
 }

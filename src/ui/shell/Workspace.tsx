@@ -23,8 +23,10 @@ function FocusKeeper(): ReactNode {
   );
   useEffect(() => {
     // An edit may start the index afresh. The file stays on show meanwhile, so that typing in it can go on.
-    const shown = useSelection.getState().focus?.entry?.ref;
+    const now = useSelection.getState();
+    const shown = now.focus?.entry?.ref;
     if (error) complain(error);
+    else if (now.focus?.selection === now.selection && data?.selection !== now.selection) return;
     else if (!data?.pending || shown?.path !== data.selection.entry?.path) useSelection.setState({ focus: data });
   }, [data, error]);
   return null;

@@ -1,11 +1,13 @@
 import { useEffect, useState } from 'react';
+import { flushSync } from 'react-dom';
 import { carriesFiles, openDropped } from '../actions/drop.ts';
 import { pickImage } from '../actions/open.tsx';
 import { downloadImage } from '../actions/save.ts';
-import { GoTo } from '../dialogs/GoTo.tsx';
+import { showGoTo } from '../dialogs/GoTo.tsx';
 import { Keys } from '../dialogs/Keys.tsx';
+import { bytesElement } from '../hex/hex-state.ts';
 import { useUpdate } from '../offline.ts';
-import { showDialog, useDialogs } from '../store/dialogs.ts';
+import { returnFocusTo, showDialog, useDialogs } from '../store/dialogs.ts';
 import { api, isUnsaved, shownImage, useImages } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import { retrace } from '../store/selection.ts';
@@ -26,7 +28,7 @@ const SHORTCUTS: Readonly<Record<string, { run: () => unknown; always?: boolean;
   'Ctrl+o': { run: pickImage, always: true, typing: true },
   'Ctrl+s': { run: downloadImage, typing: true },
   'Ctrl+f': { run: showSearch, typing: true },
-  'Ctrl+g': { run: () => showDialog(<GoTo />), typing: true },
+  'Ctrl+g': { run: showGoTo, typing: true },
   'Ctrl+z': { run: () => api().editing.undo() },
   'Ctrl+Shift+z': { run: redo },
   'Ctrl+y': { run: redo },
@@ -56,7 +58,14 @@ function onKeyDown(event: KeyboardEvent): void {
   )
     return;
   event.preventDefault();
-  attempt(shortcut.run);
+  // What it opens has the focus before the next key comes.
+  flushSync(() => attempt(shortcut.run));
+}
+
+function onFocusIn({ target }: FocusEvent): void {
+  if (!(target instanceof HTMLElement) || isHeldUp() || target.closest('.popover')) return;
+  // The hex view is replaced when it switches between the image and a file.
+  returnFocusTo(target === bytesElement() ? bytesElement : () => target);
 }
 
 function onBeforeUnload(event: BeforeUnloadEvent): void {
@@ -78,6 +87,7 @@ export function usePageEvents(): boolean {
       if (type === 'drop' && !defaultPrevented && !isHeldUp()) attempt(() => openDropped(dataTransfer));
     };
     addEventListener('keydown', onKeyDown, options);
+    addEventListener('focusin', onFocusIn, options);
     addEventListener('beforeunload', onBeforeUnload, options);
     addEventListener('dragover', onDrag, options);
     addEventListener('drop', onDrag, options);

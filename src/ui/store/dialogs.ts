@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { flushSync } from 'react-dom';
 import { create } from 'zustand';
 
 interface OpenDialog {
@@ -22,9 +23,26 @@ export function showDialog(content: ReactNode, onClose?: () => void): void {
   useDialogs.setState(({ stack }) => ({ stack: [...stack, { key: ++lastKey, content, onClose }] }));
 }
 
+/** Where the keyboard goes when a menu or the last dialog closes. */
+let home: (() => HTMLElement | null) | undefined;
+
+/** The page calls this for all that gets the focus outside dialogs and menus. A dialog may call it to hand over. */
+export function returnFocusTo(find: () => HTMLElement | null): void {
+  home = find;
+}
+
+/** Closes a dialog or menu, and has the focus back on return. Left to them, it rests on the body for a frame, and keys are lost. */
+export function closeOverlay(close: () => void): void {
+  flushSync(close);
+  if (useDialogs.getState().stack.length > 0) return;
+  const element = home?.();
+  (element?.isConnected ? element : document.querySelector<HTMLElement>('[data-pane]'))?.focus();
+}
+
 export function closeDialog(key: number): void {
   const { stack } = useDialogs.getState();
-  useDialogs.setState({ stack: stack.filter((dialog) => dialog.key !== key) });
+  if (stack.every((dialog) => dialog.key !== key)) return;
+  closeOverlay(() => useDialogs.setState({ stack: stack.filter((dialog) => dialog.key !== key) }));
   stack.find((dialog) => dialog.key === key)?.onClose?.();
 }
 

@@ -2,6 +2,7 @@ import { create } from 'zustand';
 import type { Inspection, Target } from '../../analysis/inspect.ts';
 import type { EntryRef } from '../../analysis/refs.ts';
 import type { Range } from '../../core/bytes/source.ts';
+import { api } from './images.ts';
 
 export interface Selection extends Target {
   /** The pane that made it. The others scroll to it. */
@@ -12,7 +13,7 @@ export interface Selection extends Target {
   readonly carved?: { readonly name: string; readonly extents: readonly Range[] };
 }
 
-interface SelectionState {
+export interface SelectionState {
   readonly selection: Selection;
   readonly back: readonly Selection[];
   readonly forward: readonly Selection[];
@@ -62,6 +63,19 @@ export function retrace(direction: 'back' | 'forward'): void {
 
 export function resetSelection(selection: Selection = {}): void {
   useSelection.setState({ selection, back: [], forward: [], focus: undefined, hovered: undefined });
+}
+
+/** Whether the focus tells of the selected entry, though perhaps of other bytes in it. */
+export function focusOn({ entry }: Selection, focus: SelectionState['focus']): boolean {
+  const same = (ref?: EntryRef): boolean => targetKey({ entry: ref }) === targetKey({ entry });
+  return focus?.entry !== undefined && (same(focus.entry.ref) || same(focus.selection.entry));
+}
+
+/** Brings the focus up to date, for a step that cannot go by an earlier one. */
+export async function refreshFocus(): Promise<void> {
+  const { selection } = useSelection.getState();
+  const inspection = await api().views.inspect({ entry: selection.entry, span: selection.span });
+  if (useSelection.getState().selection === selection) useSelection.setState({ focus: { ...inspection, selection } });
 }
 
 export const rootOf = (mount: number): EntryRef => ({ mount, path: '/', deleted: false, id: 0, record: -1 });

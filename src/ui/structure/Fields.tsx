@@ -8,6 +8,7 @@ import { Untrusted } from '../common/Parts.tsx';
 import { prompt } from '../dialogs/Prompt.tsx';
 import { api, useImage } from '../store/images.ts';
 import { jumpToBytes, useSelection } from '../store/selection.ts';
+import { holdKeys } from '../store/type-ahead.ts';
 
 const HINTS = {
   uint: 'A number, such as 7168 or 0x1C00.',
@@ -74,7 +75,7 @@ function FieldRow({
         )}
       </button>
       <span className="field-tools">
-        <Button icon={Pencil} label={`Edit ${name}`} onPress={() => editField(field)} />
+        <Button icon={Pencil} label={`Edit ${name}`} onPress={() => holdKeys(editField(field))} />
         {target !== undefined && target >= 0 && target < size && (
           <Link label={`Follow ${name} to ${hex(target)}`} onPress={() => jumpToBytes(target)}>
             <ArrowRight size={15} aria-hidden />
