@@ -229,11 +229,11 @@ test('bad input gets a message that names the cause', async ({ app, page }) => {
   await app.drop([app.scratch('missing.img')]);
   await expect(page.getByRole('alert')).toContainText('missing.img cannot be read');
 
-  const exfat = Buffer.alloc(4096);
-  exfat.write('\xEB\x76\x90EXFAT   ', 'latin1');
-  await app.open(app.write('card.img', exfat));
-  await expect(page.getByText('exFAT: not parsed')).toBeVisible();
-  await expect(app.hex).toContainText('EXFAT');
+  const apfs = Buffer.alloc(4096);
+  apfs.write('NXSB', 32);
+  await app.open(app.write('mac.img', apfs));
+  await expect(page.getByText('APFS: not parsed')).toBeVisible();
+  await expect(app.hex).toContainText('NXSB');
 });
 
 test('a source that changes on disk is noticed', async ({ app, page }) => {

@@ -4,14 +4,16 @@ import type { DeletedRow } from '../../workers/api/files.ts';
 import { byteSize } from '../../workers/client/shared.ts';
 import { saveDeleted } from '../actions/save.ts';
 import { Button } from '../common/Button.tsx';
-import { PaneBar, Spacer, StateBadge } from '../common/Parts.tsx';
+import { CertaintyBadge, PaneBar, Spacer, StateBadge } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
 import { useImage } from '../store/images.ts';
-import { DeepScanOffer } from './parts.tsx';
+import { emptyText } from './coverage.ts';
+import { Gaps } from './parts.tsx';
 
 const COLUMNS: readonly Column<DeletedRow>[] = [
   { title: 'Path', width: 'minmax(120px, 2fr)', cell: ({ path }) => path },
   { title: 'Recovery', width: '72px', cell: ({ state }) => <StateBadge state={state} /> },
+  { title: 'Certainty', width: '72px', cell: ({ certainty }) => <CertaintyBadge certainty={certainty} /> },
   { title: 'Size', width: '72px', className: 'number', cell: ({ size }) => byteSize(size) },
   {
     title: 'Modified',
@@ -25,25 +27,26 @@ const COLUMNS: readonly Column<DeletedRow>[] = [
 
 export function Deleted(): ReactNode {
   const count = useImage(({ state }) => state.counts.deleted);
-  const surveyed = useImage(({ state }) => state.surveyed);
+  const outdated = useImage(({ state }) => state.outdated);
+  const empty = useImage(({ state }) =>
+    emptyText(state, 'recovery', 'No deleted files were found.', 'No deleted files were found in what was read.'),
+  );
   return (
     <>
       <PaneBar>
-        <Button look="plain" icon={FileArchive} disabled={count === 0} onPress={saveDeleted}>
+        <Button look="plain" icon={FileArchive} disabled={count === 0 || outdated} onPress={saveDeleted}>
           Save all as ZIP
         </Button>
-        <span className="clip muted">Pick a file to preview and save it.</span>
+        {count > 0 && <span className="clip muted">Pick a file to preview and save it.</span>}
         <Spacer />
-        <DeepScanOffer purpose="recovery" missing="Free space has not been searched for lost folders." />
+        <Gaps depth="recovery" />
       </PaneBar>
       <Table
         label="Deleted entries"
         columns={COLUMNS}
         load={({ files }, first, rows) => files.deleted(first, rows)}
         selects={({ ref }) => ({ entry: ref })}
-        empty={
-          surveyed ? 'No deleted files were found. Carved may still find content that has lost its name.' : 'Looking…'
-        }
+        empty={`${empty} Carved may still find content that has lost its name.`}
       />
     </>
   );

@@ -1,14 +1,14 @@
 import { ChevronDown, ChevronUp } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
 import { Tab, TabList, TabPanel, Tabs } from 'react-aria-components';
-import { grouped } from '../../workers/client/shared.ts';
-import type { ImageState } from '../../workers/state.ts';
+import type { ImageState, ScanState } from '../../workers/state.ts';
 import { Button } from '../common/Button.tsx';
 import { Spacer } from '../common/Parts.tsx';
 import { useImage } from '../store/images.ts';
 import { showTab, useView, type DockTab } from '../store/view.ts';
 import { Carved } from './Carved.tsx';
 import { Changes } from './Changes.tsx';
+import { countText, gapsIn } from './coverage.ts';
 import { Deleted } from './Deleted.tsx';
 import { Findings } from './Findings.tsx';
 import { FreeLists } from './FreeLists.tsx';
@@ -19,24 +19,44 @@ import { Timeline } from './Timeline.tsx';
 interface TabSpec {
   readonly title: string;
   readonly Pane: () => ReactNode;
-  readonly count?: (state: ImageState) => number | undefined;
+  readonly count?: (state: ImageState) => string | undefined;
 }
 
+const found = (scan?: ScanState, whole = true): string | undefined =>
+  scan && countText(scan.count, whole && scan.status === 'done');
+
 const TABS: Readonly<Record<DockTab, TabSpec>> = {
-  deleted: { title: 'Deleted', Pane: Deleted, count: ({ counts }) => counts.deleted },
+  deleted: {
+    title: 'Deleted',
+    Pane: Deleted,
+    count: (state) => countText(state.counts.deleted, !gapsIn(state, 'recovery')),
+  },
   lists: { title: 'Free lists', Pane: FreeLists },
-  findings: { title: 'Findings', Pane: Findings, count: ({ counts }) => counts.error + counts.warning + counts.note },
-  hidden: { title: 'Hidden data', Pane: HiddenData, count: ({ scans }) => scans.hidden?.count },
-  search: { title: 'Search', Pane: Search, count: ({ scans }) => scans.search?.count },
-  carved: { title: 'Carved', Pane: Carved, count: ({ scans }) => scans.carve?.count },
+  findings: {
+    title: 'Findings',
+    Pane: Findings,
+    count: (state) =>
+      countText(state.counts.error + state.counts.warning + state.counts.note, !gapsIn(state, 'integrity')),
+  },
+  hidden: {
+    title: 'Hidden data',
+    Pane: HiddenData,
+    count: (state) => found(state.scans.hidden, !gapsIn(state, 'survey')),
+  },
+  search: { title: 'Search', Pane: Search, count: ({ scans }) => found(scans.search) },
+  carved: { title: 'Carved', Pane: Carved, count: ({ scans }) => found(scans.carve) },
   timeline: { title: 'Timeline', Pane: Timeline },
-  changes: { title: 'Changes', Pane: Changes, count: ({ history }) => history.applied || undefined },
+  changes: {
+    title: 'Changes',
+    Pane: Changes,
+    count: ({ history }) => (history.applied > 0 ? countText(history.applied, true) : undefined),
+  },
 };
 
 function Count({ tab }: { readonly tab: DockTab }): ReactNode {
   const count = useImage(({ state }) => TABS[tab].count?.(state));
   const alarming = useImage(({ state }) => tab === 'findings' && state.counts.error > 0);
-  return count !== undefined && <span className={`count ${alarming ? 'error' : ''}`}>{grouped(count)}</span>;
+  return count !== undefined && <span className={`count ${alarming ? 'error' : ''}`}>{count}</span>;
 }
 
 export function Dock(): ReactNode {

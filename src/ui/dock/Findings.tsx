@@ -8,7 +8,8 @@ import { Table, type Column } from '../common/Table.tsx';
 import { previewEdit } from '../dialogs/PreviewEdit.tsx';
 import { useQuery } from '../hooks/use-query.ts';
 import { useImage } from '../store/images.ts';
-import { DeepScanOffer, OFFSET_COLUMN, selectRange } from './parts.tsx';
+import { emptyText, isParsed } from './coverage.ts';
+import { Gaps, OFFSET_COLUMN, selectRange } from './parts.tsx';
 
 const COLUMNS: readonly Column<FindingView>[] = [
   { title: 'Severity', width: '72px', cell: ({ severity }) => <span className={`badge ${severity}`}>{severity}</span> },
@@ -19,7 +20,11 @@ const COLUMNS: readonly Column<FindingView>[] = [
 
 export function Findings(): ReactNode {
   const { error, warning, note } = useImage(({ state }) => state.counts);
-  const surveyed = useImage(({ state }) => state.surveyed);
+  const checked = useImage(({ state }) => state.surveyed && isParsed(state));
+  const outdated = useImage(({ state }) => state.outdated);
+  const empty = useImage(({ state }) =>
+    emptyText(state, 'integrity', 'Nothing wrong was found.', 'Nothing wrong was found in what was checked.'),
+  );
   const [cursor, setCursor] = useState(0);
   const shown = Math.min(cursor, error + warning + note - 1);
   const current = useQuery(
@@ -31,10 +36,13 @@ export function Findings(): ReactNode {
     <>
       <PaneBar>
         <span className="muted clip" role="status">
-          {[counted(error, 'error'), counted(warning, 'warning'), counted(note, 'note')].join(', ')}
+          {Object.entries({ error, warning, note })
+            .filter(([, count]) => checked || count > 0)
+            .map(([noun, count]) => counted(count, noun))
+            .join(', ')}
         </span>
         <Spacer />
-        <DeepScanOffer purpose="integrity" missing="Checksums of file content have not been verified." />
+        <Gaps depth="integrity" />
       </PaneBar>
       <div className="split">
         <Table
@@ -44,7 +52,7 @@ export function Findings(): ReactNode {
           selects={selectRange}
           cursor={shown}
           onCursor={setCursor}
-          empty={surveyed ? 'Nothing wrong was found.' : 'Checking…'}
+          empty={empty}
         />
         {current && (
           <div className="side flowing" role="group" aria-label="The current finding" tabIndex={0}>
@@ -55,6 +63,8 @@ export function Findings(): ReactNode {
               <Button
                 look="plain"
                 icon={Wrench}
+                // It was worked out from bytes that have been edited since.
+                disabled={outdated}
                 onPress={() =>
                   previewEdit({
                     title: repair.label,

@@ -12,7 +12,8 @@ import { api, useImage } from '../store/images.ts';
 import { stepTo } from '../store/selection.ts';
 import { useView } from '../store/view.ts';
 import { Bars } from './Bars.tsx';
-import { LENGTH_COLUMN, OFFSET_COLUMN, ScanButton, selectRange, useAutoScan } from './parts.tsx';
+import { emptyText } from './coverage.ts';
+import { Gaps, LENGTH_COLUMN, OFFSET_COLUMN, ScanButton, selectRange, useAutoScan } from './parts.tsx';
 
 /** The map draws this many items on each side of the current one, at least. */
 const DRAWN_ITEMS = 100;
@@ -128,6 +129,7 @@ function ListWalk({
           {problem ?? list.about}
         </span>
         <Spacer />
+        <Gaps depth="survey" />
         <ScanButton name="residue" scan={scan}>
           Check for data
         </ScanButton>
@@ -155,13 +157,11 @@ export function FreeLists(): ReactNode {
   const volumes = useImage(({ state }) => state.volumes);
   const surveyed = useImage(({ state }) => state.surveyed);
   const { data: lists, error } = useQuery(({ evidence }) => (surveyed ? evidence.freeLists() : undefined), surveyed);
+  const none = useImage(({ state }) =>
+    emptyText(state, 'survey', 'This image has no free lists.', 'What was read has no free lists.'),
+  );
   const [chosen, setChosen] = useState(-1);
-  if (!lists?.length)
-    return (
-      <Empty>
-        {error ?? (lists ? 'This image has no free lists.' : 'Free lists are shown once indexing has finished.')}
-      </Empty>
-    );
+  if (!lists?.length) return <Empty>{error ?? (lists || !surveyed ? none : 'Reading the free lists…')}</Empty>;
   const number =
     chosen >= 0 && chosen < lists.length
       ? chosen

@@ -2,7 +2,9 @@ import type { ReactNode } from 'react';
 import type { HiddenRow } from '../../workers/api/evidence.ts';
 import { PaneBar, Spacer } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
-import { LENGTH_COLUMN, OFFSET_COLUMN, ScanButton, ScanStatus, selectRange, useAutoScan } from './parts.tsx';
+import { useImage } from '../store/images.ts';
+import { emptyText, gapsIn } from './coverage.ts';
+import { Gaps, LENGTH_COLUMN, OFFSET_COLUMN, ScanButton, ScanStatus, selectRange, useAutoScan } from './parts.tsx';
 
 const COLUMNS: readonly Column<HiddenRow>[] = [
   OFFSET_COLUMN,
@@ -13,17 +15,30 @@ const COLUMNS: readonly Column<HiddenRow>[] = [
 
 export function HiddenData(): ReactNode {
   const scan = useAutoScan('hidden');
+  const whole = useImage(({ state }) => !gapsIn(state, 'survey'));
+  const none = useImage(({ state }) =>
+    emptyText(
+      state,
+      'survey',
+      'Nothing is hidden: every place that should be empty holds only zeros.',
+      'Nothing is hidden in what was read.',
+    ),
+  );
   return (
     <>
       <PaneBar>
         <ScanButton name="hidden" scan={scan}>
           Look for hidden data
         </ScanButton>
-        <ScanStatus scan={scan} noun="place" />
+        {(whole || scan?.count !== 0) && <ScanStatus scan={scan} noun="place" />}
         <Spacer />
-        <span className="muted clip">
-          Slack, padding, reserved fields, gaps and unreachable blocks that are not zero.
-        </span>
+        {whole ? (
+          <span className="muted clip">
+            Slack, padding, reserved fields, gaps and unreachable blocks that are not zero.
+          </span>
+        ) : (
+          <Gaps depth="survey" />
+        )}
       </PaneBar>
       <Table
         label="Hidden data"
@@ -31,11 +46,7 @@ export function HiddenData(): ReactNode {
         load={({ evidence }, first, count) => evidence.hidden(first, count)}
         inputs={scan}
         selects={selectRange}
-        empty={
-          scan
-            ? scan.status === 'done' && 'Nothing is hidden: every place that should be empty holds only zeros.'
-            : 'This has not been looked for yet.'
-        }
+        empty={scan ? scan.status === 'done' && none : 'This has not been looked for yet.'}
       />
     </>
   );

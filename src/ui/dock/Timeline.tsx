@@ -7,7 +7,10 @@ import { Button } from '../common/Button.tsx';
 import { Empty, StateBadge } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
 import { useQuery } from '../hooks/use-query.ts';
+import { useImage } from '../store/images.ts';
 import { Bars } from './Bars.tsx';
+import { emptyText } from './coverage.ts';
+import { Gaps } from './parts.tsx';
 
 const BINS = 48;
 
@@ -27,8 +30,16 @@ export function Timeline(): ReactNode {
     ({ evidence }) => evidence.timeBins(BINS, span?.first, span && span.first + span.count),
     span,
   );
+  const none = useImage(({ state }) =>
+    emptyText(
+      state,
+      'survey',
+      'No entry in this image has a time. Some formats store none.',
+      'No entry that was read has a time.',
+    ),
+  );
   if (!bins) return null;
-  if (bins.length === 0 && !span) return <Empty>No entry in this image has a time. Some formats store none.</Empty>;
+  if (bins.length === 0 && !span) return <Empty>{none}</Empty>;
   const pick = (index: number): void => {
     setCursor(bins[index].first);
     setSpan(bins[index]);
@@ -52,6 +63,9 @@ export function Timeline(): ReactNode {
         <div className="button-row">
           <span className="muted grow">Pick a bar to zoom in and go to its events.</span>
           <Button icon={Maximize} label="Show all time" disabled={!span} onPress={() => setSpan(undefined)} />
+        </div>
+        <div className="button-row">
+          <Gaps depth="recovery" />
         </div>
         <Bars
           label="Events over time"

@@ -8,6 +8,7 @@ import type { Column } from '../common/Table.tsx';
 import { api, useImage } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import type { Selection } from '../store/selection.ts';
+import { gapsIn, type Depth } from './coverage.ts';
 
 /** Up to this size a scan takes about a second, so opening its tab starts it. */
 const AUTO_SCAN_BYTES = 512 * 2 ** 20;
@@ -35,7 +36,9 @@ export const useScan = (name: ScanName): ScanState | undefined => useImage(({ st
 export function useAutoScan(name: 'carve' | 'hidden' | 'residue'): ScanState | undefined {
   const scan = useScan(name);
   const start =
-    useImage(({ state }) => state.surveyed && state.size <= AUTO_SCAN_BYTES && state.jobs.length === 0) && !scan;
+    useImage(
+      ({ state }) => state.surveyed && !state.outdated && state.size <= AUTO_SCAN_BYTES && state.jobs.length === 0,
+    ) && !scan;
   useEffect(() => void (start && attempt(() => api().scanning[name]())), [name, start]);
   return scan;
 }
@@ -80,24 +83,24 @@ export function ScanButton({
   );
 }
 
-/** Offers the deep scans that have not run, and says what is missing without them. */
-export function DeepScanOffer({
-  purpose,
-  missing,
-}: {
-  readonly purpose: 'recovery' | 'integrity';
-  readonly missing: string;
-}): ReactNode {
-  const wanted = useImage(
-    ({ state }) => state.jobs.length === 0 && state.volumes.some(({ unscanned }) => unscanned?.purpose === purpose),
+/** Says what a tab's list leaves out, and offers the deep scans that it lacks. */
+export function Gaps({ depth }: { readonly depth: Depth }): ReactNode {
+  const gaps = useImage(({ state }) => gapsIn(state, depth));
+  const offered = useImage(
+    ({ state }) => state.jobs.length === 0 && state.volumes.some(({ unscanned }) => unscanned?.purpose === depth),
   );
-  if (!wanted) return null;
   return (
     <>
-      <span className="clip caution">{missing}</span>
-      <Button look="plain" icon={ScanSearch} onPress={() => api().control.explore(true)}>
-        Scan now
-      </Button>
+      {gaps && (
+        <span className="clip caution" title={gaps}>
+          {gaps}
+        </span>
+      )}
+      {offered && (
+        <Button look="plain" icon={ScanSearch} onPress={() => api().control.explore(true)}>
+          Scan now
+        </Button>
+      )}
     </>
   );
 }

@@ -43,6 +43,7 @@ function leaveFilter({ key, currentTarget, nativeEvent }: KeyboardEvent): void {
 
 function NoRows({ filtered }: { readonly filtered: boolean }): ReactNode {
   const indexed = useImage(({ state }) => state.indexed);
+  const halted = useImage(({ state }) => state.halted !== undefined);
   const volume = useImage(({ state }) => state.volumes[0]);
   if (volume.notParsed) {
     return (
@@ -55,7 +56,7 @@ function NoRows({ filtered }: { readonly filtered: boolean }): ReactNode {
       </>
     );
   }
-  if (!indexed) return 'Indexing…';
+  if (!indexed) return halted ? 'Indexing was stopped before the end.' : 'Indexing…';
   if (filtered) return 'Nothing matches the filter.';
   return volume.isTable
     ? 'The partition table has no partitions.'
