@@ -54,18 +54,22 @@ export class Session {
     return found;
   }
 
-  /** As `find`, but first brings the index as far as the entry needs: for a deleted one, as far as the one on show. */
+  /** Work that brings `disk` as far as the index now on show, so that it lacks no deleted file that the user sees. */
+  catchUp(): Work {
+    const { disk, shown } = this;
+    const scanned = disk.mounts.filter((_, number) => shown.mounts.at(number)?.scanned);
+    return (function* () {
+      yield* disk.runSurvey();
+      for (const mount of scanned) yield* mount.runScan();
+    })();
+  }
+
+  /** As `find`, but first brings the index as far as the entry needs. */
   async locate(ref: EntryRef): Promise<Found> {
     const { disk } = this;
     const mount = disk.mounts.at(ref.mount);
-    const scanned = this.shown.mounts.at(ref.mount)?.scanned;
-    function* work(): Work {
-      if (!mount) return;
-      if (!ref.deleted) return yield* mount.runIndex();
-      yield* mount.runSurvey();
-      if (scanned || !resolve(disk, ref)) yield* mount.runScan();
-    }
-    await this.run(undefined, work());
+    if (mount) await this.run(undefined, ref.deleted ? this.catchUp() : mount.runIndex());
+    if (mount && ref.deleted && !resolve(disk, ref)) await this.run(undefined, mount.runScan());
     // An edit may have landed since the work ended.
     return disk === this.disk ? this.find(ref) : this.locate(ref);
   }

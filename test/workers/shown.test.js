@@ -2,6 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { finish } from '../../src/core/work.ts';
 import { EditingApi } from '../../src/workers/api/editing.ts';
 import { FilesApi } from '../../src/workers/api/files.ts';
+import { SavingApi } from '../../src/workers/api/saving.ts';
 import { sourceOf as subjectSource } from '../../src/workers/api/subject.ts';
 import { ViewsApi } from '../../src/workers/api/views.ts';
 import { Session } from '../../src/workers/session.ts';
@@ -88,6 +89,12 @@ test('what is saved or hashed comes from the new index, even a file that only th
   expect(views.inspect({ entry: A_TXT }).entry.size).toBe(32);
   expect(text(bytesOf(await subjectSource(session, { entry: A_TXT })))).toBe('xxx');
   expect(text(bytesOf(await subjectSource(session, { entry: ref })))).toBe('found me');
+});
+
+test('a ZIP of the deleted files, asked for straight after typing, has all that are on show', async () => {
+  const { session, type } = scanned();
+  await type(3, 65);
+  expect(await (await new SavingApi(session).zip('deleted')).blob.text()).toMatch(/ound\.txt/i);
 });
 
 test('a file operation is never shown through the index from before it', async () => {

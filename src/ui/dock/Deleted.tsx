@@ -27,14 +27,13 @@ const COLUMNS: readonly Column<DeletedRow>[] = [
 
 export function Deleted(): ReactNode {
   const count = useImage(({ state }) => state.counts.deleted);
-  const outdated = useImage(({ state }) => state.outdated);
   const empty = useImage(({ state }) =>
     emptyText(state, 'recovery', 'No deleted files were found.', 'No deleted files were found in what was read.'),
   );
   return (
     <>
       <PaneBar>
-        <Button look="plain" icon={FileArchive} disabled={count === 0 || outdated} onPress={saveDeleted}>
+        <Button look="plain" icon={FileArchive} disabled={count === 0} onPress={saveDeleted}>
           Save all as ZIP
         </Button>
         {count > 0 && <span className="clip muted">Pick a file to preview and save it.</span>}

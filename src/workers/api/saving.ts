@@ -74,7 +74,7 @@ export class SavingApi {
     const { session } = this;
     async function* work(): Job<Zipped> {
       const { disk } = session;
-      yield* disk.runSurvey();
+      yield* what === 'deleted' || what.deleted ? session.catchUp() : disk.runSurvey();
       const top = what === 'deleted' ? undefined : session.find(what);
       const chosen = entriesWhere(disk, (mount, id) => {
         const { entries } = mount.index;
