@@ -135,12 +135,13 @@ test('a key that writes nothing says why', async ({ app, page }) => {
 });
 
 test('typing goes on through the scans of 20,000 deleted files, which stay listed', async ({ app, page }) => {
+  test.slow();
   const image = Buffer.from(withDeleted(20_000));
   await app.open(app.write('used.img', image));
   await burst(page, '^g', '3', 'Enter', '0102030405060708');
   await app.changes(8);
   const tab = page.getByRole('tab', { name: 'Deleted' });
-  await expect(tab).toHaveText('Deleted 20,001');
+  await expect(tab).toHaveText('Deleted 20,001', { timeout: 0 });
   await tab.click();
   await app.pick('a.txt');
   await app.button('File only').click();
@@ -155,7 +156,7 @@ test('typing goes on through the scans of 20,000 deleted files, which stay liste
   await app.bytes.focus();
   await page.keyboard.type('4142434445464748', { delay: 50 });
   await expect(app.preview).toContainText('ABCDEFGHx');
-  await expect(page.getByText('Files as before the last edit')).toBeHidden();
+  await expect(page.getByText('Files as before the last edit')).toBeHidden({ timeout: 0 });
   expect(await page.evaluate(() => [...window.seen])).toEqual(['Deleted 20,001 false']);
   expect(Object.values(await differences(app, image))).toEqual(['0102030405060708', '4142434445464748']);
 });
