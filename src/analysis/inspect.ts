@@ -132,7 +132,8 @@ export function structureAt(offset: number, place: Place | undefined): Structure
     offset: field.offset + mount.offset,
     target: field.target === undefined ? undefined : field.target + mount.offset,
   }));
-  return { ...structure, offset: structure.offset + mount.offset, fields };
+  const links = structure.links?.map((link) => ({ ...link, offset: link.offset + mount.offset }));
+  return { ...structure, offset: structure.offset + mount.offset, fields, links };
 }
 
 export function blockText({ volume: { blocks }, offset: start }: Mount, offset: number): string | undefined {

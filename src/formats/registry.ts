@@ -1,5 +1,6 @@
 import { elifs } from './elifs/index.ts';
 import { ember } from './ember/index.ts';
+import { ext } from './ext/index.ts';
 import { fatSl } from './fat-sl/index.ts';
 import { fat } from './fat/index.ts';
 import type { Format } from '../core/model/format.ts';
@@ -9,7 +10,7 @@ import { sffs } from './sffs/index.ts';
 import { sfs } from './sfs/index.ts';
 import { recognised, unknown } from './unparsed/index.ts';
 
-export const FILE_SYSTEMS: readonly Format[] = [fat, fatSl, elifs, sfs, sffs, ember, ntfs];
+export const FILE_SYSTEMS: readonly Format[] = [fat, fatSl, elifs, sfs, sffs, ember, ntfs, ext];
 
 export const TABLES: readonly Format[] = [gpt, mbr];
 

@@ -21,12 +21,19 @@ export interface Field extends Range {
   readonly coding: Coding;
 }
 
+/** A related place that no field points to, such as the home of a block in a journal. */
+export interface Link {
+  readonly label: string;
+  readonly offset: number;
+}
+
 /** One on-disk record, decoded. In a long array, each element is a structure of its own. */
 export interface Structure extends Range {
   readonly title: string;
   readonly fields: readonly Field[];
   /** A sentence on what the record means as a whole. */
   readonly summary?: string;
+  readonly links?: readonly Link[];
   /** The entry that the record is about, where that is not the region's owner: the file of a directory entry. */
   readonly entry?: number;
 }

@@ -90,10 +90,6 @@ const SIGNATURES: readonly Signature[] = [
   ]),
   // HFS+ inside a wrapper of the older HFS.
   fileSystem('hfs+', 'HFS+', [[1148, 'H+']], { confirm: (source) => holds(source, 1024, 'BD') }),
-  fileSystem('ext', 'ext2/3/4', [[1080, '\x53\xef']], {
-    // Blocks of at most 64 KiB, and a revision that exists.
-    confirm: (source) => numberAt(source, 1048, 4) <= 6 && numberAt(source, 1100, 4) <= 1,
-  }),
 ];
 
 export interface Match extends Range {

@@ -88,7 +88,7 @@ function FieldRow({
 
 /** A record and its fields. `at` is the selected byte, if it is in the record. */
 export function Fields({ structure, at }: { readonly structure: Structure; readonly at?: number }): ReactNode {
-  const { title, summary, offset, length, fields } = structure;
+  const { title, summary, offset, length, fields, links = [] } = structure;
   useEffect(() => light, [offset]);
   return (
     <div className="record">
@@ -105,6 +105,11 @@ export function Fields({ structure, at }: { readonly structure: Structure; reado
           <Untrusted>{summary}</Untrusted>
         </p>
       )}
+      {links.map((link) => (
+        <p key={link.label}>
+          <Link onPress={() => jumpToBytes(link.offset)}>{link.label}</Link>
+        </p>
+      ))}
       <ul aria-label="Fields">
         {fields.map((field, i) => (
           <FieldRow key={i} field={field} base={offset} current={at !== undefined && contains(field, at)} />

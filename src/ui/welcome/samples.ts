@@ -41,4 +41,9 @@ export const SAMPLES: readonly Sample[] = [
     title: 'Ember',
     lookFor: 'No folders: browse by tag. Look in the bin, and follow the garbage stack.',
   },
+  {
+    file: 'ext4.img',
+    title: 'ext4',
+    lookFor: 'Deleted photos that only the journal remembers, and links from each of its blocks to their homes.',
+  },
 ];
