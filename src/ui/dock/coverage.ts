@@ -6,7 +6,7 @@ export type Depth = 'survey' | 'recovery' | 'integrity';
 
 const UNSCANNED = {
   recovery: 'Free space has not been searched for lost files and folders.',
-  integrity: 'Checksums of file content have not been verified.',
+  integrity: 'The content of files has not been checked.',
 };
 
 const nameOf = ({ partition, title }: VolumeState): string => (partition ? `${partition} (${title})` : title);
