@@ -7,12 +7,11 @@ import { Editor } from '../../src/disk/editing/editor.ts';
 import { ROOT } from '../../src/core/model/entries.ts';
 import { Refusal } from '../../src/core/refusal.ts';
 import { finish } from '../../src/core/work.ts';
-import { acting, file, noise, NOW, open } from '../support/images.js';
+import { CASES, damage, harm, SEED, targetsOf } from '../support/damage.js';
+import { acting, file, noise, NOW } from '../support/images.js';
 import { livedIn, SUBJECTS } from '../support/subjects.js';
 
-// `npm run fuzz` raises FUZZ_CASES. The cases are shared out over the subjects.
-const RUNS = Math.ceil(Number(process.env.FUZZ_CASES ?? 3000) / SUBJECTS.length);
-const SEED = Number(process.env.SEED ?? 1);
+const RUNS = Math.ceil(CASES / SUBJECTS.length);
 
 /** Stands in for time and memory: it counts what is read, and stops a parser that runs away. */
 class MeteredSource extends MemorySource {
@@ -23,40 +22,6 @@ class MeteredSource extends MemorySource {
     if (this.budget < 0) throw new Error('read out of all proportion to the image');
     super.copyTo(target, offset);
   }
-}
-
-/** Offsets worth damaging: metadata, and in long tables mostly the part in use. */
-function targetsOf(bytes) {
-  const targets = [];
-  for (const { index, offset, source } of open(bytes).disk.mounts) {
-    for (const region of index.regions().within(0, source.size, ['metadata', 'deleted', 'unparsed'])) {
-      const start = offset + region.offset;
-      const length = region.kind === 'metadata' ? region.length : Math.min(region.length, 64);
-      for (let at = start, taken = 0; at < start + length && taken < 1500; at++) {
-        if (at < start + 64 || bytes.subarray(at - 4, at + 4).some(Boolean)) taken += Math.sign(targets.push(at));
-      }
-    }
-  }
-  return targets;
-}
-
-const harm = fc.record({
-  how: fc.constantFrom('flip', 'flip', 'byte', 'small', 'zero', 'ones', 'copy', 'truncate'),
-  target: fc.noBias(fc.nat()),
-  value: fc.noBias(fc.nat(255)),
-  length: fc.constantFrom(1, 2, 4, 8, 32, 512),
-});
-
-function damage(image, targets, { how, target, value, length }) {
-  const at = targets[target % targets.length];
-  if (at >= image.size) return;
-  if (how === 'truncate') return image.resize(Math.max(1, Math.min(image.size, at + value * (length - 1))));
-  const bytes = image.read(at, length);
-  if (how === 'flip') bytes[0] ^= 1 << (value % 8);
-  else if (how === 'byte' || how === 'small') bytes[0] = how === 'byte' ? value : value % 12;
-  else if (how === 'copy') image.readInto(targets[(target + value * 8) % targets.length], bytes);
-  else bytes.fill(how === 'zero' ? 0 : 255);
-  image.write(at, bytes);
 }
 
 function readEverything({ index, volume, source }, offsets) {
@@ -108,7 +73,7 @@ function tryEdits(editor, mount, pick) {
 describe.each(SUBJECTS)('$name', (subject) => {
   test(`survives ${RUNS} cases of damage`, () => {
     const bytes = livedIn(subject);
-    const targets = targetsOf(bytes);
+    const targets = [...targetsOf(bytes).values()].flat();
     const source = new MeteredSource(bytes);
     fc.assert(
       fc.property(fc.array(harm, { minLength: 1, maxLength: 6 }), fc.boolean(), (harms, forced) => {

@@ -1,6 +1,6 @@
 import { grouped } from '../bytes/display.ts';
-import type { Range } from '../bytes/source.ts';
-import { ValueColumn, type Rewind } from './columns.ts';
+import { overlap, type Range } from '../bytes/source.ts';
+import { markAll, ValueColumn, type Rewind } from './columns.ts';
 import { LIMITS } from './limits.ts';
 
 /** An error: data is unreachable, cross-linked, cut short or fails its checksum, or a structure is broken. */
@@ -12,6 +12,8 @@ export interface Repair {
   readonly label: string;
   readonly action: string;
   readonly values?: readonly number[];
+  /** It frees nothing and rests only on the structure that it mends, so it is safe even if the index is unfinished. */
+  readonly local?: boolean;
 }
 
 export interface Finding extends Range {
@@ -23,22 +25,31 @@ export interface Finding extends Range {
   /** The entries that it affects. */
   readonly entries?: readonly number[];
   readonly repair?: Repair;
+  /** Live entries may be missing from the index because of it, as when a folder cannot be read to its end. */
+  readonly hides?: boolean;
 }
 
 /** The findings of one volume. Past the limit for a code, they are only counted. */
 export class FindingList {
   private readonly listed = new ValueColumn<Finding>();
   private readonly damaged = new ValueColumn<number>();
+  private readonly hiding = new ValueColumn<Finding>();
   private counts = new Map<string, number>();
 
   get count(): number {
     return this.listed.length;
   }
 
+  /** If live entries may be missing from the index, the sentence that says why. Nothing may then be freed or allocated. */
+  get unfinished(): string | undefined {
+    return this.hiding.values()[0]?.message;
+  }
+
   add(finding: Finding): void {
     const count = (this.counts.get(finding.code) ?? 0) + 1;
     this.counts.set(finding.code, count);
     if (count <= LIMITS.findingsPerCode) this.listed.push(finding);
+    if (finding.hides && this.hiding.length === 0) this.hiding.push(finding);
     if (finding.severity === 'error') for (const entry of finding.entries ?? []) this.damaged.push(entry);
   }
 
@@ -51,8 +62,23 @@ export class FindingList {
     return new Set(this.damaged.values());
   }
 
+  /** A repair is left out where it would rest on an unfinished index, or change what has two owners. */
   all(): Finding[] {
-    const findings = this.listed.values();
+    const listed = this.listed.values();
+    const crossLinks = listed.filter(({ code }) => code.endsWith('.cross-link'));
+    const shared = new Set(crossLinks.flatMap(({ entries = [] }) => entries));
+    const findings = listed.map((finding) => {
+      const { repair, entries = [], message } = finding;
+      const withheld = (reason: string): Finding => ({
+        ...finding,
+        repair: undefined,
+        message: `${message} No repair is offered while ${reason}.`,
+      });
+      if (!repair) return finding;
+      if (!repair.local && this.hiding.length > 0) return withheld('part of the volume could not be read');
+      const crossed = entries.some((id) => shared.has(id)) || crossLinks.some((link) => overlap(link, finding));
+      return crossed ? withheld('it is cross-linked') : finding;
+    });
     for (const [code, count] of this.counts) {
       if (count <= LIMITS.findingsPerCode) continue;
       const { severity, offset, length } = findings.findLast((finding) => finding.code === code) as Finding;
@@ -63,10 +89,9 @@ export class FindingList {
   }
 
   mark(): Rewind {
-    const [listed, damaged, counts] = [this.listed.mark(), this.damaged.mark(), new Map(this.counts)];
+    const [rewind, counts] = [markAll([this.listed, this.damaged, this.hiding]), new Map(this.counts)];
     return () => {
-      listed();
-      damaged();
+      rewind();
       this.counts = new Map(counts);
     };
   }

@@ -32,7 +32,10 @@ export function reportCrossLinks(index: VolumeIndex, sharesData = false): void {
         const names = pair.map((claim) => nameOf(index, claim)).join(' and ');
         const message = `${names} both use ${counted(length, 'byte')} at volume offset ${hex(offset)}. At most one of them is right, and changing either would change the other.`;
         const entries = pair.map(({ owner }) => owner).filter((owner) => owner !== NONE);
-        index.report('error', `${index.family}.cross-link`, message, { offset, length }, { entries });
+        // A folder that runs into other metadata may list what is not its own, and lack what is.
+        const hides =
+          pair.every(({ kind }) => kind === 'metadata') && entries.some((id) => index.entries.isDirectory(id));
+        index.report('error', `${index.family}.cross-link`, message, { offset, length }, { entries, hides });
       }
     }
     if (end > reach[layer]) [furthest[layer], reach[layer]] = [id, end];

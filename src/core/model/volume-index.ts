@@ -11,7 +11,7 @@ import { RegionMap, type Gap } from './regions.ts';
 
 const NOT_INDEXED: Gap = { kind: 'unparsed', label: 'Not indexed yet' };
 
-type FindingExtras = Pick<Finding, 'entries' | 'repair'>;
+type FindingExtras = Pick<Finding, 'entries' | 'repair' | 'hides'>;
 
 /** All that is known about one volume, in the volume's own offsets. A format fills it; everything else reads it. */
 export class VolumeIndex {
@@ -63,7 +63,7 @@ export class VolumeIndex {
 
   private limit(name: string, message: string, at: Range): void {
     const code = `${this.family}.${name}`;
-    if (!this.findings.has(code)) this.report('error', code, message, at);
+    if (!this.findings.has(code)) this.report('error', code, message, at, { hides: name !== 'name-limit' });
   }
 
   /** Says what a range is for. Empty claims are ignored, and one that passes the end is cut there. */

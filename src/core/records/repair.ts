@@ -1,4 +1,5 @@
 import type { Overlay } from '../bytes/overlay.ts';
+import type { ByteSource } from '../bytes/source.ts';
 import { ascii } from '../bytes/text.ts';
 import type { Repair } from '../model/findings.ts';
 import { Refusal } from '../refusal.ts';
@@ -16,10 +17,23 @@ export const restoreMagic = (offset: number, magic: number): Repair => ({
   values: [offset, magic],
 });
 
+/** How many bytes of two magic numbers agree. */
+export const likeness = (a: Uint8Array, b: Uint8Array): number => a.filter((byte, i) => byte === b[i]).length;
+
 /** A free record over a damaged stretch joins the chain again and overwrites only the broken header. */
-export function bridge<H extends Head>(grammar: Grammar<H>, from: number, to: number): Repair | undefined {
+export function bridge<H extends Head>(
+  source: ByteSource,
+  grammar: Grammar<H>,
+  from: number,
+  to: number,
+): Repair | undefined {
   const size = to - from - FIXED_BYTES;
   if (size < 0 || size % grammar.alignment !== 0 || size > grammar.maxSize) return undefined;
+  // After a length that is too short, the place holds some file's data. A header shows by being wiped, or by its magic.
+  const found = source.read(from, FIXED_BYTES);
+  const magicIn = (bytes: Uint8Array): Uint8Array => bytes.subarray(grammar.magicOffset, grammar.magicOffset + 4);
+  const wiped = magicIn(found).every((byte) => byte === found[grammar.magicOffset]);
+  if (!wiped && likeness(magicIn(found), magicIn(grammar.freeHeader(size))) < 2) return undefined;
   return { label: 'Turn the damaged stretch into a free record', action: 'bridge', values: [from, size] };
 }
 

@@ -6,6 +6,7 @@ import type { ByteSource } from '../bytes/source.ts';
 import { ascii, decodeText } from '../bytes/text.ts';
 import type { Work } from '../work.ts';
 import { dataEnd, FIXED_BYTES, type Grammar, type Head } from './grammar.ts';
+import { likeness } from './repair.ts';
 
 const FIRST_CHUNK_BYTES = 1024;
 const MAGIC_BYTES = 4;
@@ -64,7 +65,12 @@ export class Finder<H extends Head> {
   /** What the header at `offset` would say, and with which magic number, if only that were damaged. */
   mended(offset: number, fits: (head: H) => boolean): { head: H; magic: number } | undefined {
     const { source, grammar } = this;
+    // Two kinds of record may both fit, so a magic that is nearly whole rules out the others.
+    const nearlyWhole = (text: string): boolean =>
+      likeness(ascii(text), source.read(offset + grammar.magicOffset, text.length)) >= MAGIC_BYTES - 1;
+    const known = grammar.magics.some(nearlyWhole);
     for (const [magic, text] of grammar.magics.entries()) {
+      if (known && !nearlyWhole(text)) continue;
       if (offset + grammar.magicOffset + text.length > source.size) continue;
       const trial = new Overlay(source, false);
       trial.write(offset + grammar.magicOffset, ascii(text));

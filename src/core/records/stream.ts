@@ -65,7 +65,7 @@ export class Stream<H extends Head> extends Finder<H> {
 
   private takeDamage(index: VolumeIndex, from: number, to: number, locator: Locator<H>): void {
     const mended = this.mended(from, ({ end }) => end === to);
-    const repair = mended ? restoreMagic(from, mended.magic) : bridge(this.grammar, from, to);
+    const repair = mended ? restoreMagic(from, mended.magic) : bridge(index.source, this.grammar, from, to);
     reportDamage(index, from, to, repair);
     index.claim(from, Math.min(FIXED_BYTES, to - from), 'metadata', LABELS.damagedHeader);
     index.claim(from, to - from, 'unreachable', 'Damaged record');

@@ -109,6 +109,10 @@ export class Editor {
     if (operation.kind !== 'repair' && !volume.partitions && own.some((segment) => segment.mount !== mount)) {
       throw new Refusal('Damage is in the way: this partition overlaps another, so writing to it could change both.');
     }
+    const { unfinished } = index.findings;
+    if (unfinished && !(operation.kind === 'repair' && operation.repair.local)) {
+      throw new Refusal(`Damage is in the way, and this could destroy files that were not found. ${unfinished}`);
+    }
     // Compacting would otherwise give damaged content fresh checksums.
     if (operation.kind === 'compact' && volume.deepScan?.purpose === 'integrity') yield* mount.runScan();
     if (format.maker) checkOperation(index, format.maker.traits, operation);

@@ -15,6 +15,7 @@ import { CRC_BYTES, EMPTY_STACK, FILE, GARBAGE, PAGE, RECORD } from './layout.ts
 import { garbageBody, isUnusedTag } from './lists.ts';
 import { Metadata } from './metadata.ts';
 import { packed, tagIdsOf } from './records.ts';
+import { sealOf, storedSeal } from './scan.ts';
 import { Store } from './store.ts';
 
 const crcOf = (draft: Overlay, page: number): number => crc32(draft.readPadded(page * PAGE, PAGE));
@@ -34,14 +35,20 @@ function* storeCrc(draft: Overlay, metadata: Metadata, id: number, crcAt: number
   metadata.edit(id).set(encodeInt(CRC_BYTES, crc), crcAt - id * RECORD);
 }
 
+/** Without the seal, it could be a page of a file whose few bytes lie where the link would go. */
+function isBlankGarbage(draft: Overlay, page: number): boolean {
+  const { offset, length } = garbageBody(page);
+  const bytes = draft.readPadded(page * PAGE, PAGE);
+  return isZero(draft.read(offset, length)) && sealOf(bytes) === storedSeal(bytes);
+}
+
 /** Links the pages in rising order. Only links and CRCs are written, so what else the pages hold can still be found. */
 function* rebuildStack({ draft }: EditContext, { stack, unreachable }: Space, takeAll: boolean): Work {
   const geometry = readGeometry(draft);
   const pages = [...stack.pages];
   for (const run of unreachable) {
     for (let page = run.offset / PAGE; page < endOf(run) / PAGE; page++) {
-      const { offset, length } = garbageBody(page);
-      if (takeAll || isZero(draft.read(offset, length))) pages.push(page);
+      if (takeAll || isBlankGarbage(draft, page)) pages.push(page);
       if (page % 32 === 0) yield;
     }
   }

@@ -139,6 +139,8 @@ export function* claimEnds(layer: Layer): Work<End[]> {
       index.claimInside(offset, length, 'metadata', label, id);
     }
   }
+  // An end that seems to have no object may be that of an entry whose name is damaged.
+  const doubtful = layer.others.length > 0 || index.findings.damagedEntries().size > 0;
   const found: End[] = [];
   for (let slot = 0; ends && slot < ends.count; slot++) {
     if (slot % 2048 === 0) yield;
@@ -151,7 +153,7 @@ export function* claimEnds(layer: Layer): Work<End[]> {
         message,
         at: layer.recordRange(ends.id, recordPosition(slot)),
         entries: object && [object.id],
-        repair: object ? undefined : { label: 'Free the ends that have no object', action: 'orphan-ends' },
+        repair: object || doubtful ? undefined : { label: 'Free the ends that have no object', action: 'orphan-ends' },
       });
     if (ranges) found.push({ slot, file: end.file, offset: end.offset, size: end.size });
     if (!object) {

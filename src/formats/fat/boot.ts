@@ -88,7 +88,7 @@ function* oddities(fat: Fat): Generator<Omit<Problem, 'severity'>> {
       code: 'fsinfo',
       message: 'The FSInfo sector lacks its signatures, so its count of free clusters is ignored.',
       at: INFO.range('lead', infoOffset),
-      repair: { label: 'Rebuild FSInfo', action: 'fsinfo' },
+      repair: { label: 'Rebuild FSInfo', action: 'fsinfo', local: true },
     };
   }
   if (backupOffset && !equalBytes(source.read(0, BOOT32.size), source.read(backupOffset, BOOT32.size))) {
@@ -103,7 +103,12 @@ export function checkBoot(fat: Fat, index: VolumeIndex): void {
   const at = { offset: 0, length: geometry.sectorSize };
   if (geometry.origin === 'backup') {
     const message = 'The boot sector is destroyed, so other systems cannot mount the volume. Its backup is used.';
-    report(index, { code: 'boot-sector', message, at, repair: { label: 'Restore from the backup', action: 'boot' } });
+    report(index, {
+      code: 'boot-sector',
+      message,
+      at,
+      repair: { label: 'Restore from the backup', action: 'boot', local: true },
+    });
   }
   if (geometry.origin === 'media') {
     const message = 'The boot sector has no parameters, as on DOS 1.x. The layout follows from size and media byte.';

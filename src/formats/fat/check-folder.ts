@@ -5,6 +5,7 @@ import type { Geometry } from './geometry.ts';
 import { SLOT_SIZE } from './layout.ts';
 import { illegalName, nameKey } from './names.ts';
 import { report, slotOf } from './problems.ts';
+import { isLikelySlot } from './recover/folder-clusters.ts';
 import { dotCount, firstClusterOf, storedName } from './slots.ts';
 
 /** Finds repeated keys without holding them, which in a folder of a million names would double the memory. */
@@ -59,7 +60,9 @@ export class FolderCheck {
     const where = { at: { offset, length: SLOT_SIZE }, entries: [folder] };
     if (!present) {
       const message = `${path} lacks its ${name} entry, so its cluster may not be a folder at all.`;
-      return report(index, { code: 'dot-missing', message, ...where });
+      // Some devices leave the two out. Anything else in their place means that the folder's entries are gone.
+      const hides = !isLikelySlot(bytes, at, geometry);
+      return report(index, { code: 'dot-missing', message, hides, ...where });
     }
     const namesRoot = position === 1 && index.entries.parent(folder) === ROOT && found === geometry.rootCluster;
     const effect = namesRoot ? 'That is the root, which should be given as 0.' : 'It leads to the wrong folder.';
@@ -67,7 +70,7 @@ export class FolderCheck {
       code: 'parent-link',
       severity: namesRoot ? 'warning' : 'error',
       message: `The ${name} entry of ${path} holds cluster ${grouped(found)} instead of ${grouped(wanted)}. ${effect}`,
-      repair: { label: 'Correct the link', action: 'set-cluster', values: [offset, wanted] },
+      repair: { label: 'Correct the link', action: 'set-cluster', values: [offset, wanted], local: true },
       ...where,
     });
   }

@@ -2,9 +2,12 @@ import { counted, grouped } from '../../core/bytes/display.ts';
 import { KIND_IDS } from '../../core/model/claims.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
+import type { Run } from '../../recovery/runs.ts';
 import { readInfo } from './boot.ts';
+import { copiesOf, startsWithMedia } from './copies.ts';
 import { cellRange, clusterAt, clusterOffset } from './geometry.ts';
 import { FIRST_CLUSTER, INFO, UNKNOWN_COUNT } from './layout.ts';
+import { clustersAre, reportLost } from './lost.ts';
 import { report } from './problems.ts';
 import type { Fat } from './read.ts';
 import { FatTable, FREE, PAGE_CELLS, type Cells } from './table.ts';
@@ -27,22 +30,10 @@ function reachedTest({ geometry }: Fat, { claims }: VolumeIndex): (cluster: numb
   };
 }
 
-function claimUnowned({ geometry }: Fat, index: VolumeIndex, first: number, count: number, bad: boolean): void {
-  const [offset, length] = [clusterOffset(geometry, first), count * geometry.clusterSize];
-  const at = cellRange(geometry, first, count);
-  const which = `${counted(count, 'cluster')} from ${grouped(first)} ${count === 1 ? 'is' : 'are'}`;
-  if (bad) {
-    index.claim(offset, length, 'bad', 'Bad clusters');
-    const message = `${which} marked as bad. No file can use that space, and data can be hidden in it.`;
-    return report(index, { code: 'bad-clusters', severity: 'note', message, at });
-  }
-  index.claim(offset, length, 'unreachable', 'Lost clusters');
-  report(index, {
-    code: 'lost-clusters',
-    message: `${which} marked as used, but no file or folder leads there. The data is unreachable.`,
-    at,
-    repair: { label: 'Mark them as free', action: 'free-clusters', values: [first, count] },
-  });
+function claimBad({ geometry }: Fat, index: VolumeIndex, run: Run): void {
+  index.claim(clusterOffset(geometry, run.first), run.count * geometry.clusterSize, 'bad', 'Bad clusters');
+  const message = `${clustersAre(run)} marked as bad. No file can use that space, and data can be hidden in it.`;
+  report(index, { code: 'bad-clusters', severity: 'note', message, at: cellRange(geometry, run.first, run.count) });
 }
 
 /** Counts the cells in which a spare copy of the FAT differs from the one in use. */
@@ -66,19 +57,21 @@ class CopyCheck {
     }
   }
 
-  report(index: VolumeIndex): void {
+  /** `doubt` says why the copy must not be written over. */
+  report(index: VolumeIndex, doubt?: string): void {
     if (this.count === 0) return;
     const { geometry } = this.fat;
     const active = `FAT ${geometry.activeTable + 1}`;
+    const why = geometry.activeTable > 0 ? ', as it agrees better with the directories' : '';
     const effect = geometry.mirrored
-      ? `${active} is used here; a system that trusts the other copy would read other data.`
+      ? `${active} is used here${why}; a system that trusts the other copy would read other data.`
       : `Mirroring is off and only ${active} is in use, so the other copy is merely stale.`;
     report(index, {
       code: 'copies-differ',
       severity: geometry.mirrored ? 'error' : 'warning',
-      message: `FAT ${this.copy + 1} differs from ${active} in ${counted(this.count, 'cell')}, first at cluster ${grouped(this.first)}. ${effect}`,
+      message: `FAT ${this.copy + 1} differs from ${active} in ${counted(this.count, 'cell')}, first at cluster ${grouped(this.first)}. ${effect}${doubt ? ` ${doubt}` : ''}`,
       at: cellRange(geometry, this.first, 1, this.copy),
-      repair: { label: `Copy ${active} over the others`, action: 'mirror' },
+      repair: doubt ? undefined : { label: `Copy ${active} over the others`, action: 'mirror' },
     });
   }
 }
@@ -91,23 +84,34 @@ function checkFreeCount({ source, geometry }: Fat, index: VolumeIndex, free: num
     severity: 'warning',
     message: `FSInfo counts ${counted(info.freeCount, 'free cluster')}, but the FAT has ${grouped(free)}. Other systems will show the wrong free space.`,
     at: INFO.range('freeCount', info.offset),
-    repair: { label: 'Correct the count', action: 'fsinfo' },
+    repair: { label: 'Correct the count', action: 'fsinfo', local: true },
   });
 }
 
+/** What is reported only after recovery, since the repairs must spare what that relies on. */
+export interface TableFaults {
+  readonly lost: readonly Run[];
+  readonly spares: readonly CopyCheck[];
+}
+
 /** One pass over every copy of the FAT: lost and bad clusters, copies that differ, and the count in FSInfo. */
-export function* checkTables(fat: Fat, index: VolumeIndex): Work {
+export function* checkTables(fat: Fat, index: VolumeIndex): Work<TableFaults> {
   const { geometry } = fat;
   const table = new FatTable(fat.source, geometry);
-  const spares = Array.from({ length: geometry.tableCount }, (_, copy) => copy)
+  const spares = copiesOf(fat)
     .filter((copy) => copy !== geometry.activeTable)
     .map((copy) => new CopyCheck(fat, copy));
   const isReached = reachedTest(fat, index);
   const run = { first: 0, count: 0, bad: false };
+  const lost: Run[] = [];
   let used = 0;
 
   const endRun = (): void => {
-    if (run.count > 0) claimUnowned(fat, index, run.first, run.count, run.bad);
+    const { first, count, bad } = run;
+    if (count === 0) return;
+    if (bad) return claimBad(fat, index, run);
+    index.claim(clusterOffset(geometry, first), count * geometry.clusterSize, 'unreachable', 'Lost clusters');
+    lost.push({ first, count });
   };
   const scan = (cells: Cells, base: number): void => {
     const { mask, bad } = table;
@@ -131,6 +135,24 @@ export function* checkTables(fat: Fat, index: VolumeIndex): Work {
     yield (page * PAGE_CELLS) / table.cellCount;
   }
   endRun();
-  for (const spare of spares) spare.report(index);
   checkFreeCount(fat, index, geometry.clusterCount - used);
+  return { lost, spares };
+}
+
+/** `best`: the copy in use agrees better with the directories than any other. `spareUsed`: recovery read another. */
+export function* reportTables(
+  fat: Fat,
+  index: VolumeIndex,
+  { lost, spares }: TableFaults,
+  { best, spareUsed }: { best: boolean; spareUsed: boolean },
+): Work {
+  // If nothing shows that the other copy is a FAT and the directories confirm nothing, the geometry may be wrong.
+  const unclear = !best && lost.length > 0 && !copiesOf(fat).every((copy) => startsWithMedia(fat, copy));
+  const doubt = spareUsed
+    ? 'A deleted file is recovered through the other copy.'
+    : unclear
+      ? 'It is not clear which is right.'
+      : undefined;
+  for (const spare of spares) spare.report(index, doubt);
+  yield* reportLost(fat, index, lost);
 }

@@ -21,8 +21,8 @@ export interface Geometry {
   readonly tableOffset: number;
   readonly tableSize: number;
   readonly tableCount: number;
-  /** The copy that counts, from 0. */
-  readonly activeTable: number;
+  /** The copy that counts, from 0. Indexing starts by changing it, if another agrees better with the directories. */
+  activeTable: number;
   readonly mirrored: boolean;
   /** The fixed root directory of FAT12 and FAT16. */
   readonly root: Range;

@@ -15,10 +15,11 @@ export interface Problem {
   readonly at: Range;
   readonly entries?: readonly number[];
   readonly repair?: Repair;
+  readonly hides?: boolean;
 }
 
-export function report(index: VolumeIndex, { code, severity = 'error', message, at, entries, repair }: Problem): void {
-  index.report(severity, `${index.family}.${code}`, message, at, { entries, repair });
+export function report(index: VolumeIndex, { code, severity = 'error', message, at, ...extras }: Problem): void {
+  index.report(severity, `${index.family}.${code}`, message, at, extras);
 }
 
 export const hasProblem = (index: VolumeIndex, code: string): boolean => index.findings.has(`${index.family}.${code}`);
@@ -34,8 +35,10 @@ export function reportChain(index: VolumeIndex, geometry: Geometry, entry: numbe
   if (chain.stop === 'end') return;
   const [path, last, next] = [index.entries.path(entry), grouped(chain.last), grouped(chain.next)];
   const link = chain.count > 0 ? `Cluster ${last} of ${path} links to` : `${path} starts at`;
+  // The cell is written to every copy of the FAT, and another may have the right value.
+  const canEnd = chain.count > 0 && !hasProblem(index, 'copies-conflict');
   const endHere = (label: string): Repair | undefined =>
-    chain.count > 0 ? { label, action: 'end-chain', values: [chain.last] } : undefined;
+    canEnd ? { label, action: 'end-chain', values: [chain.last], local: true } : undefined;
   const problems: Record<typeof chain.stop, Pick<Problem, 'code' | 'message' | 'repair'>> = {
     loop: {
       code: 'loop',
@@ -67,7 +70,7 @@ export function reportChain(index: VolumeIndex, geometry: Geometry, entry: numbe
         },
   };
   const at = chain.count > 0 ? cellRange(geometry, chain.last) : slotOf(index, entry);
-  report(index, { ...problems[chain.stop], at, entries: [entry] });
+  report(index, { ...problems[chain.stop], at, entries: [entry], hides: index.entries.isDirectory(entry) });
 }
 
 /** Reports a file whose chain has more or fewer clusters than its size needs. */

@@ -233,7 +233,13 @@ export class TreeReader {
     for (const { offset, length } of extents) missing += length - fat.source.available(offset, length);
     if (missing === 0) return;
     const message = `${index.entries.path(id)} is cut short: the image lacks ${counted(missing, 'byte')} of it.`;
-    report(index, { code: 'entry-cut-short', message, at: slotOf(index, id), entries: [id] });
+    report(index, {
+      code: 'entry-cut-short',
+      message,
+      at: slotOf(index, id),
+      entries: [id],
+      hides: index.entries.isDirectory(id),
+    });
   }
 
   private reportLabel(id: number): void {

@@ -9,10 +9,10 @@ import { readCell } from './table.ts';
 /** The size of the usual fixed root, 512 slots, four times over. */
 const GLANCE_BYTES = 64 * 1024;
 
-function* rootParts({ source, geometry }: Fat): Generator<Range> {
-  if (geometry.bits !== 32) return yield* sliceExtents([geometry.root], 0, GLANCE_BYTES);
-  const length = Math.min(geometry.clusterSize, GLANCE_BYTES);
-  for (let cluster = geometry.rootCluster, seen = 0; seen < GLANCE_BYTES; seen += length) {
+function* rootParts({ source, geometry }: Fat, limit: number): Generator<Range> {
+  if (geometry.bits !== 32) return yield* sliceExtents([geometry.root], 0, limit);
+  const length = Math.min(geometry.clusterSize, limit);
+  for (let cluster = geometry.rootCluster, seen = 0; seen < Math.min(limit, source.size); seen += length) {
     if (!isCluster(geometry, cluster)) return;
     yield { offset: clusterOffset(geometry, cluster), length };
     cluster = readCell(source, geometry, cluster);
@@ -20,9 +20,12 @@ function* rootParts({ source, geometry }: Fat): Generator<Range> {
 }
 
 /** The live names at the start of the root directory, for what must be known before indexing. */
-export function* glanceAtRoot(fat: Fat): Generator<{ name: string; kind: 'file' | 'folder' | 'label' }> {
+export function* glanceAtRoot(
+  fat: Fat,
+  limit = GLANCE_BYTES,
+): Generator<{ name: string; kind: 'file' | 'folder' | 'label' }> {
   const longName = new LongName();
-  for (const part of rootParts(fat)) {
+  for (const part of rootParts(fat, limit)) {
     const bytes = fat.source.read(part.offset, part.length);
     for (let at = 0; at + SLOT_SIZE <= bytes.length; at += SLOT_SIZE) {
       if (bytes[at] === END_MARK) return;

@@ -5,11 +5,12 @@ import { NONE } from '../../core/model/entries.ts';
 import type { Fact, ReadOptions, Volume } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { checkBoot, claimFixedAreas, readExtendedBoot, readInfo } from './boot.ts';
-import { checkTables } from './check.ts';
+import { checkTables, reportTables } from './check.ts';
+import { chooseTable } from './copies.ts';
 import { settingsOf } from './create.ts';
 import { createDescriber } from './describe.ts';
 import { readGeometry } from './geometry.ts';
-import { FIRST_CLUSTER, SLOT_SIZE } from './layout.ts';
+import { FIRST_CLUSTER, MAX_SLOTS, SLOT_SIZE } from './layout.ts';
 import { blanks, freeRuns } from './lists.ts';
 import { report } from './problems.ts';
 import { TreeReader, type Fat } from './read.ts';
@@ -23,19 +24,25 @@ export function readFat(source: ByteSource, options: ReadOptions): Fat | undefin
   return geometry && { source, geometry, codePage: options.codePage };
 }
 
+/** The root's entry is the label. Windows changes and erases only that, so the boot sector's copy may be stale. */
 function labelOf(fat: Fat): string | undefined {
-  for (const { name, kind } of glanceAtRoot(fat)) if (kind === 'label') return name;
-  const stored = ascii(readExtendedBoot(fat)?.label ?? '');
-  const label = decodeText(stored, fat.codePage ?? DEFAULT_CODE_PAGE).replace(/[\0 ]+$/, '');
-  return label === '' || label === 'NO NAME' ? undefined : label;
+  for (const { name, kind } of glanceAtRoot(fat, MAX_SLOTS * SLOT_SIZE)) if (kind === 'label') return name;
+  return undefined;
 }
 
-function facts(fat: Fat): Fact[] {
+function bootLabelOf(fat: Fat): string | undefined {
+  const stored = ascii(readExtendedBoot(fat)?.label ?? '');
+  const label = decodeText(stored, fat.codePage ?? DEFAULT_CODE_PAGE).replace(/[\0 ]+$/, '');
+  return label === 'NO NAME' ? undefined : label;
+}
+
+function facts(fat: Fat, label?: string): Fact[] {
   const { source, geometry, codePage = DEFAULT_CODE_PAGE } = fat;
   const { tableCount, tableSize, activeTable, mirrored, clusterCount } = geometry;
   const serial = readExtendedBoot(fat)?.serial;
   const free = readInfo(source, geometry)?.freeCount ?? Infinity;
-  const use = mirrored ? '' : `, only FAT ${activeTable + 1} in use`;
+  const bootLabel = bootLabelOf(fat);
+  const use = mirrored && activeTable === 0 ? '' : `, ${mirrored ? '' : 'only '}FAT ${activeTable + 1} in use`;
   const values = {
     Size: byteSize(geometry.size),
     'Sector size': byteSize(geometry.sectorSize),
@@ -47,6 +54,7 @@ function facts(fat: Fat): Fact[] {
         ? `From cluster ${grouped(geometry.rootCluster)}`
         : counted(geometry.root.length / SLOT_SIZE, 'slot'),
     'Serial number': serial !== undefined && hex(serial, 8).replace(/0x(....)/, '$1-'),
+    'Label in the boot sector': bootLabel !== label && bootLabel,
     'Short names': CODE_PAGES[codePage] ?? codePage,
   };
   return Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : []));
@@ -81,6 +89,7 @@ export function openVolume(fat: Fat): FatVolume {
   const { source, geometry } = fat;
   const label = labelOf(fat);
   const recovery = createRecovery(source, geometry, { codePage: fat.codePage });
+  let best = false;
   return {
     format: `fat${geometry.bits}`,
     title: `FAT${geometry.bits}`,
@@ -89,19 +98,21 @@ export function openVolume(fat: Fat): FatVolume {
     blocks: { name: 'cluster', size: geometry.clusterSize, offset: geometry.dataOffset, firstNumber: FIRST_CLUSTER },
     gap: { kind: 'free', label: 'Free clusters' },
     deepScan: recovery.deepScan,
-    facts: () => facts(fat),
+    facts: () => facts(fat, label),
     entryFacts: (index, entry) => entryFacts(fat, index, entry),
     describe: createDescriber(fat),
     settings: () => settingsOf(geometry, label),
     writer: (context) => fatWriter(fat, context),
     *index(index) {
       claimFixedAreas(fat, index);
+      best = yield* chooseTable(fat, index);
       checkBoot(fat, index);
       yield* new TreeReader(fat, index).readAll();
     },
     *survey(index) {
-      yield* checkTables(fat, index);
-      yield* recovery.survey(index);
+      const faults = yield* checkTables(fat, index);
+      const spareUsed = yield* recovery.survey(index);
+      yield* reportTables(fat, index, faults, { best, spareUsed });
     },
     *lists() {
       return [yield* freeRuns(fat)];

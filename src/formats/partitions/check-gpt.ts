@@ -6,7 +6,7 @@ import { checkPartitions } from './check.ts';
 import { GPT_ENTRY, GPT_HEADER, guidText, SLOT, SLOT_COUNT, SLOTS_OFFSET, TABLE_LIMITS } from './layout.ts';
 import { hasSoundHeader, type GptCopy, type GptTable } from './read-gpt.ts';
 import { isProtective } from './read-mbr.ts';
-import { gptRepair } from './repair.ts';
+import { alignment, gptRepair } from './repair-gpt.ts';
 
 const SHARED_FIELDS = ['firstUsable', 'lastUsable', 'entryCount', 'entrySize', 'arrayCrc'] as const;
 
@@ -36,10 +36,9 @@ function checkCopy(index: VolumeIndex, table: GptTable, copy: GptCopy): void {
     index.report('error', 'gpt.cut-short', message, at);
   } else if (copy.fault) {
     const { code, field, says } = FAULTS[copy.fault];
-    const message = `The ${name} GPT ${says}. ${consequence(table, copy)}`;
-    index.report('error', `gpt.${code}`, message, GPT_HEADER.range(field, copy.offset), {
-      repair: gptRepair(table, copy, size),
-    });
+    const { repair, obstacle = '' } = gptRepair(index.source, table, copy);
+    const message = `The ${name} GPT ${says}. ${consequence(table, copy)} ${obstacle}`.trim();
+    index.report('error', `gpt.${code}`, message, GPT_HEADER.range(field, copy.offset), { repair });
   }
 }
 
@@ -52,9 +51,10 @@ function checkAgreement(index: VolumeIndex, table: GptTable): void {
     equalBytes(primary.header.diskGuid, backup.header.diskGuid) &&
     backup.header.otherSector === primary.header.ownSector;
   if (!agree) {
+    const { repair, obstacle = '' } = alignment(index.source, table);
     const message =
-      'The two copies of the GPT pass their checksums but differ. The primary is used; the backup may show an earlier layout.';
-    index.report('warning', 'gpt.copies-differ', message, at, { repair: gptRepair(table, backup, index.source.size) });
+      `The two copies of the GPT pass their checksums but differ. The primary is used; the backup may show an earlier layout. ${obstacle}`.trim();
+    index.report('warning', 'gpt.copies-differ', message, at, { repair });
   }
   const after = index.source.size - backup.offset - sectorSize;
   if (after >= sectorSize) {

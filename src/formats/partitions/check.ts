@@ -1,5 +1,5 @@
 import { byteSize, grouped, hex } from '../../core/bytes/display.ts';
-import { endOf, liesWithin, overlap } from '../../core/bytes/source.ts';
+import { contains, endOf, liesWithin, overlap } from '../../core/bytes/source.ts';
 import type { Partition } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { SIGNATURE, SIGNATURE_OFFSET, SLOT, TABLE_LIMITS } from './layout.ts';
@@ -40,13 +40,18 @@ export function checkPartitions(index: VolumeIndex, partitions: readonly Partiti
   });
 }
 
-function checkSkipped(index: VolumeIndex, { slot, why, inMaster }: Skipped, sectorSize: number): void {
+/** A wrong link can make a sector of some partition pass for a table, and a repair must not write there. */
+const inPartition = ({ partitions }: MbrTable, offset: number): boolean =>
+  partitions.some((one) => contains(one, offset));
+
+function checkSkipped(index: VolumeIndex, table: MbrTable, { slot, why, inMaster }: Skipped): void {
   const at = { offset: slot.record, length: SLOT.size };
-  const link = `${inMaster ? 'The extended partition starts at' : 'The chain of logical partitions leads to'} sector ${grouped(slot.offset / sectorSize)}`;
+  const link = `${inMaster ? 'The extended partition starts at' : 'The chain of logical partitions leads to'} sector ${grouped(slot.offset / table.sectorSize)}`;
   switch (why) {
     case 'loop': {
       const message = `${link}, a table that was read already. Each partition is listed once here, but other systems may list them without end.`;
-      return index.report('error', 'mbr.loop', message, at, { repair: inMaster ? undefined : cutLoop(slot.record) });
+      const repair = inMaster || inPartition(table, slot.record) ? undefined : cutLoop(slot.record);
+      return index.report('error', 'mbr.loop', message, at, { repair });
     }
     case 'past-end':
       return index.report(
@@ -86,11 +91,11 @@ function checkSkipped(index: VolumeIndex, { slot, why, inMaster }: Skipped, sect
   }
 }
 
-function checkRecord(index: VolumeIndex, record: BootRecord): void {
+function checkRecord(index: VolumeIndex, table: MbrTable, record: BootRecord): void {
   if (!record.signed) {
     const message = `The ${record.container ? 'extended' : 'master'} boot record does not end in 55 AA. Its entries are read here, but other systems will ignore them.`;
-    const repair =
-      record.slots.every(hasValidStatus) && usedSlots(record).length > 0 ? signRecord(record.offset) : undefined;
+    const wellFormed = record.slots.every(hasValidStatus) && usedSlots(record).length > 0;
+    const repair = wellFormed && !inPartition(table, record.offset) ? signRecord(record.offset) : undefined;
     index.report('error', 'mbr.no-signature', message, SIGNATURE.range('signature', record.offset + SIGNATURE_OFFSET), {
       repair,
     });
@@ -133,8 +138,8 @@ function checkExtended(index: VolumeIndex, { records, partitions }: MbrTable): v
 }
 
 export function checkMbr(index: VolumeIndex, table: MbrTable): void {
-  for (const record of table.records) checkRecord(index, record);
-  for (const skipped of table.skipped) checkSkipped(index, skipped, table.sectorSize);
+  for (const record of table.records) checkRecord(index, table, record);
+  for (const skipped of table.skipped) checkSkipped(index, table, skipped);
   checkPartitions(index, table.partitions, SLOT.size);
   checkExtended(index, table);
   const protective = table.records[0].slots.find(({ role }) => role === 'protective');

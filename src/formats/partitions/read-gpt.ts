@@ -100,15 +100,17 @@ export function findGpt(source: ByteSource, sectorSize?: number): ReturnType<typ
     .reduce((best, found) => (rank(found) > rank(best) ? found : best));
 }
 
-export function readGpt(source: ByteSource, chosenSectorSize?: number): GptTable {
-  const found = findGpt(source, chosenSectorSize);
-  const { used, sectorSize } = found;
+export function readEntries(
+  source: ByteSource,
+  copy: GptCopy | undefined,
+  sectorSize: number,
+): Pick<GptTable, 'partitions' | 'skipped'> {
   const partitions: Partition[] = [];
   const skipped: GptTable['skipped'][number][] = [];
-  if (!used?.body) return { ...found, partitions, skipped };
-  const { array } = used.body;
+  if (!copy?.body) return { partitions, skipped };
+  const { array } = copy.body;
   const data = source.readPadded(array.offset, array.length);
-  for (let at = 0, number = 1; at < data.length; at += used.header.entrySize, number++) {
+  for (let at = 0, number = 1; at < data.length; at += copy.header.entrySize, number++) {
     const { type, firstSector, lastSector, name } = GPT_ENTRY.decode(data, at);
     if (isZero(type)) continue;
     const [record, offset, end] = [array.offset + at, firstSector * sectorSize, (lastSector + 1) * sectorSize];
@@ -120,5 +122,10 @@ export function readGpt(source: ByteSource, chosenSectorSize?: number): GptTable
       partitions.push({ name: `Partition ${number}`, description, record, offset, length: end - offset });
     }
   }
-  return { ...found, partitions, skipped };
+  return { partitions, skipped };
+}
+
+export function readGpt(source: ByteSource, sectorSize?: number): GptTable {
+  const found = findGpt(source, sectorSize);
+  return { ...found, ...readEntries(source, found.used, found.sectorSize) };
 }

@@ -1,10 +1,9 @@
 import type { Overlay } from '../../core/bytes/overlay.ts';
-import { endOf, overlap, roundUp, type Range } from '../../core/bytes/source.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Writer } from '../../core/model/writer.ts';
-import { BOOT_SIGNATURE, GPT_HEADER, PRIMARY_SECTOR, SIGNATURE, SIGNATURE_OFFSET, SLOT } from './layout.ts';
-import { hasSoundHeader, headerCrcOf, type GptCopy, type GptTable } from './read-gpt.ts';
+import { BOOT_SIGNATURE, GPT_HEADER, SIGNATURE, SIGNATURE_OFFSET, SLOT } from './layout.ts';
+import { headerCrcOf } from './read-gpt.ts';
 
 export const cutLoop = (record: number): Repair => ({ label: 'Cut the loop', action: 'cut-loop', values: [record] });
 
@@ -13,37 +12,6 @@ export const signRecord = (offset: number): Repair => ({
   action: 'sign',
   values: [offset],
 });
-
-/** Writes `copy` anew from the one in use, provided that this overwrites no partition and no other table. */
-function restoration({ used, partitions, sectorSize }: GptTable, copy: GptCopy, imageSize: number): Repair | undefined {
-  if (!used?.body || used.fault) return undefined;
-  const header = { offset: copy.offset, length: sectorSize };
-  const length = roundUp(used.body.array.length, sectorSize);
-  const usual = copy.name === 'Primary' ? (PRIMARY_SECTOR + 1) * sectorSize : copy.offset - length;
-  const array = { offset: copy.body && hasSoundHeader(copy) ? copy.body.array.offset : usual, length };
-  const kept = [
-    { offset: 0, length: sectorSize },
-    { offset: used.offset, length: sectorSize },
-    used.body.array,
-    ...partitions,
-  ];
-  const isFree = (range: Range): boolean =>
-    range.offset > 0 && endOf(range) <= imageSize && !kept.some((other) => overlap(range, other));
-  if (!isFree(header) || !isFree(array) || overlap(header, array)) return undefined;
-  return {
-    label: `Restore the ${copy.name.toLowerCase()} GPT from the ${used.name.toLowerCase()}`,
-    action: 'restore',
-    values: [used.offset, copy.offset, array.offset, sectorSize],
-  };
-}
-
-/** A sound copy is better evidence than a damaged one, so checksums are recomputed only where there is none. */
-export function gptRepair(table: GptTable, copy: GptCopy, imageSize: number): Repair | undefined {
-  if (table.used !== copy) return restoration(table, copy, imageSize);
-  if (!copy.body || endOf(copy.body.array) > imageSize || copy.offset + copy.header.headerSize > imageSize)
-    return undefined;
-  return { label: 'Recompute the checksums', action: 'recompute', values: [copy.offset, copy.body.arrayCrc] };
-}
 
 function writeHeader(draft: Overlay, from: number, to: number, changes: Parameters<typeof GPT_HEADER.encode>[0]): void {
   const header = GPT_HEADER.encode(changes, true, draft.readPadded(from, GPT_HEADER.read(draft, from).headerSize));

@@ -171,3 +171,14 @@ describe('structures', () => {
     expect(mount.index.regions().at(volume.at(5) - 1)).toMatchObject({ kind: 'slack', length: 3 * SECTOR - 1300 });
   });
 });
+
+test('the label is the root’s entry, and the boot sector’s copy only a fact', () => {
+  const labelled = (...slots) => {
+    const { bytes } = new HandVolume().poke(38, Buffer.from('\x29\0\0\0\0OLD        ')).slots(...slots);
+    const { volume, index } = mountOf(open(bytes));
+    return [volume.label, volume.facts(index).find(({ name }) => name === 'Label in the boot sector')?.value];
+  };
+  expect(labelled(short('\xe5LD', 0, 0, 8))).toEqual([undefined, 'OLD']);
+  expect(labelled(short('NEW', 0, 0, 8))).toEqual(['NEW', 'OLD']);
+  expect(labelled(short('OLD', 0, 0, 8))).toEqual(['OLD', undefined]);
+});

@@ -6,6 +6,8 @@ import type { FatCase, FatFile } from './case.ts';
 
 /** Chains that outlived their entries: never freed, or freed in only one copy of the FAT. */
 export class Chains {
+  /** Whether some file was settled by the copy that is not in use. */
+  spareUsed = false;
   private readonly active: FatTable;
   private readonly spare?: FatTable;
 
@@ -36,6 +38,7 @@ export class Chains {
     const own = yield* this.from(file.start, file.count);
     const runs = own ?? (this.spare && (yield* this.from(file.start, file.count, this.spare)));
     if (!runs || clustersIn(runs) !== file.count) return;
+    this.spareUsed ||= !own;
     const why = own
       ? 'Its chain is still in the FAT, and has the length that its size needs.'
       : 'The other copy of the FAT still has a chain of its length from its first cluster, and those clusters are free.';

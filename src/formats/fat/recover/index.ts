@@ -14,7 +14,8 @@ import { Orphans } from './orphans.ts';
 import { DeletedTree } from './tree.ts';
 
 export interface Recovery {
-  survey(index: VolumeIndex): Work;
+  /** Returns whether a file was recovered through the copy of the FAT that is not in use. */
+  survey(index: VolumeIndex): Work<boolean>;
   readonly deepScan: DeepScan;
 }
 
@@ -58,7 +59,7 @@ export function createRecovery(source: ByteSource, geometry: Geometry, options: 
   let finds: Finds | undefined;
   return {
     *survey(index) {
-      if (index.leads.length === 0 && !finds?.firstClusters.length && !finds?.laterClusters.length) return;
+      if (index.leads.length === 0 && !finds?.firstClusters.length && !finds?.laterClusters.length) return false;
       const space = new FatSpace(source, geometry, index.regions());
       const shared: FatCase = { ...openCase(space, index.entries, finds?.ends), space };
       const [chains, joiner] = [new Chains(shared), new Joiner(space)];
@@ -77,6 +78,7 @@ export function createRecovery(source: ByteSource, geometry: Geometry, options: 
       }
       yield* restoreHighWords(shared, files);
       yield* recoverFiles(shared, index, files);
+      return chains.spareUsed;
     },
     deepScan: {
       purpose: 'recovery',
