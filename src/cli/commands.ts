@@ -37,7 +37,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     run: onImage(({ disk }, flags) => ls(disk, flags)),
   },
   cat: {
-    usage: 'IMAGE [PATH] [--id N] [--volume OFFSET] [--deleted]',
+    usage: 'IMAGE PATH|--id N [--volume OFFSET] [--deleted]',
     about: 'Write one file to standard output, named by PATH, --id or both. --deleted takes a deleted file.',
     run: onImage(({ disk }, flags, [path]) => cat(disk, path, flags)),
   },

@@ -54,9 +54,9 @@ async function main(): Promise<number> {
   if (!command) return serve(number('port', 65535), !('no-open' in values));
 
   const wanted = operandsIn(command.usage);
-  const least = wanted.filter((operand) => !operand.startsWith('[')).length;
+  const least = wanted.filter((operand) => !/[[|]/.test(operand)).length;
   if (operands.length < least || (operands.length > wanted.length && !wanted.at(-1)?.includes('…'))) {
-    throw new Failure(`usage: blocklens ${name} ${wanted.join(' ')}; see blocklens --help`);
+    throw new Failure(`usage: blocklens ${name} ${command.usage}; see blocklens --help`);
   }
   return command.run(operands, { ...values, volume: number('volume'), id: number('id') });
 }

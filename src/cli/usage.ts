@@ -19,7 +19,7 @@ export function optionsIn(usage: string): Record<string, Option> {
   );
 }
 
-/** The operands that it names: `IMAGE`, `[PATH]`, `[PATH…]`. */
+/** The operands that it names: `IMAGE`, `[PATH…]`, or `PATH|` before an option that may stand in for it. */
 export const operandsIn = (usage: string): string[] => usage.replace(OPTION, '').match(/\S+/g) ?? [];
 
 export function oneOf(name: string, given: string | undefined, choices: readonly string[]): string | undefined {

@@ -1,5 +1,5 @@
 import { Checksum } from './checksum.ts';
-import { BadData, type Input } from './input.ts';
+import { badData, BadData, wrongChecksum, type Input } from './input.ts';
 import { streamInflater } from './zlib.ts';
 
 const MAGIC = [0x1f, 0x8b];
@@ -14,7 +14,7 @@ function skipHeader(input: Input): void {
     return bytes;
   };
   const [, , method, flags] = take(10);
-  if (method !== DEFLATE || flags & FLAGS.reserved) throw new BadData('a header is damaged');
+  if (method !== DEFLATE || flags & FLAGS.reserved) throw badData('a bad header');
   if (flags & FLAGS.extra) {
     const [low, high] = take(2);
     take(low + high * 256);
@@ -25,7 +25,7 @@ function skipHeader(input: Input): void {
       ended = take(ahead.indexOf(0) + 1 || ahead.length || 1).at(-1) === 0;
     }
   }
-  if (flags & FLAGS.headerCrc && input.uint(2) !== crc.value % 2 ** 16) throw new BadData('a header is damaged');
+  if (flags & FLAGS.headerCrc && input.uint(2) !== crc.value % 2 ** 16) throw badData('a bad header');
 }
 
 export function* gunzip(input: Input): Generator<Uint8Array> {
@@ -39,7 +39,7 @@ export function* gunzip(input: Input): Generator<Uint8Array> {
       length += bytes.length;
       yield bytes;
     }
-    if (input.uint(4) !== crc.value) throw new BadData('its checksum is wrong');
+    if (input.uint(4) !== crc.value) throw wrongChecksum();
     if (input.uint(4) !== length % 2 ** 32) throw new BadData('its length is not the one that it states');
     // To gzip itself, any one stray byte is the start of a member.
   } while (input.nextIs(MAGIC) || (input.left === 1 && input.peek()[0] !== 0));

@@ -1,8 +1,13 @@
 import { readUint } from '../core/bytes/integers.ts';
+import { firstNonZero } from '../core/bytes/search.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 
 /** Compressed data that cannot be decoded. The message completes "It cannot be unpacked: …". */
 export class BadData extends Error {}
+
+export const badData = (what: string): BadData => new BadData(`its data is damaged (${what})`);
+
+export const wrongChecksum = (): BadData => new BadData('its checksum is wrong');
 
 export const cutShort = (): BadData => new BadData('it is cut short');
 
@@ -43,6 +48,16 @@ export class Input {
 
   uint(length: number, littleEndian = true): number {
     return readUint(this.bytes(length), 0, length, littleEndian);
+  }
+
+  /** Moves on to the next byte that is not zero. It yields empty pieces, as a decoder must while it works. */
+  *skipZeros(): Generator<Uint8Array> {
+    for (let found = -1; found < 0 && this.left > 0;) {
+      const ahead = this.peek();
+      found = firstNonZero(ahead);
+      this.position += found < 0 ? ahead.length : found;
+      yield ahead.subarray(0, 0);
+    }
   }
 
   /** Whether a stream with this magic number follows. What there is of one that is cut short counts. */

@@ -10,7 +10,7 @@ import {
 } from 'pako';
 import { readUint } from '../core/bytes/integers.ts';
 import { adler32 } from './checksum.ts';
-import { BadData, cutShort, type Input } from './input.ts';
+import { badData, cutShort, type Input } from './input.ts';
 
 /** Deflate cannot expand further than this. */
 const MAX_RATIO = 1032;
@@ -58,7 +58,7 @@ export function streamInflater(): (input: Input) => Generator<Uint8Array> {
     for (let status: number = Z_OK; status !== Z_STREAM_END;) {
       status = step(stream, input.peek(), output);
       if (status === Z_BUF_ERROR) throw cutShort();
-      if (status < 0) throw new BadData(`its data is damaged (${stream.msg})`);
+      if (status < 0) throw badData(stream.msg);
       input.position += stream.next_in;
       yield output.subarray(0, stream.next_out);
     }

@@ -1,11 +1,13 @@
+import { bunzip2 } from '../codecs/bzip2.ts';
 import { gunzip } from '../codecs/gzip.ts';
 import { BadData, Input, type Decoder } from '../codecs/input.ts';
-import { chunksOf } from '../core/bytes/chunks.ts';
+import { createXz } from '../codecs/xz/index.ts';
+import { createZstd, isSkippableFrame } from '../codecs/zstd/index.ts';
 import { byteSize, counted } from '../core/bytes/display.ts';
-import { isZero } from '../core/bytes/search.ts';
-import { latin1 } from '../core/bytes/text.ts';
+import { ascii, latin1 } from '../core/bytes/text.ts';
 import { Refusal } from '../core/refusal.ts';
 import { factsOf, finding, type Container } from './container.ts';
+import { holds, SECTOR_BYTES } from './reading.ts';
 
 /** A file that is one image, compressed from end to end. `magic` is tested on its first bytes, as Latin-1. */
 function compressed(
@@ -18,24 +20,24 @@ function compressed(
     id,
     title: id,
     kind: 'packed',
-    detect: ({ source }) => magic(latin1(source.read(0, 10))),
+    // A compressed DMG starts with the first of its many streams.
+    detect: ({ source }) =>
+      magic(latin1(source.read(0, 10))) && !holds(source, source.size - SECTOR_BYTES, 'koly\0\0\0\x04'),
     async open({ name, source: packed }, opener) {
       const title = `Unpacking ${name}`;
       const { source, strayBytes } = await opener.unpack(name, async (write) => {
         const input = new Input(packed);
-        try {
-          for (const bytes of (await decoder())(input)) {
+        const drain = async (pieces: Iterable<Uint8Array>): Promise<void> => {
+          for (const bytes of pieces) {
             await write(bytes);
             await opener.progress(title, input.position / packed.size);
           }
-        } catch (error) {
+        };
+        await drain((await decoder())(input)).catch((error: unknown) => {
           throw error instanceof BadData ? new Refusal(`${name} cannot be unpacked: ${error.message}.`) : error;
-        }
-        for (const { offset, bytes } of chunksOf(packed, input.position)) {
-          if (!isZero(bytes)) return input.left;
-          await opener.progress(title, offset / packed.size);
-        }
-        return 0;
+        });
+        await drain(input.skipZeros());
+        return input.left;
       });
       const stray = `${name} has ${counted(strayBytes, 'byte')} after its compressed data. They are not part of the disk.`;
       return {
@@ -53,4 +55,20 @@ export const gzip = compressed(
   /\.gz$/i,
   (head) => head.startsWith('\x1f\x8b\x08'),
   async () => gunzip,
+);
+
+export const xz = compressed('xz', /\.xz$/i, (head) => head.startsWith('\xfd7zXZ\0'), createXz);
+
+export const zstd = compressed(
+  'zstd',
+  /\.zstd?$/i,
+  (head) => head.startsWith('(\xb5/\xfd') || isSkippableFrame(ascii(head)),
+  createZstd,
+);
+
+export const bzip2 = compressed(
+  'bzip2',
+  /\.bz2$/i,
+  (head) => /^BZh[1-9](1AY&SY|.rE8P\x90)/.test(head),
+  async () => bunzip2,
 );

@@ -13,6 +13,8 @@ export class Folder {
   constructor(
     private readonly list: () => readonly string[],
     private readonly load: (name: string) => ByteSource | Promise<ByteSource>,
+    /** For an archive's files: those that came with the archive, where what it lacks is looked for next. */
+    readonly outer?: Folder,
   ) {}
 
   private listed(): NonNullable<Folder['listing']> {
@@ -39,25 +41,36 @@ export class Folder {
   }
 }
 
-/** Pairs of the ending of a later part, and the ending that the part to open would have in its place. */
-const LATER_PARTS: readonly (readonly [RegExp, (ending: string) => string[]])[] = [
-  [/\.\d{3,}$/, (ending) => [`.${String(Number(ending.slice(1)) - 1).padStart(ending.length - 1, '0')}`]],
-  [
-    /\.([e-z][a-z]{2}|[es]\d\d)$/,
-    (ending) => (/\.(iso|img|raw|vhd|txt|log|zip|zst|sfs)/.test(ending) ? [] : ['.e01', '.s01']),
-  ],
-  [/-(flat|delta|[sf]\d{3,})\.vmdk$/, () => ['.vmdk']],
+/** A part or parent may itself be compressed, with one of these after its name. */
+export const PACKED_ENDINGS = ['.gz', '.xz', '.zst', '.bz2'];
+
+export function unpackedName(name: string): string {
+  const ending = PACKED_ENDINGS.find((one) => name.toLowerCase().endsWith(one));
+  return ending ? name.slice(0, -ending.length) : name;
+}
+
+/** The ending of a later part, and the ending of a file that shows it to be one. */
+const LATER_PARTS: readonly (readonly [RegExp, string])[] = [
+  [/\.e(?!01)\d\d$/, '.e01'],
+  [/\.s(?!01)\d\d$/, '.s01'],
+  // Letters alone could be any file's ending. They follow the 99th segment.
+  [/\.e[a-z]{2}$/, '.e99'],
+  [/\.s[a-z]{2}$/, '.s99'],
+  [/\.[f-z][a-z]{2}$/, '.ezz'],
+  [/-(flat|delta|[sf]\d{3,})\.vmdk$/, '.vmdk'],
 ];
 
 /** Leaves out the files whose names show them to be later parts of another among them. */
 export function firstParts(names: readonly string[]): string[] {
-  const present = new Set(names.map(loose));
-  return names.filter((given) => {
-    const name = loose(given);
-    return !LATER_PARTS.some(([pattern, endings]) => {
-      const match = pattern.exec(name);
-      const firsts = match ? endings(match[0]).map((ending) => name.slice(0, match.index) + ending) : [];
-      return firsts.some((first) => first !== name && present.has(first));
-    });
-  });
+  const plain = names.map((name) => unpackedName(loose(name)));
+  const [present, lowest] = [new Set(plain), new Map<string, string>()];
+  const stemOf = (name: string): string | undefined => /^(.+)\.\d{3,}$/.exec(name)?.[1];
+  for (const name of [...plain].sort()) {
+    const stem = stemOf(name);
+    if (stem && name.startsWith(`${stem}.0`) && !lowest.has(stem)) lowest.set(stem, name);
+  }
+  const isLater = (name: string): boolean =>
+    (lowest.get(stemOf(name) ?? '') ?? name) !== name ||
+    LATER_PARTS.some(([ending, other]) => ending.test(name) && present.has(name.replace(ending, other)));
+  return names.filter((_, i) => !isLater(plain[i]));
 }

@@ -1,6 +1,7 @@
 import { grouped } from '../core/bytes/display.ts';
 import type { Piece } from '../core/bytes/source.ts';
 import { factsOf, type Container, type NamedFile } from './container.ts';
+import { unpackedName } from './folder.ts';
 import { endToEnd } from './mapped.ts';
 
 const NUMBERED = /^(.+)\.(\d{3,})$/;
@@ -36,7 +37,7 @@ export function joinSplitParts<Part extends { readonly name: string }>(
 function partsBeside({ name, folder }: NamedFile): { name: string; digits: string }[] {
   const stem = NUMBERED.exec(name)?.[1].toLowerCase();
   if (stem === undefined) return [];
-  return folder.names
+  return [...new Set(folder.names.map(unpackedName))]
     .flatMap((one) => {
       const match = NUMBERED.exec(one);
       return match?.[1].toLowerCase() === stem ? [{ name: one, digits: match[2] }] : [];
@@ -58,7 +59,8 @@ export const split: Container = {
     const runs: Piece[] = [];
     for (let number = Math.min(1, Number(digits)); runs.length < parts.length; number++) {
       const partName = `${name}.${String(number).padStart(digits.length, '0')}`;
-      const { source } = await opener.part(file, partName, `a part of the split image ${name}`);
+      const { source } =
+        partName === file.name ? file : await opener.part(file, partName, `a part of the split image ${name}`);
       runs.push({ source, offset: 0, length: source.size });
       await opener.progress(`Opening ${name}`, runs.length / parts.length);
     }

@@ -89,6 +89,7 @@ export const zip: Container = {
     const folder = new Folder(
       () => [...byName.keys()],
       (name) => unpack(byName.get(name) as FileEntry, opener, failures),
+      file.folder,
     );
     const name = lastComponent(path);
     return {

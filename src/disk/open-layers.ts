@@ -11,7 +11,7 @@ import {
   type Stored,
 } from '../containers/container.ts';
 import { Damage } from '../containers/damage.ts';
-import { lastComponent } from '../containers/folder.ts';
+import { lastComponent, PACKED_ENDINGS, type Folder } from '../containers/folder.ts';
 import { CONTAINERS } from '../containers/registry.ts';
 import { byteSize } from '../core/bytes/display.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
@@ -21,9 +21,6 @@ import { Refusal } from '../core/refusal.ts';
 export const MOST_UNPACKED_BYTES = 64 * 2 ** 30;
 const MOST_LAYERS = 8;
 const MOST_PARENTS = 255;
-
-/** A part or parent may itself be compressed, with one of these after its name. */
-const PACKED_ENDINGS = ['.gz', '.xz', '.zst', '.bz2'];
 
 /** What the app or the command line provides. Any of these may throw, to fail or to cancel. */
 export interface Host {
@@ -93,7 +90,7 @@ export class Unwrapper implements Opener {
     return this.used;
   }
 
-  private async find({ folder }: NamedFile, paths: readonly string[], role: string): Promise<NamedFile> {
+  private async find(folder: Folder, paths: readonly string[], role: string): Promise<NamedFile> {
     for (const ending of ['', ...PACKED_ENDINGS]) {
       const name = paths.map((path) => folder.find(path + ending)).find((found) => found !== undefined);
       if (name === undefined) continue;
@@ -103,15 +100,16 @@ export class Unwrapper implements Opener {
       if (packer?.kind !== 'packed') return file;
       return { folder, name: name.slice(0, -ending.length), source: (await packer.open(file, this)).source };
     }
+    if (folder.outer) return this.find(folder.outer, paths, role);
     throw new MissingFile(lastComponent(paths[0]), role);
   }
 
   part(from: NamedFile, name: string, role: string): Promise<NamedFile> {
-    return this.find(from, [name], role);
+    return this.find(from.folder, [name], role);
   }
 
   async parent(child: NamedFile, names: readonly string[], raw = false): Promise<Parent> {
-    const file = await this.find(child, names, `the disk that ${child.name} holds changes to`);
+    const file = await this.find(child.folder, names, `the disk that ${child.name} holds changes to`);
     const { children } = this;
     children.push(child.name);
     if (children.includes(file.name)) {

@@ -89,8 +89,14 @@ export class SegmentSet {
       return this.report('section', `A volume section of ${file.name} fails its checksum.`);
     const volume = VOLUME.read(file.source, offset);
     if (size < VOLUME.size) volume.setId.fill(0);
-    const ids = [volume.setId, this.volume?.setId ?? volume.setId];
-    if (!ids.some(isZero) && !equalBytes(ids[0], ids[1])) throw new Refusal(`${file.name} belongs to another E01 set.`);
+    const first = this.volume ?? volume;
+    const [ids, counts] = [
+      [volume.setId, first.setId],
+      [volume.sectorCount, first.sectorCount],
+    ];
+    // Some tools leave the identifier at zero, and then only the size can tell.
+    const foreign = ids.some(isZero) ? !counts.includes(0) && counts[0] !== counts[1] : !equalBytes(ids[0], ids[1]);
+    if (foreign) throw new Refusal(`${file.name} belongs to another E01 set.`);
     // An acquisition from a stream may leave the counts at zero until a later copy.
     if (!this.volume?.sectorCount) this.volume = volume;
   }

@@ -1,7 +1,6 @@
-import { readUint } from '../../core/bytes/integers.ts';
-import { startsWith } from '../../core/bytes/search.ts';
+import { crc32 } from '../../codecs/crc.ts';
+import { holds, numberAt } from '../../containers/reading.ts';
 import type { ByteSource, Range } from '../../core/bytes/source.ts';
-import { ascii } from '../../core/bytes/text.ts';
 
 /** A format that is known by name only. */
 export interface Signature {
@@ -17,13 +16,7 @@ export interface Signature {
   readonly confidence?: number;
 }
 
-const numberAt = (source: ByteSource, offset: number, length: number, littleEndian = true): number =>
-  readUint(source.readPadded(offset, length), 0, length, littleEndian);
-
-const holds = (source: ByteSource, offset: number, magic: string): boolean =>
-  startsWith(source.read(offset, magic.length), ascii(magic));
-
-/** Their boot sectors descend from FAT's, and their names in it are better evidence than fields that look like FAT's. */
+/** Its boot sector descends from FAT's, and the name in it is better evidence than fields that look like FAT's. */
 const ABOVE_FAT = 0.92;
 
 function fileSystem(format: string, title: string, magics: Signature['magics'], more?: Partial<Signature>): Signature {
@@ -41,7 +34,18 @@ function container(
   return { format, title, advice: `This is not a raw image. Make one, then open that: ${command}`, magics, ...more };
 }
 
-const qemu = (format: string): string => `qemu-img convert -f ${format} -O raw image.${format} image.img`;
+const BITLOCKER = {
+  advice:
+    'It is encrypted. Unlock it with “cryptsetup open --readonly --type bitlk”, and copy the unlocked device to a file.',
+  // On a removable drive it poses as a sound FAT volume, which holds only a reader program.
+  confidence: 0.98,
+};
+
+/** A JFFS2 node's header ends in a CRC-32 that starts at zero and is not inverted. */
+function isJffs2Node(source: ByteSource): boolean {
+  const crc = ~crc32(source.readPadded(0, 8).map((byte, i) => (i < 4 ? ~byte : byte))) >>> 0;
+  return crc === numberAt(source, 8, 4, holds(source, 0, '\x85'));
+}
 
 const DMG_TRAILER_BYTES = 512;
 
@@ -53,36 +57,82 @@ const SIGNATURES: readonly Signature[] = [
     // The offset of the property list is right only if the DMG is the whole image, not the last file in it.
     confirm: (source) => holds(source, numberAt(source, source.size - DMG_TRAILER_BYTES + 216, 8, false), '<?xml'),
   }),
-  container('xz', 'xz archive', 'xz --decompress --keep image.img.xz', [[0, '\xfd7zXZ\0']]),
   container('7z', '7z archive', '7z x image.7z', [[0, '7z\xbc\xaf\x27\x1c']]),
-  container('gzip', 'gzip archive', 'gzip --decompress --keep image.img.gz', [[0, '\x1f\x8b\x08']]),
-  container('zip', 'ZIP archive', 'unzip image.zip', [
-    [0, 'PK\x03\x04'],
-    [0, 'PK\x05\x06'],
-    [0, 'PK\x07\x08PK'],
-  ]),
-  container('e01', 'EnCase evidence file (E01)', 'ewfexport -u -f raw -t image image.E01', [
-    [0, 'EVF\t\r\n\xff\0'],
+  container('ex01', 'EnCase 7 evidence file (Ex01)', 'ewfexport -u -f raw -t image image.Ex01', [
     [0, 'EVF2\r\n\x81\0'],
   ]),
-  container('qcow2', 'QEMU disk (qcow2)', qemu('qcow2'), [[0, 'QFI\xfb']]),
-  container('vmdk', 'VMware disk (VMDK)', qemu('vmdk'), [
-    [0, 'KDMV'],
-    [0, 'COWD'],
-    [0, '# Disk DescriptorFile'],
-  ]),
-  container('vhdx', 'Hyper-V disk (VHDX)', qemu('vhdx'), [[0, 'vhdxfile']]),
+  container(
+    'vdi',
+    'VirtualBox disk (VDI)',
+    'qemu-img convert -f vdi -O raw image.vdi image.img',
+    [[64, '\x7f\x10\xda\xbe']],
+    {
+      confirm: (source) => holds(source, 0, '<<< '),
+    },
+  ),
+  fileSystem(
+    'l01',
+    'EnCase logical evidence file (L01)',
+    [
+      [0, 'LVF\t\r\n\xff\0'],
+      [0, 'LEF2\r\n\x81\0'],
+    ],
+    {
+      advice: 'It holds chosen files, not a disk. “ewfexport -f files” writes them out.',
+    },
+  ),
+  fileSystem('dmg', 'Encrypted Apple disk image (DMG)', [[0, 'encrcdsa']], {
+    advice: 'It is encrypted. On a Mac, “hdiutil convert -format UDTO” makes a raw image of it.',
+  }),
+  fileSystem('adcrypt', 'Evidence file encrypted by FTK Imager', [[0, 'ADCRYPT\0']], {
+    advice: 'It is encrypted. Decrypt it with FTK Imager, and open the result.',
+  }),
+  fileSystem(
+    'bitlocker',
+    'BitLocker',
+    [
+      [3, '-FVE-FS-'],
+      [424, '\x3b\xd6\x67\x49\x29\x2e\xd8\x4a\x83\x99\xf6\xa3\x39\xe3\xd0\x01'],
+    ],
+    BITLOCKER,
+  ),
   fileSystem('luks', 'LUKS', [[0, 'LUKS\xba\xbe']], {
     advice: 'It is encrypted. Unlock it with “cryptsetup open --readonly”, and copy the unlocked device to a file.',
   }),
   fileSystem('exfat', 'exFAT', [[3, 'EXFAT   ']], { confidence: ABOVE_FAT }),
-  fileSystem('ntfs', 'NTFS', [[3, 'NTFS    ']], {
-    confidence: ABOVE_FAT,
-    // The name is free text in a FAT boot sector, but only NTFS has no FATs.
-    confirm: (source) => numberAt(source, 16, 1) === 0,
-  }),
+  fileSystem('squashfs', 'SquashFS', [
+    [0, 'hsqs'],
+    [0, 'sqsh'],
+  ]),
+  fileSystem('xfs', 'XFS', [[0, 'XFSB']]),
+  fileSystem('f2fs', 'F2FS', [[1024, '\x10\x20\xf5\xf2']]),
+  fileSystem('ubi', 'UBI', [[0, 'UBI#\x01']]),
+  fileSystem(
+    'jffs2',
+    'JFFS2',
+    [
+      [0, '\x85\x19'],
+      [0, '\x19\x85'],
+    ],
+    { confirm: isJffs2Node },
+  ),
+  fileSystem(
+    'lvm',
+    'LVM',
+    [0, 512, 1024, 1536].map((sector) => [sector + 24, 'LVM2 001']),
+    {
+      advice:
+        'Blocklens does not read LVM’s tables. A logical volume that is in one piece opens at its offset, which is often 1 MiB in.',
+    },
+  ),
   fileSystem('apfs', 'APFS', [[32, 'NXSB']]),
   fileSystem('iso9660', 'ISO 9660', [[32_769, 'CD001']]),
+  // Its mark follows any ISO 9660 descriptors, each in a sector of at least 2 KiB.
+  fileSystem(
+    'udf',
+    'UDF',
+    [1, 2, 3, 4, 5, 6].map((place) => [32_769 + place * 2048, 'NSR0']),
+  ),
   fileSystem('btrfs', 'btrfs', [[65_600, '_BHRfS_M']]),
   fileSystem('hfs+', 'HFS+', [
     [1024, 'H+\0\x04'],

@@ -1,5 +1,3 @@
-import { gzipSync } from 'node:zlib';
-import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { ROOT } from '../../../src/core/model/entries.ts';
 import { bootRecord, diskAround } from '../partitions/tables.js';
@@ -18,12 +16,20 @@ const dmg = (listOffset) => ({ 4096: '<?xml', [SIZE - 512]: 'koly\0\0\0\x04', [S
 
 test.each([
   ['exfat', { 0: '\xeb\x76\x90EXFAT   ', 510: '\x55\xaa' }],
-  ['ntfs', { 0: '\xeb\x52\x90NTFS    \0\x02\x08', 21: '\xf8', 510: '\x55\xaa' }],
   ['iso9660', { 32768: '\x01CD001' }],
   ['hfs+', { 1024: 'H+\0\x04' }],
   ['hfs+', { 1024: 'BD', 1148: 'H+' }],
   ['apfs', { 32: 'NXSB' }],
   ['btrfs', { 65600: '_BHRfS_M' }],
+  ['bitlocker', { 0: '\xeb\x58\x90-FVE-FS-\0\x02\x08', 21: '\xf8', 510: '\x55\xaa' }],
+  ['squashfs', { 0: 'hsqs' }],
+  ['xfs', { 0: 'XFSB' }],
+  ['f2fs', { 1024: '\x10\x20\xf5\xf2' }],
+  ['udf', { 32769: 'BEA01', 34817: 'NSR03' }],
+  ['ubi', { 0: 'UBI#\x01' }],
+  ['jffs2', { 0: '\x85\x19\x03\x20\x0c\0\0\0\xb1\xb0\x1e\xe4' }],
+  ['jffs2', { 0: '\x19\x85\x20\x03\0\0\0\x0c\xf0\x60\xdc\x98' }],
+  ['lvm', { 512: 'LABELONE', 536: 'LVM2 001' }],
   ['luks', { 0: 'LUKS\xba\xbe' }],
 ])('%s is named, alone and in a partition', (format, texts) => {
   for (const bytes of [image(texts), diskAround(image(texts), SIZE)]) {
@@ -33,15 +39,11 @@ test.each([
 });
 
 test.each([
-  ['xz', /xz --decompress/, image({ 0: '\xfd7zXZ\0' })],
   ['7z', /7z x/, image({ 0: '7z\xbc\xaf\x27\x1c' })],
-  ['gzip', /gzip --decompress/, gzipSync(noise(999))],
-  ['zip', /unzip/, zipSync({ 'card.img': noise(999) })],
-  ['e01', /ewfexport/, image({ 0: 'EVF\t\r\n\xff\0' })],
-  ['qcow2', /qemu-img convert -f qcow2 -O raw/, image({ 0: 'QFI\xfb' })],
-  ['vmdk', /qemu-img convert -f vmdk -O raw/, image({ 0: 'KDMV' })],
-  ['vmdk', /qemu-img/, image({ 0: '# Disk DescriptorFile\n' })],
-  ['vhdx', /qemu-img convert -f vhdx -O raw/, image({ 0: 'vhdxfile' })],
+  ['ex01', /ewfexport/, image({ 0: 'EVF2\r\n\x81\0' })],
+  ['l01', /ewfexport -f files/, image({ 0: 'LVF\t\r\n\xff\0' })],
+  ['vdi', /qemu-img convert -f vdi -O raw/, image({ 0: '<<< Oracle VM', 64: '\x7f\x10\xda\xbe' })],
+  ['dmg', /encrypted/, image({ 0: 'encrcdsa' })],
   ['dmg', /dmg2img/, bootRecord(image(dmg('\x10\0')), 0, [[0xaf, 8, 100]])],
 ])('the container %s comes with the command that unpacks it', (format, command, bytes) => {
   const { volume } = mountOf(open(bytes));
@@ -51,6 +53,7 @@ test.each([
 
 test.each([
   ['two bytes of ext’s magic with an impossible block size', { 1048: '\x63', 1080: '\x53\xef' }],
+  ['two bytes of JFFS2’s magic with no CRC', { 0: '\x85\x19\x03\x20' }],
   ['the trailer of a DMG that does not start at offset 0', dmg('\x08\0')],
 ])('%s is not enough', (_, texts) => {
   expect(mountOf(open(image(texts))).volume.format).toBe('unknown');
