@@ -16,7 +16,7 @@ export class Catalogue {
   /** The first entry of a live file, and how many names it has. See `addEntries`. */
   readonly entries: Int32Array;
   readonly nameCounts: Uint16Array;
-  /** Where a record's slack starts, if it holds anything. */
+  /** Where a record's slack first holds anything, or 0. */
   readonly slackStarts: Uint16Array;
   readonly liveFolders: number[] = [];
   /** Free base records that have attributes. */

@@ -18,10 +18,13 @@ import { readOwners } from './security.ts';
 /** So many files may wait in memory for a folder that comes later. Any more are read again at the end. */
 const MOST_HELD = 30_000;
 
-function isZeroFrom(words: Int32Array, start: number, end: number): boolean {
-  let bits = 0;
-  for (let i = start; i < end; i++) bits |= words[i];
-  return bits === 0;
+/** Windows puts this after the end mark of a record's attributes. */
+const AFTER_END = 0x1147_7982;
+
+/** The first word from `start` on that holds anything, or `end`. A record that shrank leaves end marks, which say nothing. */
+function firstFilled(words: Int32Array, start: number, end: number): number {
+  while (start < end && (words[start] === 0 || words[start] === -1 || words[start] === AFTER_END)) start++;
+  return start;
 }
 
 /** Finds the live files in one pass over the table. */
@@ -59,10 +62,10 @@ export class TableReader {
     for (let at = 0, number = first; at < chunk.length; at += recordSize, number++) {
       const record = mft.recordFrom(number, chunk.subarray(at, at + recordSize));
       const used = record ? Math.min(recordSize, u32(record.bytes, FILE_RECORD.fields.used.offset)) : 0;
-      const hasRest = !isZeroFrom(words, (at + used + 3) >> 2, (at + recordSize) >> 2);
-      if (!record) slots[number] = hasRest ? SLOT.garbage : SLOT.nothing;
+      const rest = firstFilled(words, (at + used + 3) >> 2, (at + recordSize) >> 2) * 4 - at;
+      if (!record) slots[number] = rest < recordSize ? SLOT.garbage : SLOT.nothing;
       else {
-        if (hasRest) slackStarts[number] = used;
+        if (rest < recordSize) slackStarts[number] = rest;
         this.readRecord(record);
       }
     }

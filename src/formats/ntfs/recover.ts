@@ -23,6 +23,8 @@ export class Recovery {
   readonly lostNames = new Map<number, number>();
   /** By record, other names that indexes still hold for its file. */
   readonly otherNames = new Map<number, Name[]>();
+  /** The lost names that have no reference. */
+  private readonly headless: number[] = [];
   private readonly remains: Remains;
   private readonly offered = new Set<Reference>();
 
@@ -51,6 +53,7 @@ export class Recovery {
     yield* tree.settle();
     yield* this.offerLeftovers(leftovers.filter(({ file }) => file === undefined));
     yield* tree.settle();
+    yield* this.noteLookalikes();
     yield* this.remains.judge();
   }
 
@@ -126,6 +129,21 @@ export class Recovery {
     }
   }
 
+  /** Removing an entry from an index wipes the reference in what is left, so a renamed file can be told only by its looks. */
+  private *noteLookalikes(): Work {
+    const { entries } = this.catalogue.index;
+    const lost = new Map(this.headless.map((entry) => [entries.time(entry, 'created'), entry]));
+    for (let id = 0; id < entries.count && lost.size > 0; id++) {
+      if (id % 65_536 === 0) yield;
+      const created = entries.time(id, 'created');
+      const entry = lost.get(created);
+      if (entry === undefined || entries.formatId(id) === undefined || entries.size(id) !== entries.size(entry)) continue;
+      const twin = `${entries.path(id)} has the same size and time of creation.`;
+      entries.update(entry, { notes: { why: sentences(entries.notes(entry)?.why, twin) } });
+      lost.delete(created);
+    }
+  }
+
   private addLost(name: Leftover, parent: number): number {
     const { index } = this.catalogue;
     const { file, flags, created, modified, changed, accessed } = name;
@@ -146,7 +164,9 @@ export class Recovery {
       ...{ created, modified, changed, accessed, zone: 0 },
       notes: { why: `Only its entry in the folder’s index is left, whose size and times may be out of date. ${fate}` },
     });
-    if (entry !== NONE) this.lostNames.set(name.offset, entry);
+    if (entry === NONE) return NONE;
+    this.lostNames.set(name.offset, entry);
+    if (file === undefined) this.headless.push(entry);
     return entry;
   }
 }

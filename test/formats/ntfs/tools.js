@@ -26,16 +26,22 @@ export function withFile(bytes, action) {
   }
 }
 
+const changed = (bytes, tool, args, input) =>
+  withFile(bytes, (image) => {
+    run(tool, [...args, image], input);
+    return readFileSync(image);
+  });
+
+const blanks = new Map();
+
 /** A new volume after some steps of `driver.py`. */
 export function volume(steps, { size = 2 * 2 ** 20, options = [] } = {}) {
   const coded = steps.map((step) =>
     step.map((value) => (value instanceof Uint8Array ? Buffer.from(value).toString('base64') : value)),
   );
-  return withFile(Buffer.alloc(size), (image) => {
-    run('mkntfs', ['--force', '--quick', '--quiet', ...options, image]);
-    run('python3', [DRIVER, image], JSON.stringify(coded));
-    return readFileSync(image);
-  });
+  const key = [size, ...options].join();
+  if (!blanks.has(key)) blanks.set(key, changed(Buffer.alloc(size), 'mkntfs', ['-FQq', ...options]));
+  return changed(blanks.get(key), 'python3', ['-I', '-S', DRIVER], JSON.stringify(coded));
 }
 
 /** The steps that make a file. */
