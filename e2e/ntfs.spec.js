@@ -21,8 +21,10 @@ test('the NTFS sample shows a compressed file, and its journal in the timeline',
   await app.openSample('ntfs.img');
   await app.pick('Logs/weather.csv');
   await expect(app.structure).toContainText('Compressed with LZNT1');
-  expect((await app.download('Save file')).bytes.toString()).toMatch(/^date,celsius,hPa\n2024-01-01,[^]*\n2025-02-23,.*\n$/);
+  expect((await app.download('Save file')).bytes.toString()).toMatch(
+    /^date,celsius,hPa\n2024-01-01,[^]*\n2025-02-23,.*\n$/,
+  );
   await app.tab('Timeline');
-  await app.rows('Timeline').filter({ hasText: 'created, data added, closed' }).click({ trial: false });
+  await app.rows('Events').filter({ hasText: 'created, data added, closed' }).click();
   await expect(app.structure).toContainText('Change journal record');
 });

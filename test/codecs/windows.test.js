@@ -15,7 +15,15 @@ test('LZNT1 pads a short chunk, and ignores junk after the bytes that are wanted
 });
 
 test('LZX reads stored blocks, of which one with an odd length is padded', () => {
-  const block = (text) => [0, 0x60, 0, text.length << 4, ...Array(12).fill(1), ...Buffer.from(text), ...(text.length % 2 ? [0] : [])];
+  const block = (text) => [
+    0,
+    0x60,
+    0,
+    text.length << 4,
+    ...Array(12).fill(1),
+    ...Buffer.from(text),
+    ...(text.length % 2 ? [0] : []),
+  ];
   const data = Uint8Array.from([...block('odd'), ...block('even')]);
   expect(latin1(decodeLzx(data, 7))).toBe('oddeven');
   expect(decodeLzx(data.subarray(0, -1), 7)).toBeUndefined();
@@ -30,11 +38,14 @@ test('XPRESS refuses codes that cannot be, and input that ends early', () => {
   expect(decodeXpress(data.with(50, 1), 4)).toBeUndefined();
 });
 
-test.each([decodeLznt1, decodeLzx, decodeXpress])('%o gives the size asked for or nothing, whatever the input', (decode) => {
-  fc.assert(
-    fc.property(fc.uint8Array({ maxLength: 600, size: 'max' }), fc.integer({ min: 1, max: 32_768 }), (data, size) => {
-      expect(decode(data, size)?.length ?? size).toBe(size);
-    }),
-    { seed: 1, numRuns: 300 },
-  );
-});
+test.each([decodeLznt1, decodeLzx, decodeXpress])(
+  '%o gives the size asked for or nothing, whatever the input',
+  (decode) => {
+    fc.assert(
+      fc.property(fc.uint8Array({ maxLength: 600, size: 'max' }), fc.integer({ min: 1, max: 32_768 }), (data, size) => {
+        expect(decode(data, size)?.length ?? size).toBe(size);
+      }),
+      { seed: 1, numRuns: 300 },
+    );
+  },
+);

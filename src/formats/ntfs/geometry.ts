@@ -41,31 +41,41 @@ function geometryAt(source: ByteSource, bootOffset: number): Geometry | undefine
   return { bootOffset, sectorSize, clusterSize, clusterCount, recordSize, backupOffset, mftOffset, mirrorOffset };
 }
 
-const leadsToRecords = (source: ByteSource, { mftOffset, mirrorOffset }: Geometry): boolean =>
-  [mftOffset, mirrorOffset].some((offset) => GUARDED.read(source, offset).magic === 'FILE');
-
-/** By the boot sector, or else by its backup. That must lie where it says, or it ends a partition and not this volume. */
-export function readGeometry(source: ByteSource): Geometry | undefined {
-  const main = geometryAt(source, 0);
-  if (main && leadsToRecords(source, main)) return main;
-  for (const size of SECTOR_SIZES) {
-    const backup = geometryAt(source, (Math.floor(source.size / size) - 1) * size);
-    if (backup && backup.backupOffset === backup.bootOffset && leadsToRecords(source, backup)) return backup;
-  }
-  return main;
+/** The backup must lie where it says, or it ends a partition inside these bytes. */
+function backupGeometry(source: ByteSource): Geometry | undefined {
+  return SECTOR_SIZES.map((size) => geometryAt(source, (Math.floor(source.size / size) - 1) * size)).find(
+    (backup) => backup && backup.backupOffset === backup.bootOffset,
+  );
 }
+
+/** By the boot sector, unless only its backup leads to records. */
+export function readGeometry(source: ByteSource): Geometry | undefined {
+  const isRecord = (offset: number): boolean => GUARDED.read(source, offset).magic === 'FILE';
+  const main = geometryAt(source, 0);
+  if (main && isRecord(main.mftOffset)) return main;
+  const backup = backupGeometry(source);
+  if (backup && isRecord(backup.mftOffset)) return backup;
+  return [main, backup].find((geometry) => geometry && isRecord(geometry.mirrorOffset)) ?? main;
+}
+
+/** Above FAT, whose fields it shares, and above a format that a later mkfs wrote around it. */
+const SURE = 0.92;
+/** Above what is left of a signed sector, and below any sound volume. */
+const LIKELY = 0.55;
 
 export function probeNtfs(source: ByteSource): Probe | undefined {
   const geometry = readGeometry(source);
   if (geometry?.bootOffset === 0) {
-    // Above FAT, whose fields it shares, and above a format that a later mkfs wrote around it.
     const clusters = counted(geometry.clusterCount, 'cluster');
-    return { confidence: 0.92, reason: `The boot sector describes an NTFS volume of ${clusters}.` };
+    return { confidence: SURE, reason: `The boot sector describes an NTFS volume of ${clusters}.` };
   }
-  if (geometry)
-    return { confidence: 0.55, reason: 'The boot sector is damaged, but the last sector holds its backup.' };
-  const { name, fatFields } = BOOT.read(source, 0);
   // The name is free text in a FAT boot sector, but only NTFS has no FATs.
-  if (name !== NAME || fatFields.some(Boolean)) return undefined;
-  return { confidence: 0.55, reason: 'The boot sector has the name of NTFS, but its fields make no sense.' };
+  const { name, fatFields } = BOOT.read(source, 0);
+  const isNamed = name === NAME && !fatFields.some(Boolean);
+  if (geometry) {
+    const reason = 'The boot sector is damaged, but the last sector holds its backup.';
+    return { confidence: isNamed ? SURE : LIKELY, reason };
+  }
+  const reason = 'The boot sector has the name of NTFS, but its fields make no sense.';
+  return isNamed ? { confidence: LIKELY, reason } : undefined;
 }

@@ -32,7 +32,10 @@ export class TableReader {
   /** The records of files that could not be added as they passed. */
   private readonly later: number[] = [];
 
-  constructor(private readonly catalogue: Catalogue) {}
+  constructor(
+    private readonly catalogue: Catalogue,
+    private readonly mostHeld = MOST_HELD,
+  ) {}
 
   *readAll(): Work {
     const { catalogue, later } = this;
@@ -82,9 +85,9 @@ export class TableReader {
       if (!mft.extensions.get(base)?.push(number)) mft.extensions.set(base, [number]);
     } else if (inUse) {
       const file = new NtfsFile(mft.geometry, record);
-      if (!file.find(TYPE.list)) this.offer(file, MOST_HELD);
+      if (!file.find(TYPE.list)) this.offer(file, this.mostHeld);
       // Extension records may lie anywhere. Only what others wait for is worth a read out of turn.
-      else if (file.directory || number === RECORD.mft) this.offer(mft.file(number) ?? file, MOST_HELD);
+      else if (file.directory || number === RECORD.mft) this.offer(mft.file(number) ?? file, Infinity);
       else this.later.push(number);
     } else if (number > RECORD.extend && attributeLength(bytes, firstAttribute(bytes)) > 0) freed.push(number);
   }

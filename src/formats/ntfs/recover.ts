@@ -137,7 +137,8 @@ export class Recovery {
       if (id % 65_536 === 0) yield;
       const created = entries.time(id, 'created');
       const entry = lost.get(created);
-      if (entry === undefined || entries.formatId(id) === undefined || entries.size(id) !== entries.size(entry)) continue;
+      if (entry === undefined || entries.formatId(id) === undefined || entries.size(id) !== entries.size(entry))
+        continue;
       const twin = `${entries.path(id)} has the same size and time of creation.`;
       entries.update(entry, { notes: { why: sentences(entries.notes(entry)?.why, twin) } });
       lost.delete(created);

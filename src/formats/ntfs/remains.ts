@@ -34,9 +34,10 @@ interface Holding extends Range {
   readonly changed: number;
 }
 
+const RESIDENT = 'Its content lies in its record, which has not been used again.';
 const UNTOUCHED = 'Its record still says where its bytes lie, and no live or later file is known to have used them.';
 const DAMAGED = 'Its record is damaged, so the content may be wrong.';
-const RIVALS = 'Free records hold several versions of its run list.';
+const RIVALS = 'Free records hold several versions of where its content lies.';
 const EMPTIED = 'It once had clusters. Its size and runs may have been cleared as it was deleted.';
 const TIED = 'Another deleted file has some of the same clusters, and their times do not tell which came last.';
 
@@ -70,6 +71,7 @@ export class Remains {
     const damaged = file.torn || file.problem !== undefined;
     streams.forEach(({ stored, unreadable, extents, decoder }, i) => {
       const target = { entry: first + i * count, count };
+      const doubt = damaged ? DAMAGED : stored?.flaw === 'rivals' ? RIVALS : undefined;
       if (unreadable) this.conclude(target, 'lost', {});
       else if (!stored && (file.directory || kind))
         this.conclude(target, 'intact', { why: 'Its record is still there.' });
@@ -77,12 +79,11 @@ export class Remains {
       else if (stored.resident) {
         for (const { offset, length } of extents)
           index.claimInside(offset, length, 'deleted', LABEL.resident, target.entry);
-        const why = damaged ? DAMAGED : 'Its content lies in its record, which has not been used again.';
-        this.conclude(target, 'intact', { why, certainty: damaged ? 'guess' : 'verified' });
+        this.conclude(target, 'intact', { why: doubt ?? RESIDENT, certainty: doubt ? 'guess' : 'verified' });
       } else {
-        const doubt = damaged ? DAMAGED : stored.flaw === 'rivals' ? RIVALS : stored.size === 0 ? EMPTIED : undefined;
         const isShort = totalLength(stored.extents) < stored.size;
-        this.candidates.push({ ...target, doubt, hasGaps: stored.flaw === 'gaps' || isShort });
+        const hasGaps = stored.flaw === 'gaps' || isShort;
+        this.candidates.push({ ...target, doubt: doubt ?? (stored.size === 0 ? EMPTIED : undefined), hasGaps });
         if (isShort && !decoder && stored.size <= mft.source.size) {
           this.conclude(target, 'partial', {}, [
             ...extents,
@@ -117,14 +118,18 @@ export class Remains {
     const live = index.regions();
     const claims = new ClaimTable();
     // Of two claims of one kind, the first wins.
-    for (const [i, holding] of this.holdings.sort((a, b) => b.changed - a.changed).entries()) {
-      if (i % 4096 === 0) yield;
-      claims.add(holding.offset, holding.length, KIND_IDS.deleted, holding.label, holding.owner);
-      for (const { offset, length, kind, owner, label } of live.within(holding.offset, holding.length)) {
+    for (const { offset, length, label, owner } of this.holdings.sort((a, b) => b.changed - a.changed)) {
+      claims.add(offset, length, KIND_IDS.deleted, label, owner);
+    }
+    const flattened = (): RegionMap => new RegionMap(claims, index.source.size, { kind: 'free', label: '' });
+    let steps = 0;
+    for (const held of flattened().within(0, index.source.size, ['deleted'])) {
+      if (++steps % 4096 === 0) yield;
+      for (const { offset, length, kind, owner, label } of live.within(held.offset, held.length)) {
         if (kind !== 'unparsed') claims.add(offset, length, KIND_IDS.data, label, owner);
       }
     }
-    return new RegionMap(claims, index.source.size, { kind: 'free', label: '' });
+    return flattened();
   }
 
   private keeps(entry: number, { kind, owner }: Region): boolean {

@@ -12,7 +12,9 @@ describe.skipIf(NO_TOOLS)('the NTFS checker', () => {
     const editor = open(sound);
     const first = (path) => about(editor, path).extents[0].offset;
     const claimed = (label, path) =>
-      mountOf(editor).index.claims.ownedBy((owner) => owner === about(editor, path).id).find((claim) => claim.label === label).offset;
+      mountOf(editor)
+        .index.claims.ownedBy((owner) => owner === about(editor, path).id)
+        .find((claim) => claim.label === label).offset;
     at = {
       ...Object.fromEntries(['a', 'b', 'folder'].map((name) => [name, recordOf(sound, `/${name}`)])),
       cluster: first('/a') / 4096,
@@ -39,7 +41,7 @@ describe.skipIf(NO_TOOLS)('the NTFS checker', () => {
     ['a torn index block', (bytes) => bytes[at.block + 1022]++, ['torn-index']],
     ['a destroyed index block', (bytes) => zero(bytes, at.block), ['index']],
     ['a lost boot sector', (bytes) => zero(bytes, 0, 512), ['boot-sector']],
-    ['a boot sector that points astray', (bytes) => bytes.set(numbers(8, 1, 1), 48), ['boot-sector']],
+    ['a boot sector that points astray', (bytes) => bytes.set(numbers(8, 1), 48), ['boot-sector']],
     ['a lost backup', (bytes) => zero(bytes, bytes.length - 512, 512), [], ['backup-boot']],
     ['a lost first record', (bytes) => zero(bytes, recordAt(bytes, 0)), ['mirror-used']],
     ['a lost mirror', (bytes) => zero(bytes, at.mirror), [], ['mirror']],
@@ -48,13 +50,34 @@ describe.skipIf(NO_TOOLS)('the NTFS checker', () => {
     ['a used record marked free', (bytes) => flip(bytes, at.recordBitmap, 65), ['record-marked-free']],
     ['a free record marked used', (bytes) => flip(bytes, at.recordBitmap, 40), [], ['record-marked-used']],
     ['a destroyed record', (bytes) => bytes.write('BAAD', at.b), ['bad-record', 'index-entry'], ['lost-clusters']],
-    ['a name that differs from the index', (bytes) => bytes.set(utf16('c'), valueAt(bytes, at.b, 0x30) + 66), ['index-entry', 'not-in-index']],
-    ['a run outside the volume', (bytes) => bytes.set([0x21, 3, 0, 0x70], runsOf(bytes, at.b)), ['record', 'size'], ['lost-clusters']],
-    ['shared clusters', (bytes) => bytes.set([0x21, 3, ...numbers(2, at.cluster), 0], runsOf(bytes, at.b)), ['cross-link'], ['lost-clusters']],
-    ['a dirty volume', (bytes) => [recordAt(bytes, 0), at.mirror].map((start) => (bytes[valueAt(bytes, start + 3072, 0x70) + 10] = 1)), [], ['dirty']],
+    [
+      'a name that differs from the index',
+      (bytes) => bytes.set(utf16('c'), valueAt(bytes, at.b, 0x30) + 66),
+      ['index-entry', 'not-in-index'],
+    ],
+    [
+      'a run outside the volume',
+      (bytes) => bytes.set([0x21, 3, 0, 0x70], runsOf(bytes, at.b)),
+      ['record', 'size'],
+      ['lost-clusters'],
+    ],
+    [
+      'shared clusters',
+      (bytes) => bytes.set([0x21, 3, ...numbers(2, at.cluster), 0], runsOf(bytes, at.b)),
+      ['cross-link'],
+      ['lost-clusters'],
+    ],
+    [
+      'a dirty volume',
+      (bytes) => [recordAt(bytes, 0), at.mirror].map((start) => (bytes[valueAt(bytes, start + 3072, 0x70) + 10] = 1)),
+      [],
+      ['dirty'],
+    ],
   ])('reports %s, and still reads the other files', (_, harm, errors, warnings = []) => {
     const editor = damaged(harm);
-    expect([codesOf(editor, 'error'), codesOf(editor, 'warning')]).toEqual([errors, warnings].map((codes) => codes.map((code) => `ntfs.${code}`)));
+    expect([codesOf(editor, 'error'), codesOf(editor, 'warning')]).toEqual(
+      [errors, warnings].map((codes) => codes.map((code) => `ntfs.${code}`)),
+    );
     expect(contentOf(editor, '/a')).toEqual(noise(9000));
   });
 
@@ -66,7 +89,11 @@ describe.skipIf(NO_TOOLS)('the NTFS checker', () => {
 
   test.each([
     ['is lost', (bytes) => zero(bytes, at.folder), '/$Orphans/Folder 64/file number 7'],
-    ['lies inside itself', (bytes) => bytes.set([...numbers(6, 64), 1, 0], valueAt(bytes, at.folder, 0x30)), '/$Orphans/Folder 64/file number 7'],
+    [
+      'lies inside itself',
+      (bytes) => bytes.set([...numbers(6, 64), 1, 0], valueAt(bytes, at.folder, 0x30)),
+      '/$Orphans/Folder 64/file number 7',
+    ],
   ])('keeps the files of a folder that %s', (_, harm, path) => {
     const editor = damaged(harm);
     expect(codesOf(editor, 'error')).toContain('ntfs.orphan');
@@ -75,7 +102,9 @@ describe.skipIf(NO_TOOLS)('the NTFS checker', () => {
 
   test('says that an image is cut short, but not one that lacks only the backup sector', () => {
     expect(codesOf(open(sound.subarray(0, 2 ** 20)), 'error')).toContain('ntfs.truncated');
-    expect(findingsOf(open(sound.subarray(0, -512)))).toMatchObject([{ severity: 'note', code: 'ntfs.no-backup-boot' }]);
+    expect(findingsOf(open(sound.subarray(0, -512)))).toMatchObject([
+      { severity: 'note', code: 'ntfs.no-backup-boot' },
+    ]);
   });
 
   test('does not take a disk for the NTFS partition that ends it', () => {

@@ -66,7 +66,10 @@ describe.skipIf(NO_TOOLS)('NTFS evidence', () => {
     Buffer.concat([numbers(4, 7, 2), numbers(8, ticks(TIME)), numbers(4, 0), utf16('C:\\old.doc')]).copy(old, 20 + 260);
     const editor = open(
       volume([
-        ...['/$Recycle.Bin', '/$Recycle.Bin/S-1-5-18', '/RECYCLER', '/RECYCLER/S-1-5-18'].map((path) => ['mkdir', path]),
+        ...['/$Recycle.Bin', '/$Recycle.Bin/S-1-5-18', '/RECYCLER', '/RECYCLER/S-1-5-18'].map((path) => [
+          'mkdir',
+          path,
+        ]),
         ...put('/$Recycle.Bin/S-1-5-18/$RAB12CD.txt', 'text'),
         ...put('/$Recycle.Bin/S-1-5-18/$IAB12CD.txt', recycleNote('C:\\Users\\plan.txt', 4, TIME)),
         ...put('/RECYCLER/S-1-5-18/Dc7.doc', 'text'),
@@ -75,7 +78,9 @@ describe.skipIf(NO_TOOLS)('NTFS evidence', () => {
       ]),
     );
     const when = 'was put in the recycle bin on 2023-07-08 09:10:11 UTC.';
-    expect(about(editor, '/$Recycle.Bin/S-1-5-18/$RAB12CD.txt', { deleted: true }).why).toContain(`C:\\Users\\plan.txt ${when}`);
+    expect(about(editor, '/$Recycle.Bin/S-1-5-18/$RAB12CD.txt', { deleted: true }).why).toContain(
+      `C:\\Users\\plan.txt ${when}`,
+    );
     expect(about(editor, '/RECYCLER/S-1-5-18/Dc7.doc').why).toBe(`C:\\old.doc ${when}`);
     expect(eventsOf(editor).map(({ time, path }) => [time, path])).toEqual([
       [TIME, 'C:\\Users\\plan.txt'],

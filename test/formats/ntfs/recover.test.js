@@ -32,11 +32,19 @@ describe.skipIf(NO_TOOLS)('deleted NTFS files', () => {
         ...['/a/small', '/a/packed', '/a/b/large', '/a/b', '/a'].map((path) => ['delete', path]),
       ]),
     );
-    const files = { '/a/b/large': noise(20_000, 2), '/a/b/large:stream': noise(5000, 3), '/a/small': noise(600), '/a/packed': packed };
+    const files = {
+      '/a/b/large': noise(20_000, 2),
+      '/a/b/large:stream': noise(5000, 3),
+      '/a/small': noise(600),
+      '/a/packed': packed,
+    };
     expect(deletedPaths(editor)).toEqual(['/a', '/a/b', ...Object.keys(files)]);
     for (const [path, content] of Object.entries(files)) {
       expect(sha256(contentOf(editor, path, DELETED)), path).toBe(sha256(content));
-      expect(gone(editor, path)).toMatchObject({ state: 'intact', certainty: path === '/a/small' ? 'verified' : 'likely' });
+      expect(gone(editor, path)).toMatchObject({
+        state: 'intact',
+        certainty: path === '/a/small' ? 'verified' : 'likely',
+      });
     }
     expect(codesOf(editor)).toEqual([]);
   });
@@ -60,7 +68,12 @@ describe.skipIf(NO_TOOLS)('deleted NTFS files', () => {
 
   describe('that share clusters', () => {
     const shared = (first, second) => {
-      const steps = [...put('/one', noise(3 * 4096)), ...put('/two', noise(3 * 4096, 2)), ['delete', '/one'], ['delete', '/two']];
+      const steps = [
+        ...put('/one', noise(3 * 4096)),
+        ...put('/two', noise(3 * 4096, 2)),
+        ['delete', '/one'],
+        ['delete', '/two'],
+      ];
       const bytes = volume(steps);
       overlap(bytes, ['/one', DELETED], ['/two', DELETED], 2);
       setChanged(bytes, '/one', first);
@@ -73,7 +86,10 @@ describe.skipIf(NO_TOOLS)('deleted NTFS files', () => {
       const [one, two, content] = shared(2022, 2021);
       expect([one.state, two.state, two.overwrittenBy]).toEqual(['intact', 'partial', '/one']);
       expect(content).toEqual(noise(3 * 4096, 2).fill(0, 2 * 4096));
-      expect(shared(2021, 2022).slice(0, 2)).toMatchObject([{ state: 'partial' }, { state: 'intact', certainty: 'likely' }]);
+      expect(shared(2021, 2022).slice(0, 2)).toMatchObject([
+        { state: 'partial' },
+        { state: 'intact', certainty: 'likely' },
+      ]);
     });
 
     test('are both guesses if their times are equal', () => {
@@ -82,9 +98,15 @@ describe.skipIf(NO_TOOLS)('deleted NTFS files', () => {
   });
 
   test('are guesses if their content is zeros, or not what the name promises', () => {
-    const files = { '/trimmed': Buffer.alloc(5000), '/photo.JPG': noise(5000), '/paper.pdf': Buffer.from('%PDF-1.4 '.repeat(600)) };
+    const files = {
+      '/trimmed': Buffer.alloc(5000),
+      '/photo.JPG': noise(5000),
+      '/paper.pdf': Buffer.from('%PDF-1.4 '.repeat(600)),
+    };
     const paths = Object.keys(files);
-    const editor = open(volume([...Object.entries(files).flatMap((file) => put(...file)), ...paths.map((path) => ['delete', path])]));
+    const editor = open(
+      volume([...Object.entries(files).flatMap((file) => put(...file)), ...paths.map((path) => ['delete', path])]),
+    );
     expect(paths.map((path) => gone(editor, path).certainty)).toEqual(['guess', 'guess', 'likely']);
   });
 
