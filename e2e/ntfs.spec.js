@@ -17,7 +17,7 @@ test('a deleted photo comes back from Debian’s NTFS sample', async ({ app, pag
   expect(sha256((await app.download('Save file')).bytes)).toBe(DELETED_SHA256);
 });
 
-test('the NTFS sample shows a compressed file, and its journal in the timeline', async ({ app }) => {
+test('the NTFS sample shows a compressed file, and its journal in the timeline', async ({ app, page }) => {
   await app.openSample('ntfs.img');
   await app.pick('Logs/weather.csv');
   await expect(app.structure).toContainText('Compressed with LZNT1');
@@ -25,6 +25,9 @@ test('the NTFS sample shows a compressed file, and its journal in the timeline',
     /^date,celsius,hPa\n2024-01-01,[^]*\n2025-02-23,.*\n$/,
   );
   await app.tab('Timeline');
+  await app.rows('Events').first().hover();
+  // The 24 times of older files come first.
+  await page.mouse.wheel(0, 500);
   await app.rows('Events').filter({ hasText: 'created, data added, closed' }).click();
   await expect(app.structure).toContainText('Change journal record');
 });

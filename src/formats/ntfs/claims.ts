@@ -22,7 +22,7 @@ const TYPE_LABELS: Readonly<Record<number, string>> = {
 };
 
 /** What the clusters of an attribute are, if they are the format's own. */
-export function metadataLabel({ number, names }: NtfsFile, { type, name }: Attribute): string | undefined {
+function metadataLabel({ number, names }: NtfsFile, { type, name }: Attribute): string | undefined {
   if (type !== TYPE.data) return TYPE_LABELS[type] ?? LABEL.attribute;
   if (name === '') return number <= RECORD.upcase ? OWN_FILES[number] : undefined;
   if (name === '$SDS' && number === RECORD.secure) return LABEL.descriptors;

@@ -44,7 +44,7 @@ export const RECORD = {
 } as const;
 
 export const RECORD_FLAG = { inUse: 1, directory: 2 } as const;
-export const ATTRIBUTE_FLAG = { compressed: 1, encrypted: 0x4000, sparse: 0x8000 } as const;
+export const ATTRIBUTE_FLAG = { compressed: 1, encrypted: 0x4000 } as const;
 export const FILE_FLAG = { offline: 0x1000, recallOnAccess: 0x40_0000, directory: 0x1000_0000 } as const;
 export const VOLUME_DIRTY = 1;
 
