@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { linkSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { crc32c } from '../../src/codecs/running-crc.ts';
 
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, LC_ALL: 'C.UTF-8' };
 
@@ -111,7 +112,7 @@ export class ExtImage {
       'block[DIND]',
       ...Array.from({ length: 12 }, (_, i) => `block[${i}]`),
     ];
-    // The name is wiped first, so that debugfs then gives the block its checksum.
+    // The name is spoilt first, so that debugfs then gives the block its checksum.
     this.patch((bytes) => bytes.fill(1, at, at + Buffer.byteLength(name)));
     const wiped = '\x01'.repeat(Buffer.byteLength(name));
     const removal = [`cd "${dirname(path)}"`, `${/Type: directory/.test(facts) ? 'rmdir' : 'rm'} "${wiped}"`];
@@ -141,11 +142,26 @@ export class ExtImage {
       return `jw -b ${[...copies.keys()].join()} ${revoke.length > 0 ? `-r ${revoke.join()}` : ''} log${i}`;
     });
     this.debugfs(`jo ${options}`, ...commands, 'jc');
+    this.#dateCommits();
     if (!dirty) return void this.debugfs('jr');
     this.patch((bytes) => {
       for (const { copies } of this.#transactions.toReversed()) {
         for (const [block, { old }] of copies) old.copy(bytes, block * this.blockSize);
       }
+    });
+  }
+
+  /** debugfs puts the time of a commit in the wrong half of its field. */
+  #dateCommits() {
+    const offsets = this.blocksOf('<8>').data.map((block) => block * this.blockSize);
+    this.patch((bytes) => {
+      const [head, ...log] = offsets.map((offset) => bytes.subarray(offset, offset + this.blockSize));
+      const seed = head[0x2b] & 0x18 && crc32c(~0, head, 0x30, 0x40);
+      const commits = log.filter((block) => block.toString('hex', 0, 8) === 'c03b399800000002');
+      commits.forEach((block, i) => {
+        block.fill(0, 0x30, 0x3c).writeUInt32BE(this.#transactions[i].clock, 0x34);
+        if (seed) block.writeUInt32BE(crc32c(seed, block.fill(0, 0x10, 0x14)), 0x10);
+      });
     });
   }
 

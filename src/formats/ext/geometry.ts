@@ -51,7 +51,7 @@ export function readGeometry(source: ByteSource, offset: number): Geometry | und
     within(clusterBlocks, 1, 2 ** 20) &&
     within(groupBlocks / clusterBlocks, 8, 8 * blockSize) &&
     groupBlocks % clusterBlocks === 0 &&
-    within(groupInodes, 1, 8 * blockSize) &&
+    within(groupInodes, has.journal_dev ? 0 : 1, 8 * blockSize) &&
     [inodeSize, descriptorSize].every(isPowerOfTwo) &&
     within(inodeSize, BASE_INODE_SIZE, blockSize) &&
     within(descriptorSize, 32, 1024);

@@ -20,6 +20,7 @@ export interface Sighting {
   readonly offset: number;
   readonly moment: Moment;
   readonly size: number;
+  readonly blockCount: number;
   readonly modified?: number;
   /** The inode had been freed, but kept its map: the ext2 driver and debugfs leave it so. */
   readonly freed: boolean;
@@ -37,6 +38,8 @@ export interface Life {
   /** The last copy that has content, and the order of the next copy. */
   best?: Sighting;
   superseded: number;
+  /** Its size before `best` had grown without taking another block. */
+  grewFrom?: number;
   /** The last copy that has a name, or failing that any. */
   last: Sighting;
   /** A later copy still has a name, but no content. */
@@ -106,7 +109,7 @@ export class History {
   }
 
   private see(inode: Inode, offset: number, moment: Moment): Life | undefined {
-    const { number, generation, type, links, size, geometry } = inode;
+    const { number, generation, type, links, size, blockCount, geometry } = inode;
     const { order } = moment;
     const lives = this.lives.get(number) ?? [];
     const created = inode.time('created');
@@ -124,7 +127,7 @@ export class History {
     if (!TYPE_NAMES[type] || (number < geometry.firstInode && type !== TYPE.folder)) return undefined;
     // On the orphan list the field holds an inode number, which is smaller than any likely time.
     const freed = links === 0 && inode.deleted > geometry.stored.inodeCount;
-    const sighting = { offset, moment, size, modified: inode.time('modified'), freed };
+    const sighting = { offset, moment, size, blockCount, modified: inode.time('modified'), freed };
     if (!life) {
       life = {
         number,
@@ -143,8 +146,11 @@ export class History {
     const { best } = life;
     const isNews = !freed || !best || best.size !== size || best.modified !== sighting.modified;
     const hasContent =
-      size > 0 && (links > 0 || inode.blockCount > 0 || inode.storage === 'inline' || inode.storage === 'target');
-    if (hasContent && isNews) [life.best, life.superseded] = [sighting, Infinity];
+      size > 0 && (links > 0 || blockCount > 0 || inode.storage === 'inline' || inode.storage === 'target');
+    if (hasContent && isNews) {
+      if (best?.size !== size) life.grewFrom = best?.blockCount === blockCount && best.size < size ? best.size : undefined;
+      [life.best, life.superseded] = [sighting, Infinity];
+    }
     if (links > 0) Object.assign(life, { last: sighting, emptied: size === 0, until: Infinity });
     else life.until = Math.min(life.until, order);
     if (freed) life.deleted = inode.deleted * 1000;

@@ -1,6 +1,7 @@
 import { counted, grouped } from '../../../core/bytes/display.ts';
 import { isZero, lastAtOrBefore } from '../../../core/bytes/search.ts';
 import { appendRange, endOf, HOLE, roundDown, roundUp, totalLength, type Range } from '../../../core/bytes/source.ts';
+import { extentSource } from '../../../core/bytes/views.ts';
 import { ClaimTable, KIND_IDS } from '../../../core/model/claims.ts';
 import { NONE, type Certainty, type State } from '../../../core/model/entries.ts';
 import { RegionMap } from '../../../core/model/regions.ts';
@@ -144,7 +145,11 @@ export class Judge {
       if (!wasEmpty)
         return { state: 'lost', why: 'Deleting cleared its size and its map, and no older copy of its inode is left.' };
     }
-    if (!hasData || inode.size === 0) return { state: 'intact', why: found };
+    if (!hasData) return { state: 'intact', why: found };
+    if (inode.size === 0) {
+      const why = `${found} It is empty there, but Linux logs a size only some seconds after the data is written.`;
+      return life.fate ? { state: 'intact', why: found } : { state: 'intact', certainty: 'guess', why };
+    }
     if (isEncrypted(inode)) return { state: 'lost', why: `${found} ${ENCRYPTED}` };
     const original = contentOf(inode, map);
     if (inode.storage === 'inline' || inode.storage === 'target') {
@@ -159,20 +164,19 @@ export class Judge {
     });
     const mapHolds = !map.fault && !nodeLost && map.badNode === undefined && map.addsUp;
     const overwrittenBy = loss?.owner === NONE ? undefined : loss?.owner;
-    const stored = extents.filter(({ offset }) => offset !== HOLE);
     if (lost > 0 || missing > 0 || !mapHolds) {
       const losses = [
-        loss && `The blocks of ${counted(lost, 'byte')} are gone: the first of them ${loss.why}.`,
+        loss && `The blocks of ${counted(lost, 'byte')} are gone, some or all because they ${loss.why}.`,
         (!mapHolds || missing > 0) && 'Part of its map has been cleared or overwritten.',
       ];
       const why = [found, ...losses].filter(Boolean).join(' ');
-      if (stored.length === 0) return { state: 'lost', why, overwrittenBy };
+      if (extents.every(({ offset }) => offset === HOLE)) return { state: 'lost', why, overwrittenBy };
       appendRange(extents, HOLE, missing);
       return { state: 'partial', extents, certainty: 'guess', why, overwrittenBy };
     }
     const homes = original.filter(({ offset }) => offset !== HOLE);
     const [certainty, reason] =
-      this.doubt(file, stored) ?? (sighting.freed ? this.byTime(file) : this.byJournal(file, homes));
+      this.doubt(file, extents) ?? (sighting.freed ? this.byTime(file) : this.byJournal(file, homes));
     return { state: 'intact', extents, certainty, why: `${found} ${reason}` };
   }
 
@@ -187,7 +191,7 @@ export class Judge {
     return `The journal has a copy of its inode, in transaction ${grouped(moment.sequence)}.${emptied}`;
   }
 
-  private doubt(file: Remains, stored: readonly Range[]): [Certainty, string] | undefined {
+  private doubt(file: Remains, extents: readonly Range[]): [Certainty, string] | undefined {
     const { inode, map, life } = file;
     const { blockSize } = inode.geometry;
     if (life.fate)
@@ -197,9 +201,15 @@ export class Judge {
     if (map.runs.some(({ unwritten, logical }) => unwritten && logical * blockSize < inode.size)) {
       return ['guess', 'Some of its blocks were not yet marked as written, and read as zeros.'];
     }
+    // Linux logs such a size at once, up to the end of the block, and writes the data later or never.
+    const added = life.grewFrom === undefined ? undefined : extentSource(this.evidence.disk, extents).read(life.grewFrom, blockSize);
+    if (added && (isZero(added.subarray(-1)) || inode.size % blockSize === 0)) {
+      return ['guess', 'It had just grown, and its new end may never have reached the disk.'];
+    }
+    const stored = extents.filter(({ offset }) => offset !== HOLE);
     const isBlank = ({ offset, length }: Range): boolean =>
       isZero(this.evidence.disk.read(offset, Math.min(length, blockSize)));
-    if (stored.length > 0 && stored.slice(0, MOST_ZERO_TESTS).some(isBlank)) {
+    if (stored.slice(0, MOST_ZERO_TESTS).some(isBlank)) {
       return ['guess', 'Its blocks are free, but some hold only zeros, as they do after a discard.'];
     }
     return undefined;
@@ -221,6 +231,10 @@ export class Judge {
         'Its blocks are free, but later transactions are missing, so they may have been used in between.',
       ];
     }
+    const isQuiet = homes.every((range) => reuse.isQuietAfter(life.superseded, range));
+    if (!isQuiet && inode.geometry.has.fast_commit) {
+      return ['guess', 'Its blocks are free, but fast commits may have used them in between without a trace.'];
+    }
     // A size can be logged before its data is written, which leaves holes or a last block that ends in zeros.
     const last = homes.at(-1);
     const isWritten = last && totalLength(homes) === inode.size && !isZero(this.evidence.disk.read(endOf(last) - 1, 1));
@@ -230,7 +244,7 @@ export class Judge {
       order >= reuse.wholeFrom &&
       nodesAtHome.length === 0 &&
       (inode.geometry.stored.mountFlags & WRITEBACK) !== WRITEBACK &&
-      homes.every((range) => reuse.isQuietAfter(life.superseded, range));
+      isQuiet;
     return isProved
       ? [
           'verified',
