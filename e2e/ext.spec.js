@@ -16,7 +16,7 @@ test('walks the ext4 sample: an inode, a deleted photo, the journal and the free
   await expect(app.structure).toContainText('A copy of block');
   await expect(app.preview.getByRole('img')).toBeVisible();
   const row = listing(path, '--deleted').find((entry) => entry.path === '/desert trip/dunes.jpg');
-  expect(sha256((await app.download('Extract')).bytes)).toBe(row.sha256);
+  expect(sha256((await app.download('Save file')).bytes)).toBe(row.sha256);
 
   await follow('Its tag');
   await record('Journal descriptor block');
@@ -27,8 +27,8 @@ test('walks the ext4 sample: an inode, a deleted photo, the journal and the free
   await follow(/^Home block \d/);
   await record('Descriptor of group 0');
 
-  await app.tab('Free');
+  await app.tab('Free lists');
   await expect(page.getByText(/Group 1: blocks/).first()).toBeVisible();
   await app.tab('Timeline');
-  await expect(page.getByText('volume formatted')).toBeVisible();
+  await expect(page.getByRole('gridcell', { name: 'changed' }).first()).toBeVisible();
 });

@@ -33,6 +33,7 @@ new ExtImage('-t ext4 -b 1024 -g 1024 -N 96 -O ^resize_inode -J size=1 -L logger
   const gone = ['/photos/night.jpg', '/desert trip/dunes.jpg', '/desert trip/sketch.png', '/desert trip'];
   image.transaction(() => gone.forEach((path) => image.unlink(path)), { revoke });
   image.writeJournal();
+  image.debugfs(`ssv lastcheck @${image.clock}`);
   const { status, stdout } = image.fsck('-fn');
   if (status !== 0) throw new Error(stdout);
   writeFileSync(new URL('ext4.img.gz', import.meta.url), gzipSync(image.bytes, { level: 9 }));

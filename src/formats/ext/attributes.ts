@@ -12,7 +12,7 @@ export interface Attribute {
   readonly valueInode: number;
 }
 
-export interface AttributeList {
+interface AttributeList {
   readonly attributes: readonly Attribute[];
   /** It ends at an entry that does not fit, or has no header. */
   readonly broken: boolean;

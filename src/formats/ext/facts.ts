@@ -33,7 +33,7 @@ const TIME_KEYS = Object.keys(TIMES) as (keyof typeof TIMES)[];
 export const volumeEvents = ({ stored, offset }: Geometry): LoggedEvent[] =>
   TIME_KEYS.filter((key) => stored[key]).map((key) => {
     const record = SUPERBLOCK.range(key, offset).offset;
-    return { time: stored[key] * 1000, what: `volume ${TIMES[key].toLowerCase()}`, path: '/', record };
+    return { time: stored[key] * 1000, what: TIMES[key].toLowerCase(), path: '/', record };
   });
 
 export function volumeFacts({ geometry }: Ext, journal?: Journal, log?: Log): Fact[] {

@@ -121,7 +121,7 @@ export function findGeometry(source: ByteSource, thorough: boolean): Geometry | 
   return backup && !(primary && shapeOf(primary) === shapeOf(backup)) ? backup : primary;
 }
 
-export function hasSuperblock({ has, stored }: Geometry, group: number): boolean {
+function hasSuperblock({ has, stored }: Geometry, group: number): boolean {
   if (group === 0) return true;
   if (has.sparse_super2) return group === stored.firstBackup || group === stored.secondBackup;
   const isPowerOf = (base: number): boolean => base ** Math.round(Math.log(group) / Math.log(base)) === group;
@@ -129,7 +129,7 @@ export function hasSuperblock({ has, stored }: Geometry, group: number): boolean
 }
 
 /** What a group holds at its start, in blocks. */
-export interface GroupHead {
+interface GroupHead {
   /** The offset of its superblock, if it has one. */
   readonly superblock?: number;
   readonly descriptorBlock: number;

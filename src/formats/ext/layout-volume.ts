@@ -72,7 +72,9 @@ export const uuidText = (uuid: Uint8Array): string =>
   Array.from(uuid, (byte, i) => ([4, 6, 8, 10].includes(i) ? '-' : '') + HEX_BYTES[byte].toLowerCase()).join('');
 
 export const seconds = (name: string, offset: number, length = 4): FieldSpec<number> =>
-  uint(name, offset, length, { meaning: (value) => (!value ? 'Not set' : value < 2 ** 35 ? `${timeText(value * 1000)} UTC` : 'Not a date') });
+  uint(name, offset, length, {
+    meaning: (value) => (!value ? 'Not set' : value < 2 ** 35 ? `${timeText(value * 1000)} UTC` : 'Not a date'),
+  });
 
 export const flags = (name: string, offset: number, length: number, names: Record<number, string>): FieldSpec<number> =>
   uint(name, offset, length, { hex: true, meaning: (value) => flagNames(value, names) });

@@ -26,7 +26,7 @@ interface Waiting {
 }
 
 /** Names wait until there are this many, so that their inodes can be read in the order of the tables. */
-const BATCH = 2 ** 15;
+const BATCH = 2 ** 13;
 /** Room for a place in a batch beside an inode number. One more block of names always fits. */
 const PLACES = 2 ** 20;
 

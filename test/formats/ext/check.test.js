@@ -21,8 +21,12 @@ function withSound(options, action) {
   });
 }
 
-const run = (...commands) => (image) => image.debugfs(...commands);
-const poke = (where, value) => (image) => image.patch((bytes) => void (bytes[where(image, bytes)] = value ?? bytes[where(image, bytes)] ^ 1));
+const run =
+  (...commands) =>
+  (image) =>
+    image.debugfs(...commands);
+const poke = (where, value) => (image) =>
+  image.patch((bytes) => void (bytes[where(image, bytes)] = value ?? bytes[where(image, bytes)] ^ 1));
 const firstOf = (path, kind, skip) => (image) => image.blocksOf(path)[kind][0] * 1024 + skip;
 const attributeBlock = (skip) => (image) => /File ACL: (\d+)/.exec(image.debugfs('stat tiny.txt'))[1] * 1024 + skip;
 const inodeByte = (image) => {
@@ -50,7 +54,12 @@ describe.skipIf(!HAVE_E2FSPROGS)('damage that e2fsck finds too', () => {
     ['a link count', EXT2, run('sif small.txt links_count 3'), ['link-count']],
     ['a second name for a folder', EXT2, run('ln docs docs/deep/loop'), ['folder-loop']],
     ['a name for a free inode', EXT2, run('ln <90> ghost'), ['dangling-entry']],
-    ['a used block marked free', EXT2, (image) => image.debugfs(`freeb ${image.blocksOf('small.txt').data[0]}`), ['free-in-use']],
+    [
+      'a used block marked free',
+      EXT2,
+      (image) => image.debugfs(`freeb ${image.blocksOf('small.txt').data[0]}`),
+      ['free-in-use'],
+    ],
     ['a free block marked used', EXT2, run('setb 1000'), ['lost-blocks']],
     ['a used inode marked free', EXT2, run('freei small.txt'), ['inode-bitmap']],
     ['a link with no target', EXT2, run('sif short size 0'), ['inode']],
@@ -65,7 +74,9 @@ describe.skipIf(!HAVE_E2FSPROGS)('damage that e2fsck finds too', () => {
   test('a file is cut at the fault in its map, and not filled with zeros', () => {
     withSound(EXT2, (image) => {
       image.debugfs('sif docs/deep/large.bin block[IND] 99999');
-      expect(contentOf(open(image.bytes), '/docs/deep/large.bin')).toEqual(FILES['docs/deep/large.bin'].subarray(0, 12 * 1024));
+      expect(contentOf(open(image.bytes), '/docs/deep/large.bin')).toEqual(
+        FILES['docs/deep/large.bin'].subarray(0, 12 * 1024),
+      );
     });
   });
 
@@ -92,7 +103,9 @@ describe.skipIf(!HAVE_E2FSPROGS)('damage that e2fsck finds too', () => {
       const end = image.blocksOf('docs/deep/large.bin').data.at(-1) * 1024;
       const findings = findingsOf(open(image.bytes.subarray(0, end)), 'error');
       expect(findings[0].code).toBe('ext.cut-short');
-      expect(findings.map(({ message }) => message)).toContain('Part of /docs/deep/large.bin lies past the end of the image.');
+      expect(findings.map(({ message }) => message)).toContain(
+        'Part of /docs/deep/large.bin lies past the end of the image.',
+      );
     });
   });
 
@@ -107,7 +120,14 @@ describe.skipIf(!HAVE_E2FSPROGS)('damage that e2fsck finds too', () => {
   test('orphans are sound, and a loop among them is not', () => {
     withExt(EXT4, '1M', { a: noise(3000), b: noise(2000, 2) }, (image) => {
       const [a, b] = ['a', 'b'].map((name) => image.inodeOf(name));
-      image.debugfs('sif a links_count 0', 'sif b links_count 0', `sif a dtime @${b}`, 'unlink a', 'unlink b', `ssv last_orphan ${a}`);
+      image.debugfs(
+        'sif a links_count 0',
+        'sif b links_count 0',
+        `sif a dtime @${b}`,
+        'unlink a',
+        'unlink b',
+        `ssv last_orphan ${a}`,
+      );
       const orphans = (editor) => finish(mountOf(editor).volume.lists(mountOf(editor).index))[2].items;
       const editor = open(image.bytes);
       expect(codesOf(editor)).toEqual(['ext.orphans']);

@@ -22,9 +22,12 @@ function replayedByE2fsck(image) {
 }
 
 const offsetsOf = (image, type) =>
-  image.blocksOf('<8>').data.map((block) => block * 1024).filter(function (at) {
-    return this.readUInt32BE(at) === 0xc03b3998 && this.readUInt32BE(at + 4) === type;
-  }, image.bytes);
+  image
+    .blocksOf('<8>')
+    .data.map((block) => block * 1024)
+    .filter(function (at) {
+      return this.readUInt32BE(at) === 0xc03b3998 && this.readUInt32BE(at + 4) === type;
+    }, image.bytes);
 
 describe.skipIf(!HAVE_E2FSPROGS)('a dirty journal', () => {
   test.each([
@@ -83,14 +86,21 @@ describe.skipIf(!HAVE_E2FSPROGS)('a dirty journal', () => {
       image.writeJournal({ dirty: true, options: '' });
 
       const words = (...values) => values.map((value) => encodeInt(4, value));
-      const record = (tag, ...parts) => Buffer.concat([encodeInt(2, tag), encodeInt(2, Buffer.concat(parts).length), ...parts]);
+      const record = (tag, ...parts) =>
+        Buffer.concat([encodeInt(2, tag), encodeInt(2, Buffer.concat(parts).length), ...parts]);
       const commit = (flip, ...records) => {
         const body = Buffer.concat([...records, record(8, ...words(2, 0)).subarray(0, 8)]);
         return Buffer.concat([body, ...words(crc32c(0, body) ^ flip)]);
       };
       const name = (tag, number, text) => record(tag, ...words(2, number), Buffer.from(text));
       const log = Buffer.concat([
-        commit(0, record(9, ...words(0, 2)), record(6, ...words(20), inode), record(1, ...words(20, 0, 1, 2300)), name(3, 20, 'new')),
+        commit(
+          0,
+          record(9, ...words(0, 2)),
+          record(6, ...words(20), inode),
+          record(1, ...words(20, 0, 1, 2300)),
+          name(3, 20, 'new'),
+        ),
         commit(0, record(2, ...words(old, 0, 1)), name(4, old, 'renamed'), name(5, old, 'old')),
         commit(1, name(5, 20, 'new')),
       ]);

@@ -38,10 +38,15 @@ describe.skipIf(!HAVE_E2FSPROGS)('made by mke2fs', () => {
       expect(findingsOf(editor)).toEqual([]);
 
       const { volume, index } = mountOf(editor);
-      const [blocks, inodes] = finish(volume.lists(index)).map(({ items }) => items.reduce((sum, item) => sum + item.length, 0));
+      const [blocks, inodes] = finish(volume.lists(index)).map(({ items }) =>
+        items.reduce((sum, item) => sum + item.length, 0),
+      );
       const stated = image.run('dumpe2fs', ['-h', image.path]).stdout;
       const count = (name) => Number(new RegExp(`${name}:\\s+(\\d+)`).exec(stated)?.[1] ?? 128);
-      expect([blocks, inodes]).toEqual([count('Free blocks') * image.blockSize, count('Free inodes') * count('Inode size')]);
+      expect([blocks, inodes]).toEqual([
+        count('Free blocks') * image.blockSize,
+        count('Free inodes') * count('Inode size'),
+      ]);
     });
   });
 
@@ -70,21 +75,38 @@ describe.skipIf(!HAVE_E2FSPROGS)('made by mke2fs', () => {
       expect(contentOf(editor, '/a')).toEqual(new Uint8Array(4000));
       const hidden = [];
       finish(findHidden(editor.disk, (found) => hidden.push([found.offset, found.length])));
-      expect(hidden).toEqual([[100, 4], [offset, 5]]);
+      expect(hidden).toEqual([
+        [100, 4],
+        [offset, 5],
+      ]);
     });
   });
 
   test('owner, mode, times, links, devices and attributes', () => {
     withExt(`${SMALL},ea_inode`, '1M', { a: 'text', b: { link: 'a' } }, (image) => {
-      const fields = { uid: 70_000, gid: 100, mode: '0104750', mtime: '21060207062817', atime: '@-315619200', flags: 0x80010 };
+      const fields = {
+        uid: 70_000,
+        gid: 100,
+        mode: '0104750',
+        mtime: '21060207062817',
+        atime: '@-315619200',
+        flags: 0x80010,
+      };
       image.debugfs(...Object.entries(fields).map(([name, value]) => `sif a ${name} ${value}`), 'mknod disk b 8 300');
-      image.debugfs('ea_set a user.near close', `ea_set a user.far ${'v'.repeat(300)}`, `ea_set a user.huge ${'w'.repeat(1024)}`);
+      image.debugfs(
+        'ea_set a user.near close',
+        `ea_set a user.far ${'v'.repeat(300)}`,
+        `ea_set a user.huge ${'w'.repeat(1024)}`,
+      );
       const editor = open(image.bytes);
       const { volume, index } = mountOf(editor);
       const { entries } = index;
       const [a, b, disk] = ['/a', '/b', '/disk'].map((path) => idOf(editor, path));
       expect([entries.user(b), entries.mode(b), entries.attributes(b)]).toEqual(['70000:100', 0o4750, 'immutable']);
-      expect(entries.times(a)).toMatchObject({ modified: Date.UTC(2106, 1, 7, 6, 28, 17), accessed: Date.UTC(1960, 0, 1) });
+      expect(entries.times(a)).toMatchObject({
+        modified: Date.UTC(2106, 1, 7, 6, 28, 17),
+        accessed: Date.UTC(1960, 0, 1),
+      });
       expect([a, b].map((id) => entries.formatId(id))).toEqual([image.inodeOf('a'), image.inodeOf('a')]);
       const facts = (id) => Object.fromEntries(volume.entryFacts(index, id).map(({ name, value }) => [name, value]));
       expect(facts(a)).toMatchObject({ Links: '2', 'user.near': 'close', 'user.far': `${'v'.repeat(200)} …` });

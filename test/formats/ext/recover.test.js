@@ -14,7 +14,11 @@ function deletedIn(image) {
   const { index } = mountOf(editor);
   const { entries } = index;
   const ids = entries.subtree(0).filter((id) => !entries.isLive(id) && !entries.isDirectory(id));
-  const verdict = (id) => [entries.state(id), entries.certainty(id), entries.size(id) && sha256(bytesOf(index.content(id)))];
+  const verdict = (id) => [
+    entries.state(id),
+    entries.certainty(id),
+    entries.size(id) && sha256(bytesOf(index.content(id))),
+  ];
   return Object.fromEntries(ids.map((id) => [entries.path(id), entries.state(id) === 'lost' ? ['lost'] : verdict(id)]));
 }
 
@@ -29,7 +33,10 @@ const after = (options, steps, check) =>
   });
 
 const write = (path, content) => (image) => image.write(path, content);
-const unlink = (...paths) => (image) => paths.forEach((path) => image.unlink(path));
+const unlink =
+  (...paths) =>
+  (image) =>
+    paths.forEach((path) => image.unlink(path));
 
 describe.skipIf(!HAVE_E2FSPROGS)('from the journal', () => {
   test.each([EXT4, EXT3, `${EXT4},inline_data`])('a deleted folder comes back with its files: %s', (options) => {
@@ -39,7 +46,10 @@ describe.skipIf(!HAVE_E2FSPROGS)('from the journal', () => {
       write('/top/small', 'small'),
       (image) => image.debugfs('rm top/inner/large', 'rm top/small', 'rmdir top/inner', 'rmdir top'),
     ];
-    expect(after(options, steps)).toEqual({ '/top/inner/large': intact('verified', A), '/top/small': intact('verified', 'small') });
+    expect(after(options, steps)).toEqual({
+      '/top/inner/large': intact('verified', A),
+      '/top/small': intact('verified', 'small'),
+    });
   });
 
   test.each([EXT4, EXT3])('the map is read from old copies of its nodes: %s', (options) => {
@@ -59,7 +69,13 @@ describe.skipIf(!HAVE_E2FSPROGS)('from the journal', () => {
 
   test('blocks that a live file took and gave back are not passed off as intact', () => {
     const grow = (image) => image.debugfs('fallocate keeper 0 4');
-    const steps = [write('/keeper', ''), write('/gone', A), unlink('/gone'), grow, (image) => image.debugfs('punch keeper 0 4')];
+    const steps = [
+      write('/keeper', ''),
+      write('/gone', A),
+      unlink('/gone'),
+      grow,
+      (image) => image.debugfs('punch keeper 0 4'),
+    ];
     expect(after(EXT4, steps)['/gone']).toEqual(['partial', 'guess', sha256(A.slice().fill(0, 0, 5 * 1024))]);
   });
 
@@ -102,7 +118,7 @@ describe.skipIf(!HAVE_E2FSPROGS)('from the journal', () => {
       expect(Object.keys(deletedIn(image))).toEqual(['/gone']);
       const { volume, index } = mountOf(open(image.bytes));
       const events = finish(volume.events(index)).map(({ what, path }) => `${what} ${path}`);
-      expect(events).toEqual(expect.arrayContaining(['deleted /gone', 'last seen under an earlier name /draft → /final']));
+      expect(events).toEqual(expect.arrayContaining(['deleted /gone', 'earlier name /draft → /final']));
     });
   });
 });

@@ -148,7 +148,8 @@ export class History {
     const hasContent =
       size > 0 && (links > 0 || blockCount > 0 || inode.storage === 'inline' || inode.storage === 'target');
     if (hasContent && isNews) {
-      if (best?.size !== size) life.grewFrom = best?.blockCount === blockCount && best.size < size ? best.size : undefined;
+      if (best?.size !== size)
+        life.grewFrom = best?.blockCount === blockCount && best.size < size ? best.size : undefined;
       [life.best, life.superseded] = [sighting, Infinity];
     }
     if (links > 0) Object.assign(life, { last: sighting, emptied: size === 0, until: Infinity });

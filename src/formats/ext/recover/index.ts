@@ -1,3 +1,4 @@
+import { prefetched } from '../../../core/bytes/chunks.ts';
 import { grouped } from '../../../core/bytes/display.ts';
 import { HOLE } from '../../../core/bytes/source.ts';
 import { NONE, ROOT } from '../../../core/model/entries.ts';
@@ -46,7 +47,12 @@ class Publisher {
   *publish(tree: Tree): Work {
     const { index, pairing } = this;
     const { entries } = index;
-    for (const file of this.byLife.values()) {
+    // Judging a file looks at its first block.
+    const { blockSize } = tree.ext.geometry;
+    const starts = Array.from(this.byLife.values(), (file) => {
+      return { file, offset: (file.map.runs[0]?.block ?? 0) * blockSize, length: blockSize };
+    });
+    for (const { file } of prefetched(index.source, starts)) {
       this.place(file, false);
       yield;
     }
@@ -79,7 +85,7 @@ class Publisher {
     const old = folder === NONE ? text : `${entries.path(folder).replace(/\/$/, '')}/${text}`;
     this.events.push({
       time: moment.time,
-      what: 'last seen under an earlier name',
+      what: 'earlier name',
       path: `${old} → ${entries.path(entry)}`,
       record: offset,
     });

@@ -202,7 +202,10 @@ export class Judge {
       return ['guess', 'Some of its blocks were not yet marked as written, and read as zeros.'];
     }
     // Linux logs such a size at once, up to the end of the block, and writes the data later or never.
-    const added = life.grewFrom === undefined ? undefined : extentSource(this.evidence.disk, extents).read(life.grewFrom, blockSize);
+    const added =
+      life.grewFrom === undefined
+        ? undefined
+        : extentSource(this.evidence.disk, extents).read(life.grewFrom, blockSize);
     if (added && (isZero(added.subarray(-1)) || inode.size % blockSize === 0)) {
       return ['guess', 'It had just grown, and its new end may never have reached the disk.'];
     }
