@@ -9,7 +9,7 @@ const PURE = ['core', 'codecs', 'content', 'recovery', 'containers', 'formats', 
 const LAYERS = [...PURE, 'workers', 'cli', 'ui'];
 
 /** The formats that another format is built on. No other format may import a second one. */
-const BUILT_ON = { 'fat-sl': ['fat'] };
+const BUILT_ON = { 'fat-sl': ['fat'], esp32: ['fat', 'partitions'] };
 
 const FORMATS = readdirSync(new URL('src/formats', import.meta.url)).filter((name) => !name.includes('.'));
 

@@ -13,17 +13,25 @@ import { numberAt } from './reading.ts';
 
 const FLASH_SECTOR_BYTES = 4096;
 
-const CONFIG = new Layout('Wear-levelling settings', {
+export const CONFIG = new Layout('Wear-levelling settings', {
+  start: uint('Start address', 0, 4),
   size: uint('Partition size', 4, 4),
   pageSize: uint('Page size', 8, 4),
   sectorSize: uint('Sector size', 12, 4),
+  rate: uint('Erases between moves', 16, 4),
   recordSize: uint('Record size', 20, 4),
+  version: uint('Version', 24, 4),
+  bufferSize: uint('Buffer size', 28, 4),
   crc: uint('CRC', 32, 4),
 });
 
-const STATE = new Layout('Wear-levelling state', {
+export const STATE = new Layout('Wear-levelling state', {
+  place: uint('Place when written', 0, 4),
   places: uint('Places for the spare page', 4, 4),
   turns: uint('Turns', 8, 4),
+  erases: uint('Erases since the last move', 12, 4),
+  rate: uint('Erases between moves', 16, 4),
+  pageSize: uint('Page size', 20, 4),
   version: uint('Version', 24, 4),
   deviceId: uint('Device ID', 28, 4),
 });

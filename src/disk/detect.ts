@@ -37,11 +37,11 @@ export function choose(source: ByteSource, options: ReadOptions, candidates: rea
   if (!surest) return { format: unknown, confidence: 0, reason: 'No known signature was found.' };
   const sound = candidates.filter(({ confidence }) => confidence >= SOUND);
   if (sound.length < 2 || !(isTable(surest) || FILE_SYSTEMS.includes(surest.format))) return surest;
-  const best = sound.find((one) => restsOnBootSector(source, options, one)) ?? surest;
-  const related = best.format.open(source, options).alsoReadsAs ?? [];
-  const rivals = sound
-    .map(({ format }) => format)
-    .filter((format) => format !== best.format && FILE_SYSTEMS.includes(format) && !related.includes(format.id));
+  // A format that another is built on is no rival to it.
+  const bases = surest.format.open(source, options).alsoReadsAs ?? [];
+  const apart = sound.filter(({ format }) => !bases.includes(format.id));
+  const best = apart.find((one) => restsOnBootSector(source, options, one)) ?? surest;
+  const rivals = apart.map(({ format }) => format).filter((one) => one !== best.format && FILE_SYSTEMS.includes(one));
   return { ...best, rivals };
 }
 

@@ -29,7 +29,7 @@ import {
   sha256,
   sourceOf,
 } from '../support/images.js';
-import { livedIn, WRITTEN } from '../support/subjects.js';
+import { livedIn, SUBJECTS, WRITTEN } from '../support/subjects.js';
 
 const liveHashes = (editor) =>
   entriesOf(editor)
@@ -38,18 +38,20 @@ const liveHashes = (editor) =>
 
 describe.each(FILE_SYSTEMS)('from $id', (from) => {
   test.each(FILE_SYSTEMS.filter(({ maker }) => maker))('converting to $id carries every file over', (to) => {
-    const subject = WRITTEN.find(({ format }) => format === from);
+    const subject = [...WRITTEN, ...SUBJECTS].find(({ format }) => format === from);
     const source = open(livedIn(subject));
     const result = open(bytesOf(make(to, { size: 0 }, planConversion(mountOf(source), to.maker.traits).nodes)));
+    const { entries } = mountOf(source).index;
     const wanted = entriesOf(source).filter(
-      ({ state, directory, path }) => state === 'live' && !directory && !subject.own?.(path),
+      ({ id, state, path }) =>
+        state === 'live' && entries.kind(id) === 'file' && !entries.isSystem(id) && !subject.own?.(path),
     );
     expect(liveHashes(result)).toEqual(expect.arrayContaining(wanted.map((entry) => entry.sha256)));
     expect(findingsOf(result, 'error')).toEqual([]);
   });
 });
 
-test.each(FILE_SYSTEMS)('FAT-SL objects with packed ends arrive whole in $id', (to) => {
+test.each(FILE_SYSTEMS.filter(({ maker }) => maker))('FAT-SL objects with packed ends arrive whole in $id', (to) => {
   const objects = Array.from({ length: 12 }, (_, i) => file(`o${i}`, noise(700 * (i + 1), i)));
   const source = open(make(fatSl, { size: 2 ** 20 }, [folder('slvol', ...objects)]));
   const result = open(make(to, { size: 0 }, planConversion(mountOf(source), to.maker.traits).nodes));
@@ -102,7 +104,10 @@ test('names that would collide are numbered, and long ones keep their ending', (
 
 test('the remarks of a ZIP file name all that lies under a renamed folder', () => {
   const { disk } = open(make(elifs, {}, [folder('a:b', folder('in', file('x.txt', 'x'))), file('plain.txt', 'y')]));
-  const { remarks } = archiveOf(disk, entriesWhere(disk, () => true));
+  const { remarks } = archiveOf(
+    disk,
+    entriesWhere(disk, () => true),
+  );
   expect(remarks.map(({ savedAs, row }) => [savedAs, row.path])).toEqual([
     ['a_b/', '/a:b'],
     ['a_b/in/', '/a:b/in'],

@@ -126,7 +126,6 @@ const SIGNATURES: readonly Signature[] = [
     },
   ),
   fileSystem('apfs', 'APFS', [[32, 'NXSB']]),
-  fileSystem('iso9660', 'ISO 9660', [[32_769, 'CD001']]),
   // Its mark follows any ISO 9660 descriptors, each in a sector of at least 2 KiB.
   fileSystem(
     'udf',

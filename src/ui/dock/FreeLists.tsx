@@ -29,7 +29,7 @@ const COLUMNS: readonly Column<ListRow>[] = [
       holdsData ? (
         <span className="badge partial">has data</span>
       ) : holdsData === false ? (
-        <span className="muted">zeros</span>
+        <span className="muted">blank</span>
       ) : (
         ''
       ),

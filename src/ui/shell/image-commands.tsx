@@ -91,7 +91,7 @@ export function toolCommands(): Commands {
       {
         label: 'Convert to another format…',
         icon: ArrowRightLeft,
-        disabled: !writable,
+        disabled: volume.isTable || volume.notParsed !== undefined,
         run: () => showConvert(volume),
       },
     ],

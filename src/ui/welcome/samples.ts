@@ -46,4 +46,14 @@ export const SAMPLES: readonly Sample[] = [
     title: 'ext4',
     lookFor: 'Deleted photos that only the journal remembers, and links from each of its blocks to their homes.',
   },
+  {
+    file: 'disc.iso',
+    title: 'ISO 9660',
+    lookFor: 'A second session hides a photo that the first still has. Open the EFI boot image inside.',
+  },
+  {
+    file: 'esp32.bin',
+    title: 'littlefs',
+    lookFor: 'An ESP32 flash dump whose logs keep every older version of its settings.',
+  },
 ];
