@@ -85,7 +85,7 @@ function descriptorOf(path: string, { dev, ino }: Stats): number {
 }
 
 /** A device's size is not in `stat`, and Node cannot seek. So this searches for the first sector that gives nothing. */
-export function deviceSize(descriptor: number): number {
+function deviceSize(descriptor: number): number {
   const sector = new Uint8Array(SECTOR_BYTES);
   const exists = (number: number): boolean => {
     try {

@@ -42,6 +42,15 @@ export interface Image {
   readonly stack: Stack;
 }
 
+/** A device has no other parts, and a folder that may not be listed shows none. */
+function namesBeside(image: string): string[] {
+  try {
+    return statSync(image).isFile() ? readdirSync(dirname(image)) : [];
+  } catch {
+    return [];
+  }
+}
+
 /** A link among the files beside an image could lead anywhere, so it has to end where the image is. */
 function openBeside(image: string, name: string): ByteSource {
   const path = join(dirname(image), name);
@@ -74,7 +83,7 @@ async function stackOf(path: string, { raw, member }: ImageFlags): Promise<Stack
   if (source.size === 0) throw new Failure(`${path} is empty (0 bytes)`);
   if (raw) return new Stack(name, source);
   const host: Host = {
-    names: () => (statSync(path).isFile() ? reading(dirname(path), () => readdirSync(dirname(path))) : [name]),
+    names: () => namesBeside(path),
     open: (one) => (one === name ? source : openBeside(path, one)),
     store: (_, fill) => temporary.store(fill),
     choose: (members) => chooseMember(members, member),

@@ -5,7 +5,8 @@ import type { ByteSource } from '../core/bytes/source.ts';
 import type { Finding } from '../core/model/findings.ts';
 import type { Layer } from './open-layers.ts';
 
-const TABLE_SECTOR_SIZES = [1024, 2048, 4096];
+/** Tools state 512 whatever the disk had, and a hybrid CD of 2,048 counts its table in 512. Those are left to detection. */
+const TABLE_SECTOR_SIZES = [1024, 4096];
 
 /** A disk with the containers that it came out of. A raw image has none. */
 export class Stack {
@@ -22,10 +23,7 @@ export class Stack {
     readonly damage = new Damage(),
   ) {}
 
-  /**
-   * For `OpenOptions`, unless the user has chosen one. Tools state 512 whatever the disk had, so that is left to
-   * detection, which tries it first.
-   */
+  /** For `OpenOptions`, unless the user has chosen one. */
   get sectorSize(): number | undefined {
     const stated = this.layers.at(-1)?.sectorSize;
     return TABLE_SECTOR_SIZES.find((size) => size === stated);

@@ -185,6 +185,13 @@ test('offsets that run into the bit for compression, and a size left at zero, ar
   expect(hashOf(stack)).toBe(sha256(raw.subarray(0, 1536)));
 });
 
+test('a stated size of 512 TiB costs nothing, and all that the tables lack is one finding', async () => {
+  const hash = ['hash', sealed(Buffer.alloc(32, 1))];
+  const stack = await stackOf(byHand(2 ** 40, sectorsOfRaw, [0, 516, 1032], [hash]));
+  expect(await problemsOf(stack)).toEqual(['e01.hash-unverified', 'container.bad-chunk']);
+  expect(faultsIn(stack.source)).toEqual([{ offset: 1536, length: 2 ** 49 - 1536 }]);
+});
+
 test('sectors that could not be acquired are a finding with their place', async () => {
   const errors = [
     'error2',
