@@ -32,7 +32,7 @@ const HELP = [
 ].join('\n');
 
 const OPTIONS = {
-  ...optionsIn([SERVE_USAGE, IMAGE_USAGE, ...Object.values(COMMANDS).map(({ usage }) => usage)].join(' ')),
+  ...optionsIn([SERVE_USAGE, IMAGE_USAGE, ...Object.values(COMMANDS).map(({ usage }) => usage)].join('\n')),
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;
