@@ -17,26 +17,44 @@ function among(files) {
   mkdirSync(cwd, { recursive: true });
   for (const [name, bytes] of Object.entries(files)) writeFileSync(join(cwd, name), bytes);
   const options = { cwd, env: { ...process.env, TMPDIR: cwd } };
-  const run = (...args) => spawnSync(process.execPath, [COMMAND, ...args], { ...options, encoding: 'utf8', timeout: 60_000 });
-  const rows = (...args) => run(...args, '--json').stdout.trim().split('\n').map((line) => JSON.parse(line));
+  const run = (...args) =>
+    spawnSync(process.execPath, [COMMAND, ...args], { ...options, encoding: 'utf8', timeout: 60_000 });
+  const rows = (...args) =>
+    run(...args, '--json')
+      .stdout.trim()
+      .split('\n')
+      .map((line) => JSON.parse(line));
   return { cwd, options, run, rows };
 }
 
 test('info describes each layer, and the options apply to the disk inside', () => {
-  const { rows } = among({ 'card.gz': gzipSync(card), 'later.gz': gzipSync(Buffer.concat([Buffer.alloc(7168), card])) });
+  const { rows } = among({
+    'card.gz': gzipSync(card),
+    'later.gz': gzipSync(Buffer.concat([Buffer.alloc(7168), card])),
+  });
   const [container, disk, ...mounts] = rows('info', 'card.gz', '--hash');
   expect(container).toMatchObject({ kind: 'container', format: 'gzip' });
   expect(disk).toEqual({ kind: 'disk', format: 'gzip', size: card.length, sectorSize: 512, sha256: sha256(card) });
-  expect(mounts.slice(0, 2)).toMatchObject([{ kind: 'table', offset: 0 }, { kind: 'volume', volume: 32768, format: 'fat12' }]);
+  expect(mounts.slice(0, 2)).toMatchObject([
+    { kind: 'table', offset: 0 },
+    { kind: 'volume', volume: 32768, format: 'fat12' },
+  ]);
   expect(rows('ls', 'later.gz', '--offset', '7 KiB')[0]).toMatchObject({ volume: 7168 + 32768, format: 'fat12' });
-  expect(rows('info', 'card.gz', '--raw')[0]).toMatchObject({ kind: 'disk', format: 'raw', size: gzipSync(card).length });
+  expect(rows('info', 'card.gz', '--raw')[0]).toMatchObject({
+    kind: 'disk',
+    format: 'raw',
+    size: gzipSync(card).length,
+  });
 });
 
 test('a ZIP opens its largest member and says so, or the one that is named', () => {
   const { run, rows } = among({ zip: zipSync({ 'x/notes': card.subarray(512, 1024), 'x/card': card }) });
   expect(run('ls', 'zip')).toMatchObject({ status: 0, stderr: expect.stringContaining('this is x/card') });
   expect(rows('info', 'zip', '--member', 'notes')[1].size).toBe(512);
-  expect(run('ls', 'zip', '--member', 'other')).toMatchObject({ status: 2, stderr: expect.stringContaining('x/notes, x/card') });
+  expect(run('ls', 'zip', '--member', 'other')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('x/notes, x/card'),
+  });
 });
 
 test('check names the file that a bad chunk hits, and cat does not pass it off as whole', () => {
@@ -53,7 +71,11 @@ test('hundreds of parts are read with few files open', () => {
   const size = Math.ceil(card.length / 300);
   const part = (_, i) => [`a.${String(i + 1).padStart(3, '0')}`, card.subarray(i * size, (i + 1) * size)];
   const { options } = among(Object.fromEntries(Array.from({ length: 300 }, part)));
-  const { stdout } = spawnSync('sh', ['-c', 'ulimit -n 128; "$0" "$1" info a.001 --hash', process.execPath, COMMAND], options);
+  const { stdout } = spawnSync(
+    'sh',
+    ['-c', 'ulimit -n 128; "$0" "$1" info a.001 --hash', process.execPath, COMMAND],
+    options,
+  );
   expect(String(stdout)).toContain(sha256(card));
 });
 
@@ -62,7 +84,12 @@ test('a pipe, a missing part and a link out of the folder are refused at once', 
   writeFileSync(join(cwd, '../elsewhere'), card);
   symlinkSync('../elsewhere', join(cwd, 'b.002'));
   spawnSync('mkfifo', ['pipe', 'c.002'], { cwd });
-  const reasons = { pipe: 'or pipe', 'a.001': 'a.002 is missing', 'b.001': 'leads out of', 'c.001': 'not a regular file' };
+  const reasons = {
+    pipe: 'or pipe',
+    'a.001': 'a.002 is missing',
+    'b.001': 'leads out of',
+    'c.001': 'not a regular file',
+  };
   for (const [name, reason] of Object.entries(reasons)) {
     expect(run('ls', name)).toMatchObject({ status: 2, stderr: expect.stringContaining(reason) });
   }
