@@ -1,4 +1,14 @@
-import { closeSync, ftruncateSync, mkdirSync, openSync, readFileSync, readSync, rmSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  ftruncateSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  readSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { SAMPLES } from '../src/ui/welcome/samples.ts';
 import { expect, listing, sampleBytes, sha256, test } from './app.js';
 
@@ -9,7 +19,8 @@ const hashesOf = (path) =>
       .map((row) => [row.path, row.sha256]),
   );
 
-for (const { title, file } of SAMPLES) {
+// The stored samples are of formats that cannot be written.
+for (const { title, file } of SAMPLES.filter(({ file }) => !existsSync(`scripts/stored-samples/${file}.gz`))) {
   test(`${title}: edit, download, reopen and compare, twice`, async ({ app, page }) => {
     const original = await app.openSample(file);
     const expected = hashesOf(original);

@@ -9,15 +9,15 @@ const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/cs
 /** A host that serves the built folder under a sub-path, sends no special headers, and logs what it is asked. */
 async function staticHost() {
   const host = { requests: [], version: '', renamed: false };
-  // With `renamed` the workers have other names, as in a new release, and the old ones are gone.
+  // With `renamed` a worker that starts on demand has another name, as in a new release, and the old one is gone.
   const contentOf = (path) =>
     host.renamed && path.endsWith('service.worker.js')
-      ? Buffer.from(readFileSync(path, 'utf8').replaceAll(/(unpack|regex)\.worker-/g, '$&next-'))
+      ? Buffer.from(readFileSync(path, 'utf8').replaceAll(/regex\.worker-/g, '$&next-'))
       : readFileSync(path);
   const server = createServer((request, response) => {
     host.requests.push(`${request.method} ${request.url}`);
     const path = `dist/app/${request.url.replace('/some/where/', '').replace('next-', '') || 'index.html'}`;
-    if (!existsSync(path) || (host.renamed && /(unpack|regex)\.worker-(?!next-)/.test(request.url)))
+    if (!existsSync(path) || (host.renamed && /regex\.worker-(?!next-)/.test(request.url)))
       return response.writeHead(404).end();
     response.writeHead(200, { 'Content-Type': TYPES[extname(path)] ?? 'application/octet-stream' });
     response.end(Buffer.concat([contentOf(path), Buffer.from(path.endsWith('service.worker.js') ? host.version : '')]));
@@ -70,35 +70,42 @@ test.describe('on a static host', () => {
 
   test('an update in one tab leaves the other its files, until that closes', async ({ page, context }) => {
     const app = await visit(page);
+    await app.openSample('fat-card.img');
     const other = await visit(await context.newPage());
     Object.assign(host, { renamed: true });
     await other.page.evaluate(async () => (await navigator.serviceWorker.ready).update());
     await Promise.all([other.page.waitForEvent('load'), other.button('Update now').click()]);
     await expect(other.page.getByText('Drop a disk image here')).toBeVisible();
-    await app.opening(() => page.getByRole('button', { name: /^Ember / }).click());
-    await expect(app.item('Dunes')).toBeVisible();
+    await app.tab('Search');
+    await page.getByLabel('Kind of pattern').selectOption({ label: 'Regular expression' });
+    await page.getByLabel('Search for').fill('third \\w+');
+    await app.button('Find').click();
+    await expect(app.rows('Hits').locator('mark')).toHaveText(['third stone']);
 
-    const unpackers = () =>
+    const versions = () =>
       other.page.evaluate(async () => {
         const cache = await caches.open((await caches.keys())[0]);
-        return (await cache.keys()).filter(({ url }) => url.includes('unpack.worker-')).length;
+        return (await cache.keys()).filter(({ url }) => url.includes('regex.worker-')).length;
       });
-    expect(await unpackers()).toBe(2);
+    expect(await versions()).toBe(2);
     await page.close();
     await other.page.reload();
-    await expect.poll(unpackers).toBe(1);
+    await expect.poll(versions).toBe(1);
   });
 
   test('a worker that cannot be loaded does not advise a reload', async ({ page }) => {
     const app = await visit(page);
     await page.evaluate(async () => {
       const cache = await caches.open((await caches.keys())[0]);
-      for (const key of await cache.keys()) if (key.url.includes('unpack.worker-')) await cache.delete(key);
+      for (const key of await cache.keys()) if (key.url.includes('pager.worker-')) await cache.delete(key);
     });
+    // The first image gets the workers that were started ahead of need.
+    await expect.poll(() => page.workers().length).toBe(2);
     host.stop();
-    await page.getByRole('button', { name: /^Ember / }).click();
-    await expect(app.dialog).toContainText('could not be loaded');
-    await expect(app.dialog).not.toContainText(/reload/i);
+    await app.openSample('elifs.img');
+    await app.choose(app.scratch('elifs.img'));
+    await expect(page.getByRole('alert')).toContainText('could not be loaded');
+    await expect(page.getByRole('alert')).not.toContainText(/reload/i);
   });
 
   test('without a service worker the page says why it cannot start, and what to do', async ({ page }) => {

@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import { Uint8ArrayReader, ZipWriter } from '@zip.js/zip.js';
 import { zipSync } from 'fflate';
 import { expect, sampleBytes, sha256, test } from './app.js';
 
@@ -25,40 +26,49 @@ test('a ZIP file of several files asks which, and joins split parts', async ({ a
   expect(sha256((await app.download()).bytes)).toBe(sha256(image()));
 });
 
+test('a container that opens can be viewed as its own bytes too', async ({ app }) => {
+  await app.open(app.write('card.gz', gzipSync(image())));
+  await app.opening(() => app.menu('MBR FAT12', 'own bytes'));
+  await expect(app.hex).toContainText('1F 8B 08');
+});
+
 test('a damaged gzip file is not taken for an image', async ({ app }) => {
   const packed = gzipSync(image());
   packed[packed.length - 6] ^= 1;
   await app.choose(app.write('bad.gz', packed));
-  await expect(app.dialog).toContainText('damaged or cut short');
+  await expect(app.dialog).toContainText('its checksum is wrong');
   await app.opening(() => app.answer('Open the packed bytes'));
   await expect(app.hex).toContainText('1F 8B 08');
 });
 
 test('a ZIP file that declares more than the limit is refused before it is unpacked', async ({ app }) => {
-  const zip = Buffer.from(
-    zipSync(
-      Object.fromEntries(Array.from({ length: 20 }, (_, i) => [`big.${`${i + 1}`.padStart(3, 0)}`, Uint8Array.of(1)])),
-    ),
-  );
-  for (let at = 0; (at = zip.indexOf('PK\x01\x02', at + 1)) > 0;) zip.writeUInt32LE(0xf0000000, at + 24);
-  await app.choose(app.write('bomb.zip', zip));
-  await app.answer('Open');
-  await expect(app.dialog).toContainText(/75 GiB.*limit of 64 GiB/);
+  const parts = [];
+  const zip = new ZipWriter(new WritableStream({ write: (part) => void parts.push(part) }), { useWebWorkers: false });
+  const lie = { passThrough: true, compressionMethod: 8, crc32: 0, uncompressedSize: 100 * 2 ** 30 };
+  await zip.add('big.img', new Uint8ArrayReader(Uint8Array.of(3, 0)), lie);
+  await zip.close();
+  await app.choose(app.write('bomb.zip', Buffer.concat(parts)));
+  await expect(app.dialog).toContainText('more than the limit of 64 GiB');
 });
 
-test('split parts dropped together are joined in order, and a missing one is named', async ({ app, page }) => {
+test('split parts dropped together are joined in order, and a missing one is named and can be dropped', async ({
+  app,
+}) => {
   const [a, b, c] = parts().map((part, i) => app.write(`card.00${i + 1}`, part));
   await app.drop([c, a]);
-  await expect(page.getByRole('alert')).toContainText('card.002 is missing');
-  await app.opening(() => app.drop([c, a, b]));
+  await expect(app.dialog).toContainText('card.002 is missing');
+  await app.opening(() => app.drop([b], app.dialog));
   expect(sha256((await app.download()).bytes)).toBe(sha256(image()));
 });
 
-test('a container is named, with the way to a raw image', async ({ app, page }) => {
-  await app.open(
-    app.write('disk.bin', Buffer.concat([Buffer.from('QFI\xFB\0\0\0\x03', 'latin1'), Buffer.alloc(4000)])),
-  );
-  await expect(page.getByRole('region', { name: 'Contents' })).toContainText(/qcow2.*qemu-img convert/s);
+test('unpacking shows its progress, and can be cancelled', async ({ app }) => {
+  await app.openSample('elifs.img');
+  const member = gzipSync(Buffer.alloc(2 ** 26));
+  await app.choose(app.write('vast.gz', Buffer.concat(Array(500).fill(member))));
+  await expect(app.dialog.getByRole('progressbar', { name: 'Unpacking vast.gz' })).toBeVisible();
+  await app.answer('Cancel');
+  await expect(app.dialog).toBeHidden();
+  await expect(app.page.getByRole('banner')).toContainText('elifs.img');
 });
 
 test('offset, format and code page can be overridden', async ({ app }) => {

@@ -12,7 +12,7 @@ async function add(app, name, content) {
   return app.scratch(name);
 }
 
-test('a later part that has changed is named, and the edits stay unsaved', async ({ app, page }) => {
+test('a later part that has changed is named, and the edits stay unsaved and can be kept', async ({ app, page }) => {
   const image = sampleBytes('fat-card.img');
   const parts = [image.subarray(0, 500_000), image.subarray(500_000)].map((part, i) => app.write(`a.00${i + 1}`, part));
   await app.open(parts);
@@ -22,6 +22,14 @@ test('a later part that has changed is named, and the edits stay unsaved', async
   await expect(page.getByText('“a.002” could not be read')).toBeVisible();
   await app.menu('Tools', 'Close the image');
   await expect(app.dialog).toContainText('have not been downloaded');
+  await app.answer('Cancel');
+  const [chooser] = await Promise.all([
+    page.waitForEvent('filechooser'),
+    app.button('Pick it again, and keep the edits…').click(),
+  ]);
+  await chooser.setFiles(parts[1]);
+  await app.opening(() => app.answer('Keep the edits'));
+  expect(hashOf((await app.download()).path, '/mine.txt')).toBe(sha256('mine'));
 });
 
 test('a converted image names the added file that has gone from under it', async ({ app, page }) => {

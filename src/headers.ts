@@ -4,6 +4,8 @@ export const CONTENT_POLICY = [
   "script-src 'self' 'wasm-unsafe-eval'",
   "worker-src 'self'",
   "connect-src 'self'",
+  // A streamed download is the service worker's answer to a hidden frame.
+  "frame-src 'self'",
   "style-src 'self'",
   "font-src 'self'",
   "manifest-src 'self'",

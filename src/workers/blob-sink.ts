@@ -1,8 +1,11 @@
 import { byteSize } from '../core/bytes/display.ts';
 import { isZero } from '../core/bytes/search.ts';
-import { appendRange, endOf, HOLE, type Range } from '../core/bytes/source.ts';
+import { appendRange, endOf, FillSource, HOLE, type Range } from '../core/bytes/source.ts';
+import { Refusal } from '../core/refusal.ts';
+import { fillParts } from './fill-parts.ts';
 
 const BLOCK_BYTES = 4 * 2 ** 20;
+const ZEROS = new FillSource(Uint8Array.of(0));
 
 /**
  * Collects bytes of any amount as a Blob. Chromium keeps a Blob made from arrays in memory, up to gigabytes, but spools
@@ -19,14 +22,12 @@ export class BlobSink {
   private spooled = 0;
   private size = 0;
 
-  constructor(private readonly limit = Infinity) {
+  constructor() {
     this.spool.catch(() => this.abort());
   }
 
   async write(bytes: Uint8Array): Promise<void> {
-    if ((this.size += bytes.length) > this.limit) {
-      throw new RangeError(`It unpacks to more than the limit of ${byteSize(this.limit)}.`);
-    }
+    this.size += bytes.length;
     for (let at = 0; at < bytes.length;) {
       const part = bytes.subarray(at, at + BLOCK_BYTES - this.held);
       this.block.set(part, this.held);
@@ -35,8 +36,15 @@ export class BlobSink {
     }
   }
 
+  /** The same as writing so many zeros. */
+  async skip(length: number): Promise<void> {
+    await this.flush();
+    this.size += length;
+    appendRange(this.layout, HOLE, length);
+  }
+
   private readonly noRoom = (): never => {
-    throw new RangeError(`The browser ran out of temporary space after ${byteSize(this.size)}.`);
+    throw new Refusal(`The browser ran out of temporary space after ${byteSize(this.size)}.`);
   };
 
   private async flush(): Promise<void> {
@@ -51,11 +59,10 @@ export class BlobSink {
   async finish(): Promise<Blob> {
     await this.flush();
     const [spool] = await Promise.all([this.spool, this.writer.close()]).catch(this.noRoom);
-    const zeros = new Blob([this.block.fill(0)]);
-    const hole = (length: number): Blob[] =>
-      Array.from({ length: Math.ceil(length / BLOCK_BYTES) }, (_, i) => zeros.slice(0, length - i * BLOCK_BYTES));
     return new Blob(
-      this.layout.flatMap((part) => (part.offset === HOLE ? hole(part.length) : spool.slice(part.offset, endOf(part)))),
+      this.layout.flatMap((part) =>
+        part.offset === HOLE ? [...fillParts(ZEROS, 0, part.length)] : spool.slice(part.offset, endOf(part)),
+      ),
     );
   }
 
@@ -67,9 +74,9 @@ export class BlobSink {
 
 export type Write = (bytes: Uint8Array) => Promise<void>;
 
-/** The Blob of all that `produce` writes. Past `limit`, or the browser's room, a write throws a `RangeError`. */
-export async function spooled(produce: (write: Write) => Promise<void>, limit?: number): Promise<Blob> {
-  const sink = new BlobSink(limit);
+/** The Blob of all that `produce` writes. Past the browser's room, a write throws a `Refusal`. */
+export async function spooled(produce: (write: Write) => Promise<void>): Promise<Blob> {
+  const sink = new BlobSink();
   try {
     await produce((bytes) => sink.write(bytes));
     return await sink.finish();

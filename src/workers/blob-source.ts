@@ -34,8 +34,8 @@ export abstract class BlobBacked extends ByteSource implements Held {
   readonly size: number;
 
   constructor(
-    public blob: Blob,
-    public origins: readonly File[],
+    readonly blob: Blob,
+    readonly origins: readonly File[],
   ) {
     super();
     this.size = blob.size;

@@ -1,18 +1,27 @@
 import { expose } from 'comlink';
 import type { OpenOptions } from '../disk/disk.ts';
+import type { Stack } from '../disk/open-stack.ts';
+import type { Opening } from '../disk/open.ts';
 import { AddedApi } from './api/added.ts';
 import { ChangesApi } from './api/changes.ts';
+import { ContainersApi, showDamage } from './api/containers.ts';
 import { EditingApi } from './api/editing.ts';
 import { EvidenceApi } from './api/evidence.ts';
 import { FilesApi } from './api/files.ts';
+import { InnerApi } from './api/inner.ts';
 import { catalog, ConvertingApi, newImage } from './api/making.ts';
 import { SavingApi } from './api/saving.ts';
 import { ScanningApi } from './api/scanning.ts';
 import { ViewsApi } from './api/views.ts';
 import { announceReady } from './lifeline.ts';
+import { ContainedDisk } from './opening/contained-disk.ts';
+import { describe, type Unwrapped } from './opening/describe.ts';
+import type { Recipe } from './opening/recipe.ts';
+import { RecipeOpener, type Asker } from './opening/unwrap.ts';
 import type { PagerStart } from './pager.worker.ts';
 import { PageCache } from './pages/page-cache.ts';
-import { PagedSource } from './pages/paged-source.ts';
+import { PagedSource, pagedSources } from './pages/paged-source.ts';
+import { restore, type Rescue } from './rescue.ts';
 import { Session } from './session.ts';
 import type { ImageState } from './state.ts';
 
@@ -32,17 +41,47 @@ export interface ImageApis {
   readonly saving: SavingApi;
   readonly editing: EditingApi;
   readonly added: AddedApi;
+  readonly containers: ContainersApi;
+  readonly inner: InnerApi;
   readonly changes: ChangesApi;
   readonly converting: ConvertingApi;
 }
+
+/** `cachedAt` is where the disk lies in the page cache, if it is one file. */
+export type Unwrapping =
+  | ({ readonly outcome: 'opened'; readonly cachedAt?: number } & Unwrapped)
+  | (Exclude<Opening, { outcome: 'opened' }> & { readonly recipe: Recipe });
+
+let paged: ReturnType<typeof pagedSources>;
+let stack: Stack;
 
 /** An engine opens one image in its life, and ending the worker frees all that the image took. */
 const engine = {
   catalog,
   newImage,
-  open({ file, pages, port }: PagerStart, options: OpenOptions, onState: (state: ImageState) => void): void {
-    const source = new PagedSource(file, new PageCache(pages), (request) => port.postMessage(request));
-    const session = new Session(source, options, onState);
+  connect({ pages, port }: PagerStart): void {
+    paged = pagedSources(new PageCache(pages), (request) => port.postMessage(request));
+  },
+  /** Takes off the containers. It may be tried again, with more files. */
+  async unwrap(recipe: Recipe, asker: Asker): Promise<Unwrapping> {
+    const opener = new RecipeOpener(paged, asker);
+    const opening = await opener.open(recipe);
+    if (opening.outcome !== 'opened') return opening;
+    ({ stack } = opening);
+    const cachedAt = stack.source instanceof PagedSource ? stack.source.start : undefined;
+    return { outcome: 'opened', cachedAt, ...describe(stack, opening.recipe, [...opener.origins]) };
+  },
+  /** Reads the disk that `unwrap` found. */
+  start(options: OpenOptions, rescue: Rescue | undefined, onState: (state: ImageState) => void): void {
+    const disk = new ContainedDisk(stack);
+    let revision = 0;
+    const session = new Session(disk, { sectorSize: stack.sectorSize, ...options }, (state) => {
+      onState(state);
+      // A volume that has been surveyed afresh knows nothing of its container.
+      if (state.revision !== revision) queueMicrotask(() => showDamage(session));
+      ({ revision } = state);
+    });
+    if (rescue) restore(session.editor, rescue, paged);
     const evidence = new EvidenceApi(session);
     const apis: ImageApis = {
       control: {
@@ -56,6 +95,8 @@ const engine = {
       saving: new SavingApi(session),
       editing: new EditingApi(session),
       added: new AddedApi(session),
+      containers: new ContainersApi(session, disk),
+      inner: new InnerApi(session),
       changes: new ChangesApi(session),
       converting: new ConvertingApi(session),
     };

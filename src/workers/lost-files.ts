@@ -3,7 +3,8 @@ import { refOf, type EntryRef } from '../analysis/refs.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import { Refusal } from '../core/refusal.ts';
 import type { Editor } from '../disk/editing/editor.ts';
-import { AddedFile, BlobBacked, isReadable, ReadFailure } from './blob-source.ts';
+import { AddedFile, isReadable, ReadFailure, type Held } from './blob-source.ts';
+import type { AsyncWork } from './blobs.ts';
 
 /** An added file that can no longer be read, and a live entry that holds its bytes. */
 export interface LostFile {
@@ -11,10 +12,10 @@ export interface LostFile {
   readonly entry: EntryRef;
 }
 
-/** The sources of a source's bytes that depend on files on disk. */
-export function filesBehind(source: ByteSource): BlobBacked[] {
+/** The added files in a source that are held by reference. */
+export function addedIn(source: ByteSource): AddedFile[] {
   const sources = new Set(source.pieces(0, source.size).map((piece) => piece.source));
-  return [...sources].filter((one): one is BlobBacked => one instanceof BlobBacked && one.origins.length > 0);
+  return [...sources].filter((one): one is AddedFile => one instanceof AddedFile && one.origins.length > 0);
 }
 
 /** What is left of a lost file that was deleted since does not count. The disk must be indexed. */
@@ -25,7 +26,7 @@ export function lostFiles({ image, disk }: Editor): LostFile[] {
     if (!(source instanceof AddedFile && source.lost) || seen.has(source)) continue;
     for (const { owner } of placesIn(disk, at, at + length)) {
       if (!owner?.mount.index.entries.isLive(owner.id)) continue;
-      if (seen.has(source) || !filesBehind(contentOf(owner)).includes(source)) continue;
+      if (seen.has(source) || !addedIn(contentOf(owner)).includes(source)) continue;
       seen.add(source);
       found.push({ source, entry: refOf(disk, owner) });
     }
@@ -33,23 +34,22 @@ export function lostFiles({ image, disk }: Editor): LostFile[] {
   return found;
 }
 
-/**
- * Makes sure that the files behind these sources can still be read, and names one that cannot. A download would fail
- * with no word.
- */
-export async function* checkFiles(
-  editor: Editor,
-  sources: readonly ByteSource[],
-): AsyncGenerator<number | undefined, void, void> {
-  const behind = new Set(sources.flatMap(filesBehind));
-  for (const source of behind) {
-    for (const file of source.origins) {
-      if (await isReadable(file)) yield;
-      else if (source instanceof AddedFile) source.lost = true;
-      else throw new ReadFailure(`“${file.name}” could not be read`);
-    }
+/** Makes sure that the files behind a Blob can still be read, and names one that cannot. A download would fail with no word. */
+export async function* checkOrigins({ origins }: Held): AsyncWork<void> {
+  for (const file of origins) {
+    if (!(await isReadable(file))) throw new ReadFailure(`“${file.name}” could not be read`);
+    yield;
   }
-  if (![...behind].some((source) => source instanceof AddedFile && source.lost)) return;
+}
+
+/** Refuses sources that hold an added file that is lost. */
+export async function* checkAdded(editor: Editor, sources: readonly ByteSource[]): AsyncWork<void> {
+  const behind = new Set(sources.flatMap(addedIn));
+  for (const source of behind) {
+    source.lost ||= !(await isReadable(source.blob));
+    yield;
+  }
+  if (![...behind].some(({ lost }) => lost)) return;
   yield* editor.disk.runIndex();
   const lost = lostFiles(editor).find(({ source }) => behind.has(source));
   if (lost)

@@ -1,5 +1,6 @@
 import { PrecacheController, PrecacheRoute, type PrecacheEntry } from 'workbox-precaching';
 import { APP_HEADERS } from '../headers.ts';
+import { streamedResponse, type Demand, type Offer } from './downloads.ts';
 
 declare const self: {
   __WB_MANIFEST: PrecacheEntry[];
@@ -12,11 +13,13 @@ declare const self: {
 /** What is used of the events of a service worker, whose types cannot be loaded beside those of the page. */
 type WorkerEvent = Parameters<PrecacheController['install']>[0] & {
   data: unknown;
+  ports: readonly MessagePort[];
   request: Request;
-  respondWith(response: Promise<Response>): void;
+  respondWith(response: Response | Promise<Response>): void;
   waitUntil(work: Promise<unknown>): void;
 };
 
+const offers = new Map<string, { offer: Offer; port: MessagePort }>();
 const files = new PrecacheController();
 files.addToCacheList(self.__WB_MANIFEST);
 const route = new PrecacheRoute(files, { ignoreURLParametersMatching: [/./] });
@@ -48,6 +51,11 @@ self.addEventListener('fetch', (event) => {
   const { request } = event;
   const url = new URL(request.url);
   if (request.method !== 'GET') return;
+  const offered = offers.get(request.url);
+  if (offered) {
+    offers.delete(request.url);
+    return event.respondWith(isolated(streamedResponse(offered.offer, offered.port)));
+  }
   const params = route.match({ url, request, event, sameOrigin: url.origin === location.origin });
   if (params) event.respondWith(route.handler.handle({ url, request, event, params }).then(isolated));
   else if (url.href.startsWith(`${self.registration.scope}assets/`))
@@ -57,4 +65,10 @@ self.addEventListener('message', (event) => {
   // A new version waits until the user asks for it or closes every tab, so that it never costs anyone their edits.
   if (event.data === 'update') void self.skipWaiting();
   if (event.data === 'started') event.waitUntil(dropEarlierFiles(event));
+  const [port] = event.ports;
+  if (port) {
+    const offer = event.data as Offer;
+    offers.set(offer.url, { offer, port });
+    port.postMessage('ready' satisfies Demand);
+  }
 });

@@ -1,4 +1,3 @@
-import { Uint8ArrayReader, ZipWriter } from '@zip.js/zip.js/lib/zip-core-native.js';
 import type { Member } from '../analysis/archive.ts';
 import { CHUNK_BYTES, chunksOf } from '../core/bytes/chunks.ts';
 import type { Write } from './blob-sink.ts';
@@ -17,6 +16,7 @@ function clockReading(modified: number): number {
 
 /** Writes a ZIP file of uncompressed members, one after another. It yields the size of each step's content. */
 export async function* writeZip(members: Iterable<Member>, write: Write): AsyncGenerator<number, void, void> {
+  const { Uint8ArrayReader, ZipWriter } = await import('@zip.js/zip.js/lib/zip-core-native.js');
   const zip = new ZipWriter(new WritableStream({ write }), {
     level: 0,
     extendedTimestamp: false,

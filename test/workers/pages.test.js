@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { PAGE_BYTES, PageCache } from '../../src/workers/pages/page-cache.ts';
-import { PagedSource } from '../../src/workers/pages/paged-source.ts';
+import { PagedSource, pagedSources } from '../../src/workers/pages/paged-source.ts';
 import { Pager } from '../../src/workers/pages/pager.ts';
 import { noise, sha256 } from '../support/images.js';
 
@@ -78,7 +78,8 @@ function pagerOn(bytes, stream) {
     return Object.assign(new Blob([part]), { stream: () => (counts.streams++, stream(part)) });
   };
   const cache = new PageCache(PageCache.allocate());
-  const pager = new Pager({ size: bytes.length, slice }, cache);
+  const pager = new Pager(cache);
+  pager.handle({ type: 'file', file: { size: bytes.length, slice }, firstPage: 0 });
   const need = async (page, late = false) => {
     pager.handle({ type: 'need', page, count: 1, late });
     await vi.waitFor(() => expect(cache.has(page)).toBe(true), { interval: 1, timeout: 20_000 });
@@ -122,4 +123,18 @@ test('scattered pages are gathered without a stream', async () => {
     pages.map((page) => bytes[page * PAGE_BYTES + 9]),
   );
   expect(counts.streams).toBe(0);
+});
+
+test('files that share the cache keep their own bytes, to the last of each', async () => {
+  const cache = new PageCache(PageCache.allocate());
+  const pager = new Pager(cache);
+  const contents = [3 * PAGE_BYTES + 5, 1, 0, 2 * PAGE_BYTES, 700].map((size, i) => noise(size, i));
+  const open = pagedSources(cache, (request) => pager.handle(request));
+  const sources = contents.map((bytes) => open({ blob: new Blob([bytes]), origins: [] }));
+  const pages = sources.flatMap(({ start, size }) =>
+    Array.from({ length: Math.ceil(size / PAGE_BYTES) }, (_, i) => start / PAGE_BYTES + i),
+  );
+  pager.handle({ type: 'gather', pages });
+  await vi.waitFor(() => expect(pages.filter((page) => !cache.has(page))).toEqual([]), { timeout: 20_000 });
+  expect(sources.map((source) => source.read(0, Infinity))).toEqual(contents);
 });

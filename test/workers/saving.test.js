@@ -78,8 +78,8 @@ const refTo = (path) => ({ mount: 0, path, deleted: false });
 
 test('a saved file counts the bytes that could not be decoded', async () => {
   const saving = damaged();
-  expect((await saving.blob({ entry: refTo('/d/bad.bin') })).damaged).toBe(512);
-  expect((await saving.blob({ entry: refTo('/d/good.txt') })).damaged).toBe(0);
+  const count = async (path) => saving.release((await saving.prepare({ entry: refTo(path) })).id);
+  expect([await count('/d/bad.bin'), await count('/d/good.txt')]).toEqual([512, 0]);
 });
 
 test('a ZIP remarks on the members that could not be decoded', async () => {
@@ -92,6 +92,6 @@ test('a ZIP remarks on the members that could not be decoded', async () => {
 });
 
 test('a report says that its hashes count undecoded bytes as zeros', async () => {
-  const report = await damaged().report('json', { name: 'a', edits: [], origin: [] });
+  const report = await damaged().report('json', { name: 'a', containers: [], edits: [], origin: [] });
   expect(JSON.parse(await report.text()).image.undecoded).toBe(512);
 });

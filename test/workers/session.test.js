@@ -1,4 +1,3 @@
-import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { Overlay } from '../../src/core/bytes/overlay.ts';
 import { FillSource } from '../../src/core/bytes/source.ts';
@@ -9,8 +8,6 @@ import { EditingApi } from '../../src/workers/api/editing.ts';
 import { SavingApi } from '../../src/workers/api/saving.ts';
 import { blobOf } from '../../src/workers/blobs.ts';
 import { Session } from '../../src/workers/session.ts';
-import { gunzip } from '../../src/workers/unpack/gzip.ts';
-import { joinSplitParts } from '../../src/containers/split.ts';
 import { bytesOf, file, make, noise, sha256, sourceOf } from '../support/images.js';
 
 const hashOfBlob = async (blob) => sha256(new Uint8Array(await blob.arrayBuffer()));
@@ -67,7 +64,7 @@ test('bytes typed into a file all land, though each edit starts the index afresh
   const typed = [...Buffer.from('abc')].map((byte, offset) =>
     editing.overwrite('Overwrite', { entry, span: { offset, length: 1 } }, Uint8Array.of(byte)),
   );
-  const [{ blob }] = await Promise.all([saving.blob({ entry }), ...typed]);
+  const [{ blob }] = await Promise.all([saving.prepare({ entry }), ...typed]);
   expect(await blob.text()).toBe('abcx');
 });
 
@@ -77,26 +74,4 @@ test('a Blob of an edited image has its bytes, long fills of odd patterns includ
   image.write(70_001, noise(10));
   image.zero(image.size, 100_000);
   expect(await hashOfBlob(finish(blobOf(image)))).toBe(sha256(bytesOf(image)));
-});
-
-test('gzip unpacks one member or several, and stops at damage and at the limit', async () => {
-  const bytes = Buffer.concat([noise(100_000), Buffer.alloc(9_000_000), noise(5)]);
-  const packed = gzipSync(bytes);
-  const unpack = (parts, limit = Infinity) => gunzip(new Blob(parts), () => undefined, limit);
-  expect(await hashOfBlob(await unpack([packed]))).toBe(sha256(bytes));
-  expect(await hashOfBlob(await unpack([packed, gzipSync('more')]))).toBe(
-    sha256(Buffer.concat([bytes, Buffer.from('more')])),
-  );
-  await expect(unpack([packed.subarray(0, -20)])).rejects.toThrow(/damaged or cut short/);
-  await expect(unpack([packed], 2 ** 20)).rejects.toThrow(/limit of 1 MiB/);
-});
-
-test('split parts are put in order, and an incomplete or mixed set is refused', () => {
-  const join = (...names) => joinSplitParts(names.map((name) => ({ name })));
-  expect(join('a.dd.002', 'a.dd.000', 'a.dd.001')).toEqual({
-    name: 'a.dd',
-    parts: ['000', '001', '002'].map((n) => ({ name: `a.dd.${n}` })),
-  });
-  expect(() => join('a.002', 'a.003')).toThrow('a.001 is missing');
-  expect(() => join('a.001', 'b.002')).toThrow('not the parts of one');
 });

@@ -4,7 +4,7 @@ import { KIND_IDS, REGION_KINDS, type RegionKind } from '../../core/model/claims
 import { KIND_LOOKS } from '../kinds.ts';
 import { findingRows, type EntryRow } from '../listing.ts';
 import { kindTotals, mapBins } from '../map-bins.ts';
-import type { ImageFacts } from './image-facts.ts';
+import type { ContainerFacts, ImageFacts } from './image-facts.ts';
 
 const escape = (value: unknown): string =>
   visible(String(value ?? '')).replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
@@ -70,8 +70,47 @@ function sizeText({ kind, size, readable }: EntryRow): string {
   return grouped(size) + (readable === undefined ? '' : ` (${grouped(readable)} readable)`);
 }
 
+const chainOf = (containers: readonly ContainerFacts[]): string =>
+  containers.map(({ title }) => title).join(' ▸ ') || 'None';
+
+/** Nothing unless the report's hashes are of what the innermost container holds. */
+function comparison({ containers, edits, ...own }: ImageFacts): string | undefined {
+  const stored = containers.at(-1)?.hashes ?? {};
+  const names = (['md5', 'sha1'] as const).filter((name) => stored[name]);
+  if (names.length === 0) return undefined;
+  if (names.every((name) => stored[name] === own[name])) return 'The same as those above';
+  return edits.length > 0
+    ? 'Not the same as those above, which are of the edited image'
+    : 'NOT the same as those above';
+}
+
+function* provenance(image: ImageFacts): Generator<string> {
+  for (const { name, containers } of [image, ...image.origin]) {
+    for (const { title, facts } of containers) {
+      yield* table(
+        `Container of ${name}: ${title}`,
+        ['Property', 'Value'],
+        facts.map((fact) => [fact.name, fact.value]),
+      );
+    }
+  }
+  if (image.origin.length === 0) return;
+  yield* table(
+    'Origin',
+    ['Image', 'Containers', 'Size', 'Edits', 'Next step'],
+    image.origin.map(({ name, containers, size, edits, step }) => [
+      name,
+      chainOf(containers),
+      counted(size, 'byte'),
+      edits.join('; ') || 'None',
+      step,
+    ]),
+  );
+}
+
 /** One file that needs nothing else, and whose policy lets nothing run or load. */
 export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryRow[]): Generator<string> {
+  const stored = comparison(image);
   yield `<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">\n<style>${STYLE}</style>\n`;
   yield markup`<title>Blocklens report: ${image.name}</title>\n<h1>Blocklens report: ${image.name}</h1>\n`;
@@ -79,10 +118,12 @@ export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryR
     'Image',
     ['Property', 'Value'],
     [
+      ['Containers', chainOf(image.containers)],
       ['Size', `${counted(image.size, 'byte')} (${byteSize(image.size)})`],
       ['MD5', image.md5],
       ['SHA-1', image.sha1],
       ['SHA-256', image.sha256],
+      ...(stored ? [['Stored hashes', stored]] : []),
       ...(image.undecoded
         ? [['Damage', `${counted(image.undecoded, 'byte')} could not be decoded. The hashes count them as zeros.`]]
         : []),
@@ -96,18 +137,7 @@ export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryR
       ['Reported', image.reported],
     ],
   );
-  if (image.origin.length > 0) {
-    yield* table(
-      'Origin',
-      ['Image', 'Size', 'Edits', 'Next step'],
-      image.origin.map(({ name, size, edits, step }) => [
-        name,
-        counted(size, 'byte'),
-        edits.join('; ') || 'None',
-        step,
-      ]),
-    );
-  }
+  yield* provenance(image);
   yield* table(
     'Volumes',
     ['Offset', 'Format', 'Label', 'Size'],

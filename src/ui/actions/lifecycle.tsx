@@ -1,5 +1,8 @@
 import type { OpenOptions } from '../../disk/disk.ts';
+import type { Held } from '../../workers/blob-source.ts';
 import { idleEngine, takeEngine } from '../../workers/client/engine.ts';
+import { firstUnreadable } from '../../workers/client/shared.ts';
+import type { GivenFile, Recipe, Splice } from '../../workers/opening/recipe.ts';
 import type { ImageState } from '../../workers/state.ts';
 import { confirm } from '../dialogs/Confirm.tsx';
 import { expectFirstScreen, markIndexed } from '../marks.ts';
@@ -16,9 +19,11 @@ import {
 import { dismissNotice } from '../store/notices.ts';
 import { resetSelection } from '../store/selection.ts';
 import { useView } from '../store/view.ts';
+import { givenFile, unwrap, type FindNearby } from './unwrap.tsx';
 
-export interface Opening
-  extends Pick<OpenImage, 'name' | 'file' | 'handle'>, Partial<Pick<OpenImage, 'edits' | 'origin'>> {
+export interface Opening extends Partial<Pick<OpenImage, 'handle' | 'edits' | 'origin' | 'rescue'>> {
+  readonly recipe: Recipe;
+  readonly nearby?: FindNearby;
   /** How many of the open images stay beneath the new one. None unless given. */
   readonly keep?: number;
   /** The image exists nowhere else yet. */
@@ -68,8 +73,22 @@ function sharingWith(old: ImageState, state: ImageState): ImageState {
 }
 
 /** Puts an image on screen. The one that is there stays until the new one has opened. */
-export function startImage({ keep = 0, unsaved, options = {}, ...source }: Opening): Promise<void> {
+export async function startImage({
+  recipe,
+  nearby,
+  keep = 0,
+  unsaved,
+  options = {},
+  ...known
+}: Opening): Promise<void> {
   const engine = takeEngine();
+  const giveUp = (error: unknown): never => {
+    engine.close();
+    throw error;
+  };
+  const unwrapped = await unwrap(engine, recipe, nearby).catch(giveUp);
+  // A handle stands for the image only if that needed no other file.
+  const source = { ...known, ...unwrapped, handle: unwrapped.recipe.files.length === 1 ? known.handle : undefined };
   const id = ++lastId;
   let last: ImageState | undefined;
   let [marked, rescueTimer] = [false, 0];
@@ -97,46 +116,82 @@ export function startImage({ keep = 0, unsaved, options = {}, ...source }: Openi
         replaceImages(keep, { edits: [], origin: [], ...source, id, engine, state, saved: unsaved ? NEVER_SAVED : 0 });
         resolve();
       }
-      if (last && last.history.content !== state.history.content) {
+      if ((last?.history.content ?? 0) !== state.history.content) {
         clearTimeout(rescueTimer);
         rescueTimer = window.setTimeout(keepRescue, RESCUE_DELAY_MS);
       }
       last = state;
     };
-    engine.open(source.file, options, onState).catch((error: unknown) => {
-      engine.close();
-      reject(error);
-    });
-  });
+    engine.start(options, known.rescue, onState).catch(reject);
+  }).catch(giveUp);
 }
+
+/** Bytes that the engine of the image on screen has handed over, as a file for another. */
+export const innerFile = (name: string, content: Held | Splice): GivenFile => ({
+  name,
+  content: 'blob' in content ? content : { ...content, base: currentImage().recipe },
+});
+
+/** For a disk that Blocklens has made, which is in no container whatever it looks like. */
+export const madeImage = (name: string, content: Held | Splice): Recipe => ({
+  files: [innerFile(name, content)],
+  asIs: true,
+});
 
 /** What an image needs to open on top of the one on screen, from which it was got by `step`. */
 export async function derived(step: string): Promise<Pick<Opening, 'keep' | 'origin'>> {
-  const { name, state, edits, origin } = currentImage();
+  const { name, state, containers, edits, origin } = currentImage();
   const keep = useImages.getState().stack.length;
-  const ancestor = { name, size: state.size, edits: [...edits, ...(await api().changes.titles())], step };
+  const ancestor = { name, size: state.size, containers, edits: [...edits, ...(await api().changes.titles())], step };
   return { keep, origin: [...origin, ancestor] };
 }
 
 /** Opens the image on screen again in a new engine, with as many of its edits as the page holds. */
-export function revive(image: OpenImage): Promise<void> {
-  const { name, handle, origin, state } = image;
-  const rescue = state.history.applied > 0 ? image.rescue : undefined;
-  return startImage({
-    name,
-    handle,
+export async function revive(image: OpenImage): Promise<void> {
+  const { name, handle, edits, origin, origins, unpacked, state } = image;
+  // The packed file may have gone since it was unpacked.
+  const onlyUnpacked = unpacked && (await firstUnreadable(origins));
+  await startImage({
+    recipe: onlyUnpacked ? madeImage(name, { blob: unpacked, origins: [] }) : image.recipe,
+    handle: onlyUnpacked ? undefined : handle,
+    edits,
     origin,
-    file: rescue?.file ?? image.file,
-    edits: [...image.edits, ...(rescue?.edits ?? [])],
+    rescue: state.history.applied > 0 ? image.rescue : undefined,
     keep: useImages.getState().stack.length - 1,
     options: state.options,
-    unsaved: rescue !== undefined || image.saved === NEVER_SAVED,
+    unsaved: image.saved === NEVER_SAVED,
   });
 }
 
 /** Opens the image on screen again without its edits: as it is on disk now, if there is a handle to tell. */
 export async function reopen(image: OpenImage): Promise<void> {
-  const blob = await image.handle?.getFile();
-  const onDisk = blob && { file: { blob, origins: [blob] }, saved: 0, edits: [], origin: [] };
+  const file = await image.handle?.getFile();
+  const recipe = file && { files: [givenFile(file)], name: file.name, asIs: image.recipe.asIs };
+  const onDisk = recipe && { recipe, unpacked: undefined, saved: 0, edits: [], origin: [] };
   await revive({ ...image, rescue: undefined, ...onDisk });
+}
+
+/** Opens the image on screen again, edits and all, with a new snapshot of a file that has changed on disk. */
+export async function reopenWith(file: File, instead: string): Promise<void> {
+  const image = currentImage();
+  const { files } = image.recipe;
+  if (image.origins.find(({ name }) => name === instead)?.size !== file.size)
+    throw new Error(`${file.name} does not have the size that ${instead} had, so the edits cannot be laid over it.`);
+  const sure = await confirm({
+    title: 'Keep the edits?',
+    text: `Your edits will be written at the same offsets as before. If the content of ${instead} has changed, and not only its date or place, they may damage the image. No file on disk is touched.`,
+    action: 'Keep the edits',
+    danger: true,
+  });
+  const recipe = {
+    ...image.recipe,
+    files: files.map((one) => (one.name === instead ? { ...givenFile(file), name: instead } : one)),
+  };
+  if (sure)
+    await revive({
+      ...image,
+      recipe,
+      handle: undefined,
+      rescue: image.death ? image.rescue : await api().changes.rescue(),
+    });
 }

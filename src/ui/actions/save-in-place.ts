@@ -1,14 +1,19 @@
 import { firstUnreadable, safeName } from '../../workers/client/shared.ts';
-import { callback, withUnpacker } from '../../workers/client/unpacker.ts';
 import { confirm } from '../dialogs/Confirm.tsx';
 import { runTask } from '../store/dialogs.ts';
-import { api, currentImage, updateImage, useImages } from '../store/images.ts';
+import { api, currentImage, neededFiles, stopJobs, updateImage, useImages, type OpenImage } from '../store/images.ts';
 import { messageOf, tell } from '../store/notices.ts';
-import { reopen, startImage } from './lifecycle.tsx';
+import { madeImage, reopen, startImage } from './lifecycle.tsx';
 import { remember } from './recent.ts';
 import { warnOfDamage } from './save.ts';
 
+/** The title of the engine's job. */
+const COPYING = 'Making a temporary copy';
+
 export const canSaveAs = (): boolean => 'showSaveFilePicker' in window;
+
+/** A raw image must never take the place of a container. */
+export const canSaveOver = ({ containers }: OpenImage): boolean => containers.length === 0;
 
 /** The browser writes to a temporary file and swaps it in when the stream closes, so a failure leaves the target whole. */
 function write(handle: FileSystemFileHandle, blob: Blob, cancellable = true): Promise<void> {
@@ -31,6 +36,22 @@ function write(handle: FileSystemFileHandle, blob: Blob, cancellable = true): Pr
   );
 }
 
+/** The engine's job, shown as a task so that nothing is edited meanwhile. */
+function temporaryCopy(id: number): Promise<Blob> {
+  return runTask('Preparing to save', (signal, show) => {
+    const stop = useImages.subscribe(({ stack }) =>
+      show(stack.at(-1)?.state.jobs.find(({ title }) => title === COPYING)?.progress ?? 0),
+    );
+    return new Promise<Blob>((resolve, reject) => {
+      signal.addEventListener('abort', () => {
+        stopJobs(COPYING);
+        reject(signal.reason);
+      });
+      api().saving.copy(id).then(resolve, reject);
+    }).finally(stop);
+  });
+}
+
 function failure(cause: unknown, outcome: string): Error {
   const why = messageOf(cause);
   return new Error(`${why ? `Saving failed: ${why.replace(/\.?$/, '.')}` : 'Saving was cancelled.'} ${outcome}`, {
@@ -47,12 +68,14 @@ export async function saveOverOriginal(): Promise<void> {
     !(await confirm({ title: `Save over ${name}?`, text, action: 'Save over the original', danger: true }))
   )
     return;
-  if (await firstUnreadable(image.file.origins))
+  if (await firstUnreadable(image.origins))
     throw new Error(`${name} has changed on disk since it was opened, so it was not saved over.`);
   try {
     if ((await handle.requestPermission({ mode: 'readwrite' })) !== 'granted')
       throw new Error('permission to write was not given');
-    await write(handle, (await api().saving.blob({})).blob);
+    const { saving } = api();
+    const { id, blob } = await saving.prepare({});
+    await write(handle, blob ?? (await temporaryCopy(id)));
   } catch (error) {
     throw failure(error, 'The original is unchanged, and your edits are still here.');
   }
@@ -66,24 +89,24 @@ export async function saveOverOriginal(): Promise<void> {
  */
 export async function saveAs(): Promise<void> {
   const image = currentImage();
-  const { blob, content, damaged } = await api().saving.blob({});
-  const edits = [...image.edits, ...(await api().changes.titles())];
-  const copy = await runTask('Preparing to save', (signal, show) =>
-    withUnpacker(signal, (unpacker) => unpacker.detach(blob, callback(show))),
-  ).catch((error: unknown) => {
+  const { saving, changes } = api();
+  const { id, content } = await saving.prepare({});
+  const edits = [...image.edits, ...(await changes.titles())];
+  const copy = await temporaryCopy(id).catch((error: unknown) => {
     throw failure(error, 'Download image needs no temporary space.');
   });
+  const damaged = await saving.release(id);
   const ready = { title: 'Ready to save', text: 'The image is prepared.', action: 'Choose where…' };
   if (!navigator.userActivation.isActive && !(await confirm(ready))) return;
-  const handle = await window.showSaveFilePicker({ suggestedName: safeName(image.name) });
-  const emptiedSource = (await firstUnreadable(image.file.origins)) !== undefined;
+  const handle = await window.showSaveFilePicker({ suggestedName: safeName(image.rawName) });
+  const emptiedSource = (await firstUnreadable(neededFiles(image))) !== undefined;
   try {
     await write(handle, copy, !emptiedSource);
   } catch (error) {
     const keep = useImages.getState().stack.length - 1;
-    const { name, origin } = image;
+    const { rawName, origin } = image;
     if (emptiedSource)
-      await startImage({ name, file: { blob: copy, origins: [] }, edits, origin, unsaved: true, keep });
+      await startImage({ recipe: madeImage(rawName, { blob: copy, origins: [] }), edits, origin, unsaved: true, keep });
     throw failure(
       error,
       emptiedSource
@@ -91,8 +114,9 @@ export async function saveAs(): Promise<void> {
         : 'Your edits are still here.',
     );
   }
-  if (emptiedSource) await reopen({ ...image, name: handle.name, handle });
+  if (emptiedSource) await reopen({ ...image, handle });
   else updateImage(image.id, { saved: content });
   await remember(handle);
-  if (!warnOfDamage(handle.name, damaged)) tell(`Saved ${handle.name}.`);
+  if (!warnOfDamage(handle.name, damaged))
+    tell(`Saved ${handle.name}${canSaveOver(image) ? '' : ', a raw image of the disk'}.`);
 }

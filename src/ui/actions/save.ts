@@ -1,10 +1,11 @@
 import type { EntryDetails } from '../../analysis/inspect.ts';
 import type { ReportKind } from '../../analysis/reports/report.ts';
-import type { Saved, Zipped } from '../../workers/api/saving.ts';
+import type { Zipped } from '../../workers/api/saving.ts';
 import type { Subject } from '../../workers/api/subject.ts';
 import { counted, grouped, safeName } from '../../workers/client/shared.ts';
 import { api, currentImage, updateImage } from '../store/images.ts';
 import { complain, tell } from '../store/notices.ts';
+import { streamDownload } from './stream-download.ts';
 
 /** Long enough for the browser to have begun the download, after which it no longer needs the URL. */
 const URL_LIFE_MS = 120_000;
@@ -28,15 +29,24 @@ export function warnOfDamage(name: string, bytes: number): boolean {
 }
 
 export async function downloadImage(): Promise<void> {
-  const { id, name } = currentImage();
-  updateImage(id, { downloaded: (await saveBytes({}, name)).content });
+  const { id, rawName, containers } = currentImage();
+  const { content, damaged } = await saveBytes({}, rawName);
+  updateImage(id, { downloaded: content });
+  if (containers.length > 0 && damaged === 0)
+    tell(
+      `${rawName} is a raw image of the disk, without its ${containers.map(({ title }) => title).join(' and ')} container.`,
+    );
 }
 
-export async function saveBytes(subject: Subject, name: string): Promise<Saved> {
-  const saved = await api().saving.blob(subject);
-  download(saved.blob, name);
-  warnOfDamage(name, saved.damaged);
-  return saved;
+/** By reference if it can be, else as a stream, and where there is no service worker for that, from a temporary copy. */
+export async function saveBytes(subject: Subject, name: string): Promise<{ content: number; damaged: number }> {
+  const { saving } = api();
+  const { id, blob, size, content } = await saving.prepare(subject);
+  if (blob || !(await streamDownload(safeName(name), size, (offset) => api().saving.part(id, offset))))
+    download(blob ?? (await saving.copy(id)), name);
+  const damaged = await saving.release(id);
+  warnOfDamage(name, damaged);
+  return { content, damaged };
 }
 
 export async function saveEntry({ ref, name, state, size, readable }: EntryDetails): Promise<void> {
@@ -69,6 +79,6 @@ export async function saveCarved(): Promise<void> {
 }
 
 export async function saveReport(kind: ReportKind): Promise<void> {
-  const { name, edits, origin } = currentImage();
-  download(await api().saving.report(kind, { name, edits, origin }), `${imageStem()}-report.${kind}`);
+  const { name, containers, edits, origin } = currentImage();
+  download(await api().saving.report(kind, { name, containers, edits, origin }), `${imageStem()}-report.${kind}`);
 }

@@ -1,6 +1,6 @@
 import { useState, type ReactNode } from 'react';
+import type { Member } from '../../containers/container.ts';
 import { byteSize, visible } from '../../workers/client/shared.ts';
-import type { ZipMember } from '../../workers/unpack/zip.ts';
 import { Dialog } from '../common/Dialog.tsx';
 import { SelectField } from '../common/Inputs.tsx';
 
@@ -10,7 +10,7 @@ export function ChooseMember({
   members,
   onChoose,
 }: {
-  readonly members: readonly ZipMember[];
+  readonly members: readonly Member[];
   readonly onChoose: (position: number) => void;
 }): ReactNode {
   const choices = [...members.entries()]
@@ -21,8 +21,8 @@ export function ChooseMember({
   return (
     <Dialog title="Which file is the image?" action="Open" onSubmit={() => onChoose(Number(chosen))}>
       <SelectField
-        label="File in the ZIP"
-        hint="Largest first. The parts of a split image open together."
+        label="File"
+        hint="Largest first. An image’s parts and parents open with it."
         choices={choices}
         value={chosen}
         onChange={setChosen}

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { FormatInfo } from '../../workers/api/making.ts';
 import { counted, grouped } from '../../workers/client/shared.ts';
 import type { VolumeState } from '../../workers/state.ts';
-import { derived, startImage } from '../actions/lifecycle.tsx';
+import { derived, madeImage, startImage } from '../actions/lifecycle.tsx';
 import { Dialog } from '../common/Dialog.tsx';
 import { Facts, Problem, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
@@ -28,7 +28,7 @@ function Convert({
     const name = `${currentImage().name.replace(/\.[^.]*$/, '')}-${format.id}.${extension}`;
     const file = await api().converting.convert(volume.mount, format.id, settings());
     const step = `Converted ${volume.partition ?? volume.title} to ${format.title}.`;
-    await startImage({ name, file, unsaved: true, ...(await derived(step)) });
+    await startImage({ recipe: madeImage(name, file), unsaved: true, ...(await derived(step)) });
   };
   return (
     <Dialog

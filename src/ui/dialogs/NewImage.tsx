@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { FormatInfo } from '../../workers/api/making.ts';
 import { idleEngine } from '../../workers/client/engine.ts';
-import { mayClose, startImage } from '../actions/lifecycle.tsx';
+import { madeImage, mayClose, startImage } from '../actions/lifecycle.tsx';
 import { Dialog } from '../common/Dialog.tsx';
 import { showDialog } from '../store/dialogs.ts';
 import { loadFormats, useFormatChoice } from './format-settings.tsx';
@@ -11,7 +11,10 @@ function NewImage({ formats }: { readonly formats: readonly FormatInfo[] }): Rea
   const create = async (): Promise<void> => {
     const file = await (await idleEngine().root()).newImage(format.id, settings());
     if (await mayClose())
-      await startImage({ name: `new-${format.id}.${extension}`, file: { blob: file, origins: [] }, unsaved: true });
+      await startImage({
+        recipe: madeImage(`new-${format.id}.${extension}`, { blob: file, origins: [] }),
+        unsaved: true,
+      });
   };
   return (
     <Dialog title="New image" action="Create" onSubmit={create}>

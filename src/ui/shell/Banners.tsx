@@ -2,15 +2,18 @@ import { TriangleAlert, X } from 'lucide-react';
 import { useEffect, type ReactNode } from 'react';
 import { counted, firstUnreadable } from '../../workers/client/shared.ts';
 import { chooseFiles } from '../actions/edit.ts';
-import { mayClose, reopen, revive } from '../actions/lifecycle.tsx';
+import { mayClose, reopen, reopenWith, revive } from '../actions/lifecycle.tsx';
 import { pickImage } from '../actions/open.tsx';
 import { Button } from '../common/Button.tsx';
 import { Untrusted } from '../common/Parts.tsx';
 import { applyUpdate, useUpdate } from '../offline.ts';
-import { api, currentImage, shownImage, updateImage, useImages, type OpenImage } from '../store/images.ts';
+import { api, currentImage, neededFiles, shownImage, updateImage, useImages, type OpenImage } from '../store/images.ts';
 import { dismissNotice, useNotice } from '../store/notices.ts';
 
 const WATCH_MS = 2000;
+/** Each look costs a read, so the segments of a large set take turns. */
+const WATCHED_FILES = 20;
+let watched = 0;
 
 function Banner({
   text,
@@ -41,7 +44,7 @@ function Death({ image }: { readonly image: OpenImage }): ReactNode {
   const edited = state.history.applied > 0;
   const kept =
     rescue?.content === state.history.content
-      ? 'Your edits were kept, but not their undo history.'
+      ? 'Your edits were kept, as one step of the undo history.'
       : rescue
         ? 'Your edits were kept, except the last few.'
         : 'Your edits were lost.';
@@ -78,10 +81,22 @@ function LostFiles({ names }: { readonly names: readonly string[] }): ReactNode 
 function ImageBanner({ image }: { readonly image: OpenImage }): ReactNode {
   const { handle, death, changedOnDisk, lostFiles, state } = image;
   if (changedOnDisk) {
+    const canKeep =
+      state.history.applied > 0 &&
+      image.origin.length === 0 &&
+      image.recipe.files.some(({ name }) => name === changedOnDisk);
+    const keepEdits = async (): Promise<void> => {
+      for (const file of await chooseFiles('file')) await reopenWith(file, changedOnDisk);
+    };
     return (
       <Banner
         text={`${changedOnDisk} has changed on disk, or has been moved. What you see may be out of date, and the image can no longer be read or downloaded from here.`}
       >
+        {canKeep && (
+          <Button look="plain" onPress={keepEdits}>
+            Pick it again, and keep the edits…
+          </Button>
+        )}
         <Button look="plain" onPress={handle ? reopenFromDisk : pickImage}>
           Open it again
         </Button>
@@ -109,7 +124,9 @@ function ImageBanner({ image }: { readonly image: OpenImage }): ReactNode {
 async function watchFiles(): Promise<void> {
   const image = shownImage();
   if (!image || image.changedOnDisk) return;
-  const changed = await firstUnreadable(image.file.origins);
+  const files = neededFiles(image);
+  if (watched >= files.length) watched = 0;
+  const changed = await firstUnreadable(files.slice(watched, (watched += WATCHED_FILES)));
   if (changed) return updateImage(image.id, { changedOnDisk: changed.name });
   // An edit cuts the question short. It is asked again in the next turn.
   const lostFiles = await image.engine.api.added.lost().catch(() => image.lostFiles);

@@ -26,7 +26,7 @@ import { Keys } from '../dialogs/Keys.tsx';
 import { showNewImage } from '../dialogs/NewImage.tsx';
 import { showDialog } from '../store/dialogs.ts';
 import { api, isDownloaded, isUnsaved, useImage, useImages, workingVolume } from '../store/images.ts';
-import { useSelection } from '../store/selection.ts';
+import { stepTo, useSelection } from '../store/selection.ts';
 import { useSettings, type Theme } from '../store/settings.ts';
 import { showSearch, showTab } from '../store/view.ts';
 import { formatCommands, saveCommands, toolCommands } from './image-commands.tsx';
@@ -43,6 +43,7 @@ const themeCommands = (): Commands => [
 
 function Identity(): ReactNode {
   const outerNames = useImages(useShallow(({ stack }) => stack.slice(0, -1).map((image) => image.name)));
+  const containers = useImage((image) => image.containers);
   const mount = useSelection(({ focus }) => focus?.mount);
   const [name, size, top, volume] = useImage(
     useShallow(({ name, state }) => [name, state.size, state.volumes[0], workingVolume(state, mount)] as const),
@@ -65,6 +66,14 @@ function Identity(): ReactNode {
       <span className="muted" title={counted(size, 'byte')}>
         {byteSize(size)}
       </span>
+      {containers.map(({ title }, i) => (
+        <span key={i} className="crumb layer">
+          <Button hint="Show what this container says of itself" onPress={() => stepTo({})}>
+            {title}
+          </Button>
+          <ChevronRight size={13} aria-hidden />
+        </span>
+      ))}
       <MenuButton commands={formatCommands}>
         {top !== volume && (
           <>
@@ -82,6 +91,7 @@ function Identity(): ReactNode {
 function ImageButtons(): ReactNode {
   const { undo, redo, applied } = useImage(({ state }) => state.history);
   const unsaved = useImage(isUnsaved);
+  const contained = useImage(({ containers }) => containers.length > 0);
   const downloaded = useImage(isDownloaded);
   const look = unsaved && !downloaded ? 'primary' : 'plain';
   const hint = downloaded
@@ -114,7 +124,12 @@ function ImageButtons(): ReactNode {
         </Button>
       )}
       <span className="joined">
-        <Button look={look} icon={Download} onPress={downloadImage}>
+        <Button
+          look={look}
+          icon={Download}
+          hint={contained ? 'Download the disk inside as a raw image' : undefined}
+          onPress={downloadImage}
+        >
           Download image
         </Button>
         {canSaveAs() && (

@@ -1,9 +1,10 @@
-import { ArrowRightLeft, Binary, Eraser, FileText, Hash, Save, Shrink, X } from 'lucide-react';
+import { ArrowRightLeft, Binary, Eraser, FileText, Hash, Save, ShieldCheck, Shrink, X } from 'lucide-react';
 import type { ReportKind } from '../../analysis/reports/report.ts';
 import { counted } from '../../workers/client/shared.ts';
 import type { VolumeState } from '../../workers/state.ts';
 import { closeImages } from '../actions/lifecycle.tsx';
-import { canSaveAs, saveAs, saveOverOriginal } from '../actions/save-in-place.ts';
+import { openPacked } from '../actions/open.tsx';
+import { canSaveAs, canSaveOver, saveAs, saveOverOriginal } from '../actions/save-in-place.ts';
 import { saveReport } from '../actions/save.ts';
 import type { Commands } from '../common/Menu.tsx';
 import { showConvert } from '../dialogs/Convert.tsx';
@@ -11,6 +12,7 @@ import { showHashes } from '../dialogs/Hash.tsx';
 import { previewEdit } from '../dialogs/PreviewEdit.tsx';
 import { showReadAs } from '../dialogs/ReadAs.tsx';
 import { volumeCommands } from '../dialogs/RunAction.tsx';
+import { showVerify } from '../dialogs/Verify.tsx';
 import { api, currentImage, workingVolume } from '../store/images.ts';
 import { resetSelection, useSelection } from '../store/selection.ts';
 
@@ -35,7 +37,8 @@ async function readAs({ offset }: VolumeState, formatId: string | undefined): Pr
 
 /** The ways to read the image, for the menu on its format. */
 export function formatCommands(): Commands {
-  const { volumes, options } = currentImage().state;
+  const { containers, recipe, state } = currentImage();
+  const { volumes, options } = state;
   return [
     ...[...new Set([volumes[0], volumeInView()])].map((volume) => [
       ...volume.alsoReadsAs.map(({ id, title }) => ({
@@ -47,12 +50,16 @@ export function formatCommands(): Commands {
         run: () => readAs(volume, undefined),
       },
     ]),
-    [{ label: 'Read as…', icon: Binary, run: showReadAs }],
+    [
+      { label: 'Read as…', icon: Binary, run: showReadAs },
+      containers.length > 0 &&
+        recipe.files.length === 1 && { label: 'View the container’s own bytes', run: openPacked },
+    ],
   ];
 }
 
 export function toolCommands(): Commands {
-  const { name, edits: earlier, state } = currentImage();
+  const { name, containers, edits: earlier, state } = currentImage();
   const volume = volumeInView();
   const { mount, writable } = volume;
   const which = volume.partition ?? 'the volume';
@@ -79,6 +86,7 @@ export function toolCommands(): Commands {
         icon: Hash,
         run: () => showHashes({ what: name + edits, subject: {}, size: state.size }),
       },
+      containers.length > 0 && { label: 'Verify the container…', icon: ShieldCheck, run: showVerify },
       ...(Object.keys(REPORTS) as ReportKind[]).map((kind) => ({
         label: REPORTS[kind],
         icon: FileText,
@@ -104,12 +112,13 @@ export function toolCommands(): Commands {
 }
 
 export function saveCommands(): Commands {
-  const { handle, edits, state } = currentImage();
+  const image = currentImage();
+  const { handle, edits, state } = image;
   const edited = state.history.applied > 0 || edits.length > 0;
   return [
     [
       canSaveAs() && { label: 'Save as…', icon: Save, run: saveAs },
-      { label: 'Save over the original…', disabled: !handle || !edited, run: saveOverOriginal },
+      canSaveOver(image) && { label: 'Save over the original…', disabled: !handle || !edited, run: saveOverOriginal },
     ],
   ];
 }

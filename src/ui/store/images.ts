@@ -1,13 +1,12 @@
 import { create } from 'zustand';
 import type { Provenance } from '../../analysis/reports/image-facts.ts';
-import type { Rescue } from '../../workers/api/changes.ts';
-import type { Held } from '../../workers/blob-source.ts';
 import type { Apis, Engine } from '../../workers/client/engine.ts';
+import type { Unwrapped } from '../../workers/opening/describe.ts';
+import type { Rescue } from '../../workers/rescue.ts';
 import type { ImageState, VolumeState } from '../../workers/state.ts';
 
-export interface OpenImage extends Provenance {
+export interface OpenImage extends Provenance, Unwrapped {
   readonly id: number;
-  readonly file: Held;
   readonly handle?: FileSystemFileHandle;
   readonly engine: Engine;
   readonly state: ImageState;
@@ -19,7 +18,7 @@ export interface OpenImage extends Provenance {
   readonly rescue?: Rescue;
   /** Why its engine died. */
   readonly death?: string;
-  /** The name of a file behind `file` that can no longer be read. */
+  /** The name of one of `origins` that can no longer be read. */
   readonly changedOnDisk?: string;
   /** The names of added files that can no longer be read. */
   readonly lostFiles?: readonly string[];
@@ -61,6 +60,9 @@ export function updateImage(id: number, change: Partial<OpenImage>): void {
 
 export const isUnsaved = ({ state: { history }, saved }: OpenImage): boolean =>
   saved === NEVER_SAVED || (history.content !== saved && history.content !== 0);
+
+/** The files on disk without which the image cannot be read. */
+export const neededFiles = ({ origins, unpacked }: OpenImage): readonly File[] => (unpacked ? [] : origins);
 
 export const isDownloaded = ({ state, downloaded }: OpenImage): boolean => state.history.content === downloaded;
 

@@ -7,6 +7,7 @@ import { Empty, Facts, PaneBar, Spacer, StateBadge, Swatch, Untrusted } from '..
 import { useQuery } from '../hooks/use-query.ts';
 import { useImage, workingVolume } from '../store/images.ts';
 import { jumpToBytes, jumpToEntry, retrace, rootOf, useSelection } from '../store/selection.ts';
+import { ContainerCards } from './ContainerCards.tsx';
 import { EntryCard } from './EntryCard.tsx';
 import { Fields } from './Fields.tsx';
 
@@ -56,13 +57,14 @@ function PlaceCard({ focus: { place, entry, fileOffset } }: { readonly focus: In
   );
 }
 
-/** With nothing selected, the pane describes the volume, and the partition table if there is one. */
+/** With nothing selected, the pane describes the volume, and any containers and partition table. */
 function Overview(): ReactNode {
   const mount = useImage(({ state }) => workingVolume(state).mount);
   const roots = [...new Set([0, mount])].map(rootOf);
   const { data } = useQuery(({ views }) => Promise.all(roots.map((entry) => views.inspect({ entry }))), mount);
   return (
     <>
+      <ContainerCards />
       {data?.map(({ entry }) => entry && <EntryCard key={entry.ref.mount} entry={entry} />)}
       <p className="muted padded">Pick a file, a map cell or a byte to inspect it.</p>
     </>

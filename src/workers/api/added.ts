@@ -4,8 +4,9 @@ import type { Operation } from '../../core/model/writer.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { changeFrom } from '../../disk/editing/change.ts';
 import { Editor } from '../../disk/editing/editor.ts';
-import { AddedFile, isReadable } from '../blob-source.ts';
-import { filesBehind, lostFiles, type LostFile } from '../lost-files.ts';
+import { isReadable, type AddedFile } from '../blob-source.ts';
+import type { AsyncWork } from '../blobs.ts';
+import { addedIn, lostFiles, type LostFile } from '../lost-files.ts';
 import type { Session } from '../session.ts';
 import { takeFiles } from '../uploads.ts';
 import { clockReading } from './editing.ts';
@@ -21,7 +22,7 @@ export class AddedApi {
   private watched = 0;
 
   constructor(private readonly session: Session) {
-    this.added = session.cached(() => filesBehind(session.editor.image).filter((one) => one instanceof AddedFile));
+    this.added = session.cached(() => addedIn(session.editor.image));
   }
 
   private async find(): Promise<LostFile[]> {
@@ -50,7 +51,7 @@ export class AddedApi {
     const { editor } = session;
     // It is never scanned deeply, where the zeros that stand in for a lost file would count as damage in the way.
     const draft = new Editor(editor.image, editor.disk.options);
-    async function* work(): AsyncGenerator<number | undefined, void, void> {
+    async function* work(): AsyncWork<void> {
       const contentOf = yield* takeFiles(lost.flatMap(({ file }) => file ?? []));
       for (const { entry, file } of lost) {
         yield* draft.disk.runSurvey();

@@ -3,8 +3,7 @@ import { spacedHex } from '../../core/bytes/display.ts';
 import { Overlay } from '../../core/bytes/overlay.ts';
 import { EMPTY, totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import { laySide, type Change, type Side } from '../../disk/editing/change.ts';
-import type { Held } from '../blob-source.ts';
-import { heldOf } from '../blobs.ts';
+import { editTitles, rescueOf, type Rescue } from '../rescue.ts';
 import type { Session } from '../session.ts';
 import { pageOf, type Page } from './page.ts';
 
@@ -19,13 +18,6 @@ export interface ChangedRange extends Range {
   readonly before: string;
   readonly after: string;
   readonly where: string;
-}
-
-/** The edited image as of some `history.content`, and the titles of its edits. */
-export interface Rescue {
-  readonly file: Held;
-  readonly content: number;
-  readonly edits: readonly string[];
 }
 
 const SHOWN_BYTES = 16;
@@ -66,14 +58,12 @@ export class ChangesApi {
 
   /** The titles of the edits in effect. */
   titles(): string[] {
-    const { changes, applied } = this.session.editor;
-    return changes.slice(0, applied).map(({ title }) => title);
+    return editTitles(this.session.editor);
   }
 
-  /** For the page to hold in case this worker dies. It is references, not a copy. */
-  async rescue(): Promise<Rescue> {
+  /** For the page to hold in case this worker dies. */
+  rescue(): Promise<Rescue> {
     const { editor, publisher } = this.session;
-    const [content, edits] = [publisher.content, this.titles()];
-    return { content, edits, file: await this.session.run(undefined, heldOf(editor.image)) };
+    return this.session.run(undefined, rescueOf(editor, publisher.content));
   }
 }

@@ -18,6 +18,7 @@ import { Refusal } from '../../core/refusal.ts';
 import type { Field } from '../../core/model/structure.ts';
 import type { NewNode, Operation } from '../../core/model/writer.ts';
 import type { Mount } from '../../disk/mount.ts';
+import type { AsyncWork } from '../blobs.ts';
 import type { Session } from '../session.ts';
 import { countsOf } from '../state.ts';
 import { takeFiles } from '../uploads.ts';
@@ -117,7 +118,7 @@ export class EditingApi {
     return [mount, { kind: edit.kind, entry, parent: parent.id, name: edit.name }];
   }
 
-  private async *plan(edit: Edit): AsyncGenerator<number | undefined, Plan, void> {
+  private async *plan(edit: Edit): AsyncWork<Plan> {
     const { editor } = this.session;
     const files = edit.kind === 'add' ? edit.uploads.flatMap(filesOf) : edit.kind === 'replace' ? [edit.file] : [];
     if ('entry' in edit && edit.entry.deleted) yield* this.session.catchUp();
@@ -142,7 +143,7 @@ export class EditingApi {
   preview(edit: Edit): Promise<EditPreview> {
     const { session } = this;
     const planned = this.plan(edit);
-    async function* work(): AsyncGenerator<number | undefined, [Plan, EditPreview], void> {
+    async function* work(): AsyncWork<[Plan, EditPreview]> {
       const plan = yield* planned;
       const trial = new Overlay(session.editor.image, true);
       laySide(trial, plan.change.after);

@@ -6,8 +6,10 @@ import { finish, type Work } from '../../core/work.ts';
 import { detect } from '../../disk/detect.ts';
 import { FILE_SYSTEMS, formatById, FORMATS } from '../../formats/registry.ts';
 import type { Held } from '../blob-source.ts';
-import { blobOf, heldOf } from '../blobs.ts';
-import { checkFiles } from '../lost-files.ts';
+import { blobOf, type AsyncWork } from '../blobs.ts';
+import { checkAdded } from '../lost-files.ts';
+import type { Splice } from '../opening/recipe.ts';
+import { handOver } from '../opening/splice.ts';
 import type { Session } from '../session.ts';
 
 export interface FormatInfo {
@@ -56,17 +58,17 @@ export class ConvertingApi {
     return { files, losses, forecast: makerOf(formatId).forecast?.(nodes) ?? [] };
   }
 
-  convert(mount: number, formatId: string, settings: Settings): Promise<Held> {
+  convert(mount: number, formatId: string, settings: Settings): Promise<Held | Splice> {
     const { editor } = this.session;
     const planned = this.plan(mount, formatId);
-    async function* work(): AsyncGenerator<number | undefined, Held, void> {
+    async function* work(): AsyncWork<Held | Splice> {
       const image = yield* createImage(makerOf(formatId), settings, (yield* planned).nodes);
       const { format, reason } = detect(image, {}, false);
       if (format.id !== formatId)
         throw new Refusal(`The result would be read as ${format.title}, not as it was written. ${reason}`);
       // Afterwards, and on the whole image: a format that mixes the content with other bytes has copied it by now.
-      yield* checkFiles(editor, [editor.image]);
-      return yield* heldOf(image);
+      yield* checkAdded(editor, [editor.image]);
+      return yield* handOver(image, editor.image.base);
     }
     return this.session.run('Converting', work());
   }

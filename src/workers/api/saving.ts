@@ -1,3 +1,4 @@
+import { transfer } from 'comlink';
 import { archiveOf, type Archive } from '../../analysis/archive.ts';
 import { createHasher } from '../../analysis/hashes.ts';
 import { entriesWhere, type EntryRef } from '../../analysis/refs.ts';
@@ -6,29 +7,33 @@ import type { ImageFacts, Provenance } from '../../analysis/reports/image-facts.
 import { writeReport, type ReportKind } from '../../analysis/reports/report.ts';
 import { faultsIn } from '../../core/bytes/chunked.ts';
 import { CHUNK_BYTES } from '../../core/bytes/chunks.ts';
-import { totalLength } from '../../core/bytes/source.ts';
-import { extentSource } from '../../core/bytes/views.ts';
+import { totalLength, type ByteSource } from '../../core/bytes/source.ts';
+import { extentSource, snapshot } from '../../core/bytes/views.ts';
 import type { Work } from '../../core/work.ts';
 import type { Editor } from '../../disk/editing/editor.ts';
 import { carvedName } from '../../recovery/carve.ts';
 import { BlobSink } from '../blob-sink.ts';
-import type { Held } from '../blob-source.ts';
-import { BlobBuilder, heldOf } from '../blobs.ts';
-import { checkFiles } from '../lost-files.ts';
+import { BlobBuilder, copyOf, referencesTo, type AsyncWork } from '../blobs.ts';
+import { checkAdded, checkOrigins } from '../lost-files.ts';
+import { editTitles } from '../rescue.ts';
 import type { Session } from '../session.ts';
 import { writeZip } from '../zip-writer.ts';
+import { showDamage } from './containers.ts';
 import { sourceOf, type Subject } from './subject.ts';
 
 /** For progress: a member takes about as long as this many bytes do. */
 const MEMBER_COST = 200_000;
 
-type Job<Result> = AsyncGenerator<number | undefined, Result, void>;
+const PART_BYTES = 4 * 2 ** 20;
 
-export interface Saved extends Held {
+/** Bytes that are ready to be saved. */
+export interface Prepared {
+  readonly id: number;
+  /** Absent if too much would have to be decoded for it. Then they are to be had from `part` or `copy`. */
+  readonly blob?: Blob;
+  readonly size: number;
   /** `history.content` as it was when the bytes were taken. */
   readonly content: number;
-  /** How many bytes could not be decoded, and are zeros. */
-  readonly damaged: number;
 }
 
 export interface Zipped {
@@ -37,10 +42,10 @@ export interface Zipped {
   readonly damaged: number;
 }
 
-async function* zipOf(editor: Editor, archive: Archive): Job<Zipped> {
+async function* zipOf(editor: Editor, archive: Archive): AsyncWork<Zipped> {
   const contents = archive.members.flatMap(({ content }) => content ?? []);
   const total = contents.reduce((sum, { size }) => sum + size, MEMBER_COST * archive.members.length);
-  yield* checkFiles(editor, contents);
+  yield* checkAdded(editor, contents);
   const sink = new BlobSink();
   try {
     let done = 0;
@@ -55,24 +60,55 @@ async function* zipOf(editor: Editor, archive: Archive): Job<Zipped> {
 
 /** Everything that leaves the engine as a file. */
 export class SavingApi {
+  private readonly prepared = new Map<number, ByteSource>();
+  private lastId = 0;
+
   constructor(private readonly session: Session) {}
 
   /** It holds every edit that was asked for before it. */
-  blob(subject: Subject): Promise<Saved> {
+  prepare(subject: Subject): Promise<Prepared> {
     const { session } = this;
-    async function* work(): Job<Saved> {
-      const source = await sourceOf(session, subject);
-      yield* checkFiles(session.editor, [source]);
-      const held = yield* heldOf(source);
-      return { ...held, content: session.publisher.content, damaged: totalLength(faultsIn(source)) };
-    }
-    return session.scheduler.inTurn(() => session.run('Preparing the file', work()));
+    return session.scheduler.inTurn(async () => {
+      const source = snapshot(await sourceOf(session, subject));
+      const id = ++this.lastId;
+      const { prepared } = this;
+      async function* work(): AsyncWork<Prepared> {
+        yield* checkAdded(session.editor, [source]);
+        const held = yield* referencesTo(source);
+        if (held) yield* checkOrigins(held);
+        prepared.set(id, source);
+        return { id, blob: held?.blob, size: source.size, content: session.publisher.content };
+      }
+      return session.run('Preparing the file', work());
+    });
+  }
+
+  private source(id: number): ByteSource {
+    return this.prepared.get(id) as ByteSource;
+  }
+
+  /** As many bytes from an offset on as make one part of a stream. */
+  part(id: number, offset: number): Uint8Array {
+    const bytes = this.source(id).read(offset, PART_BYTES);
+    return transfer(bytes, [bytes.buffer]);
+  }
+
+  /** All the bytes, in temporary storage. */
+  copy(id: number): Promise<Blob> {
+    return this.session.run('Making a temporary copy', copyOf(this.source(id)));
+  }
+
+  /** Call it once the bytes have been read. It gives how many could not be decoded, and were zeros. */
+  release(id: number): number {
+    const source = this.source(id);
+    this.prepared.delete(id);
+    return totalLength(faultsIn(source));
   }
 
   /** One entry with all below it, or every deleted file. A live folder leaves its deleted children out. */
   zip(what: EntryRef | 'deleted'): Promise<Zipped> {
     const { session } = this;
-    async function* work(): Job<Zipped> {
+    async function* work(): AsyncWork<Zipped> {
       const { disk } = session;
       yield* what === 'deleted' || what.deleted ? session.catchUp() : disk.runSurvey();
       const top = what === 'deleted' ? undefined : session.find(what);
@@ -97,26 +133,30 @@ export class SavingApi {
   }
 
   /** A report runs the deep scans first, so that it leaves out no deleted file or finding. */
-  async report(kind: ReportKind, { name, edits: earlier, origin }: Provenance): Promise<Blob> {
+  async report(kind: ReportKind, { name, edits: earlier, origin, containers }: Provenance): Promise<Blob> {
     const hasher = await createHasher(['md5', 'sha1', 'sha256']);
     const { session } = this;
-    const { disk, changes, applied } = session.editor;
+    const { disk } = session;
     function* facts(): Work<ImageFacts> {
       // Whoever looks only at `edits` must not take the image for untouched.
       const outer = origin.flatMap((ancestor) => ancestor.edits.map((title) => `In ${ancestor.name}: ${title}`));
+      const hashes = yield* hasher(disk.source);
+      // Hashing has met every bad chunk.
+      showDamage(session);
       return {
         name,
         size: disk.source.size,
-        ...(yield* hasher(disk.source)),
+        ...hashes,
+        containers,
         undecoded: totalLength(faultsIn(disk.source)) || undefined,
-        edits: [...outer, ...earlier, ...changes.slice(0, applied).map(({ title }) => title)],
+        edits: [...outer, ...earlier, ...editTitles(session.editor)],
         origin,
         reported: new Date().toISOString(),
       };
     }
-    async function* work(): Job<Blob> {
+    async function* work(): AsyncWork<Blob> {
       const builder = new BlobBuilder();
-      yield* checkFiles(session.editor, [disk.source]);
+      yield* checkAdded(session.editor, [disk.source]);
       yield* disk.runScans();
       session.publisher.publishView();
       yield* writeReport(kind, disk, facts, (text) => builder.add(text));

@@ -1,12 +1,16 @@
 import { proxy, transfer, wrap, type Remote } from 'comlink';
 import type { OpenOptions } from '../../disk/disk.ts';
-import type { Held } from '../blob-source.ts';
-import type { EngineRoot, ImageApis } from '../engine.worker.ts';
+import type { EngineRoot, ImageApis, Unwrapping } from '../engine.worker.ts';
 import type { Ready } from '../lifeline.ts';
+import type { Recipe } from '../opening/recipe.ts';
+import type { Asker } from '../opening/unwrap.ts';
 import type { PagerStart } from '../pager.worker.ts';
 import { PageCache } from '../pages/page-cache.ts';
+import type { Rescue } from '../rescue.ts';
 import type { ImageState } from '../state.ts';
-import { NOT_LOADED } from './unpacker.ts';
+
+/** It never advises a reload, which would cost the edits. */
+const NOT_LOADED = 'Its script could not be loaded. Check that the server can be reached, and try again.';
 
 export type Apis = { readonly [Name in keyof ImageApis]: Remote<ImageApis[Name]> };
 
@@ -26,6 +30,7 @@ export class Engine {
   private readonly remote = wrap<EngineRoot>(this.parser);
   private readonly ready = Promise.all([this.watch(this.parser), this.watch(this.pager)]);
   private cache?: PageCache;
+  private cachedAt?: number;
   closed = false;
 
   constructor() {
@@ -37,7 +42,7 @@ export class Engine {
     return new Promise((resolve, reject) => {
       worker.addEventListener('error', ({ message }) => {
         reject(new Error(`The worker that reads images could not start. ${message ?? NOT_LOADED}`));
-        this.die(message ?? 'It could not be loaded.');
+        this.die(message ?? NOT_LOADED);
       });
       const onReady = ({ data: { lock } }: MessageEvent<Ready>): void => {
         if (lock)
@@ -53,6 +58,8 @@ export class Engine {
   private die(cause: string): void {
     if (this.closed) return;
     this.close();
+    // The same cause may have ended the spare while it was starting, before it had a lock to tell by.
+    spare?.close();
     this.onDeath?.(cause);
   }
 
@@ -62,19 +69,29 @@ export class Engine {
     return this.remote;
   }
 
-  async open(file: Held, options: OpenOptions, onState: (state: ImageState) => void): Promise<void> {
+  async unwrap(recipe: Recipe, asker: Asker): Promise<Unwrapping> {
     await this.ready;
-    const pages = PageCache.allocate();
-    const { port1, port2 } = new MessageChannel();
-    this.cache = new PageCache(pages);
-    this.pager.postMessage({ file, pages, port: port1 } satisfies PagerStart, [port1]);
-    await this.remote.open(transfer({ file, pages, port: port2 }, [port2]), options, proxy(onState));
+    if (!this.cache) {
+      const pages = PageCache.allocate();
+      const { port1, port2 } = new MessageChannel();
+      this.cache = new PageCache(pages);
+      this.pager.postMessage({ pages, port: port1 } satisfies PagerStart, [port1]);
+      void this.remote.connect(transfer({ pages, port: port2 }, [port2]));
+    }
+    const result = await this.remote.unwrap(recipe, proxy(asker));
+    if (result.outcome === 'opened') this.cachedAt = result.cachedAt;
+    return result;
   }
 
-  /** Bytes of the source, without edits, read in place: as many from `offset` on as are in the cache. */
+  start(options: OpenOptions, rescue: Rescue | undefined, onState: (state: ImageState) => void): Promise<void> {
+    return this.remote.start(options, rescue, proxy(onState));
+  }
+
+  /** Bytes of the disk, without edits, read in place: as many from `offset` on as the cache has as they are. */
   peek(offset: number, length: number): Uint8Array {
+    const { cache, cachedAt } = this;
     const bytes = new Uint8Array(length);
-    return bytes.subarray(0, this.cache?.copy(offset, bytes) ?? 0);
+    return bytes.subarray(0, cache && cachedAt !== undefined ? cache.copy(cachedAt + offset, bytes) : 0);
   }
 
   get bytesRead(): number {

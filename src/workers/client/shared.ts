@@ -10,4 +10,3 @@ export { contains, endOf, HOLE, roundDown, roundUp } from '../../core/bytes/sour
 export { CODE_PAGES, DEFAULT_CODE_PAGE, encodeUtf8 } from '../../core/bytes/text.ts';
 export { KIND_IDS, REGION_KINDS } from '../../core/model/claims.ts';
 export { firstUnreadable } from '../blob-source.ts';
-export { isSplitPart, joinSplitParts } from '../../containers/split.ts';

@@ -71,7 +71,7 @@ export class PageCache {
     return done;
   }
 
-  /** Stores consecutive pages, of which only the image's last may be short, and wakes whoever waits. */
+  /** Stores consecutive pages, of which only a file's last may be short, and wakes whoever waits. */
   store(firstPage: number, bytes: Uint8Array): void {
     for (let at = 0, page = firstPage; at < bytes.length; at += PAGE_BYTES, page++) {
       const now = Atomics.add(this.control, CLOCK, 1) + 1;

@@ -17,19 +17,17 @@ export class PageStream {
   private resume?: () => void;
   private readonly reader: ReadableStreamBYOBReader;
 
+  /** `rest` is the file from the page `first` on. */
   constructor(
-    file: Blob,
+    rest: Blob,
     private readonly cache: PageCache,
     private readonly first: number,
   ) {
     this.next = first;
-    this.reader = file
-      .slice(first * PAGE_BYTES)
-      .stream()
-      .getReader({ mode: 'byob' });
+    this.reader = rest.stream().getReader({ mode: 'byob' });
     this.follow(first);
     // On an error the stream just ends. The reader asks again, and the direct read that follows reports the error.
-    void this.pump(file.size)
+    void this.pump(first * PAGE_BYTES + rest.size)
       .catch(() => undefined)
       .finally(() => this.close());
   }
@@ -53,7 +51,7 @@ export class PageStream {
     this.cache.wake();
   }
 
-  private async pump(size: number): Promise<void> {
+  private async pump(end: number): Promise<void> {
     let buffer = new ArrayBuffer(BUFFER_BYTES);
     for (let held = 0; !this.ended;) {
       if (this.next >= this.limit) {
@@ -64,7 +62,7 @@ export class PageStream {
       if (done) return;
       buffer = value.buffer;
       held += value.length;
-      const atEnd = this.next * PAGE_BYTES + held === size;
+      const atEnd = this.next * PAGE_BYTES + held === end;
       if (held < LOT_BYTES && !atEnd) continue;
       const whole = atEnd ? held : held - (held % PAGE_BYTES);
       const bytes = new Uint8Array(buffer);

@@ -1,7 +1,8 @@
 import { hex } from '../../core/bytes/display.ts';
-import { endOf, type Range } from '../../core/bytes/source.ts';
+import { endOf, roundUp, type Range } from '../../core/bytes/source.ts';
 import { BlobBacked, ReadFailure, type Held } from '../blob-source.ts';
 import { PAGE_BYTES, type PageCache } from './page-cache.ts';
+import { PAGES_BETWEEN_FILES } from './page-space.ts';
 import { SCAN_GAP_PAGES } from './page-stream.ts';
 import type { PageRequest } from './pager.ts';
 
@@ -11,7 +12,7 @@ const STEP_BYTES = 2 ** 20;
 const ASK_AGAIN_MS = 25;
 const ASKS_BEFORE_LATE = 40;
 
-/** The image as the parsers see it. A read that misses the cache blocks this thread until the pager has filled it. */
+/** A file as the parsers see it. A read that misses the cache blocks this thread until the pager has filled it. */
 export class PagedSource extends BlobBacked {
   private readUpTo = 0;
   private toldAt = 0;
@@ -21,11 +22,15 @@ export class PagedSource extends BlobBacked {
     { blob, origins }: Held,
     private readonly cache: PageCache,
     private readonly ask: (request: PageRequest) => void,
+    /** Where its first byte lies in the cache's numbering. */
+    readonly start = 0,
   ) {
     super(blob, origins);
+    ask({ type: 'file', file: blob, firstPage: start / PAGE_BYTES });
   }
 
-  protected copyTo(target: Uint8Array, offset: number): void {
+  protected copyTo(target: Uint8Array, own: number): void {
+    const offset = this.start + own;
     // Reads that leap are no scan, and must not draw a stream along behind them.
     if (Math.abs(offset - this.readUpTo) > SCAN_GAP_PAGES * PAGE_BYTES) this.toldAt = offset;
     this.readUpTo = offset + target.length;
@@ -46,7 +51,10 @@ export class PagedSource extends BlobBacked {
       const { arrivals } = this.cache;
       const copied = this.cache.copy(offset, target);
       if (copied > 0) return copied;
-      if (this.cache.takeFailure(page)) throw new ReadFailure(`The image could not be read at ${hex(offset)}`);
+      if (this.cache.takeFailure(page)) {
+        const what = this.origins.length === 1 ? `“${this.origins[0].name}”` : 'The image';
+        throw new ReadFailure(`${what} could not be read at ${hex(offset - this.start)}`);
+      }
       if (again) this.ask({ type: 'need', page, count, late: ++asked % ASKS_BEFORE_LATE === 0 });
       again = !this.cache.wait(arrivals, ASK_AGAIN_MS);
     }
@@ -58,11 +66,21 @@ export class PagedSource extends BlobBacked {
     for (const range of ranges) {
       const end = range.offset < 0 ? 0 : Math.min(this.size, endOf(range)) / PAGE_BYTES;
       for (let page = Math.floor(range.offset / PAGE_BYTES); page >= 0 && page < end && pages.size < most; page++)
-        pages.add(page);
+        pages.add(this.start / PAGE_BYTES + page);
     }
     const missing = [...pages].filter((page) => !this.cache.has(page));
     if (missing.length < 2) return;
     this.gathered = new Set(missing);
     this.ask({ type: 'gather', pages: missing });
   }
+}
+
+/** Makes the sources of an image's files, which all read through one cache. */
+export function pagedSources(cache: PageCache, ask: (request: PageRequest) => void): (file: Held) => PagedSource {
+  let next = 0;
+  return (file) => {
+    const source = new PagedSource(file, cache, ask, next);
+    next += roundUp(source.size, PAGE_BYTES) + PAGES_BETWEEN_FILES * PAGE_BYTES;
+    return source;
+  };
 }

@@ -1,7 +1,10 @@
-import { PAGE_BYTES, type PageCache } from './page-cache.ts';
+import type { PageCache } from './page-cache.ts';
+import { PageSpace } from './page-space.ts';
 import { PageStream, SCAN_GAP_PAGES } from './page-stream.ts';
 
 export type PageRequest =
+  /** From now on, the pages from `firstPage` are this file's. */
+  | { readonly type: 'file'; readonly file: Blob; readonly firstPage: number }
   /** The reader is blocked on `page`, and wants `count` pages from there. With `late`, it has waited too long. */
   | { readonly type: 'need'; readonly page: number; readonly count: number; readonly late: boolean }
   /** A forward scan has come this far. */
@@ -23,7 +26,7 @@ const MISSES_BEFORE_STREAM = 4;
 const MOST_STREAMS = 2;
 const MOST_SCANS = 4;
 
-/** Fills the page cache from a file: by stream for scans, and by gathered slices for scattered reads. */
+/** Fills the page cache from an image's files: by stream for scans, and by gathered slices for scattered reads. */
 export class Pager {
   private streams: PageStream[] = [];
   /** Where the last few reads ended, and how many had gone forward in a row by then. */
@@ -32,14 +35,13 @@ export class Pager {
   private readonly queue: number[] = [];
   private gathering = 0;
   private canStream = true;
+  private readonly files = new PageSpace();
 
-  constructor(
-    private readonly file: Blob,
-    private readonly cache: PageCache,
-  ) {}
+  constructor(private readonly cache: PageCache) {}
 
   handle(request: PageRequest): void {
-    if (request.type === 'gather') this.gather(request.pages);
+    if (request.type === 'file') this.files.add(request.file, request.firstPage);
+    else if (request.type === 'gather') this.gather(request.pages);
     else if (request.type === 'passing') for (const stream of this.streams) stream.follow(request.page);
     else this.need(request.page, request.count, request.late);
   }
@@ -65,7 +67,7 @@ export class Pager {
 
   private startStream(page: number): boolean {
     try {
-      if (this.canStream) this.streams.unshift(new PageStream(this.file, this.cache, page));
+      if (this.canStream) this.streams.unshift(new PageStream(this.files.slice(page), this.cache, page));
     } catch {
       // Safari before 26 has no byte streams. Slices do the same job more slowly.
       this.canStream = false;
@@ -102,7 +104,7 @@ export class Pager {
     const pages = runs.flatMap(({ first, count }) => Array.from({ length: count }, (_, i) => first + i));
     for (const page of pages) this.pending.add(page);
     try {
-      const slices = runs.map(({ first, count }) => this.file.slice(first * PAGE_BYTES, (first + count) * PAGE_BYTES));
+      const slices = runs.map(({ first, count }) => this.files.slice(first, count));
       const joined = slices.length === 1 ? slices[0] : new Blob(slices);
       const bytes = new Uint8Array(await joined.arrayBuffer());
       if (bytes.length !== joined.size) throw new Error('The file became shorter');

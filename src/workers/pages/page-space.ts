@@ -1,0 +1,24 @@
+import { lastAtOrBefore } from '../../core/bytes/search.ts';
+import { PAGE_BYTES } from './page-cache.ts';
+
+/** The numbers between two files stay unused. There are more than any read or stream looks ahead, so none spans two. */
+export const PAGES_BETWEEN_FILES = 2048;
+
+/** The files of an image, each with a stretch of page numbers of its own, so that any number of them share one cache. */
+export class PageSpace {
+  private readonly files: Blob[] = [];
+  private readonly firstPages: number[] = [];
+
+  /** Files come in the order of their pages. */
+  add(file: Blob, firstPage: number): void {
+    this.files.push(file);
+    this.firstPages.push(firstPage);
+  }
+
+  /** It ends early where the file does. */
+  slice(page: number, count = Infinity): Blob {
+    const i = lastAtOrBefore(this.firstPages, page);
+    const start = (page - this.firstPages[i]) * PAGE_BYTES;
+    return this.files[i].slice(start, Math.min(this.files[i].size, start + count * PAGE_BYTES));
+  }
+}
