@@ -94,7 +94,7 @@ test('Ember is browsed by several tags at once, found by a near miss', async ({ 
 
 test('FAT-SL can be viewed as plain FAT, and back', async ({ app, page }) => {
   await app.openSample('fat-sl.img');
-  await app.menu(/^FAT-SL/, 'View as plain FAT');
+  await app.menu(/^FAT-SL/, 'View as FAT');
   await app.menu('FAT12', 'View as detected');
   await expect(page.getByRole('banner')).toContainText('FAT-SL');
 });

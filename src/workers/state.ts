@@ -3,6 +3,7 @@ import type { Action } from '../core/model/actions.ts';
 import { ROOT } from '../core/model/entries.ts';
 import { actionsOf } from '../disk/editing/actions.ts';
 import { whyReadOnly } from '../disk/editing/guards.ts';
+import { ROOT } from '../core/model/entries.ts';
 import type { Severity } from '../core/model/findings.ts';
 import type { Blocks } from '../core/model/format.ts';
 import type { Mount } from '../disk/mount.ts';
@@ -116,8 +117,8 @@ export function countsOf(disk: Disk): Counts {
   const counts: Counts = { entries: 0, deleted: 0, tagged: false, error: 0, warning: 0, note: 0 };
   for (const { index } of disk.mounts) {
     const { entries } = index;
-    counts.entries += entries.count - 1;
     for (let id = 0; id < entries.count; id++) {
+      if (id !== ROOT && !entries.isSystem(id)) counts.entries++;
       if (!entries.isLive(id) && !entries.isDirectory(id)) counts.deleted++;
       counts.tagged ||= (entries.notes(id)?.tags?.length ?? 0) > 0;
     }

@@ -53,12 +53,9 @@ export class VolumeIndex {
     return this.entries.add({ ...entry, name: entry.name.slice(0, LIMITS.nameLength) });
   }
 
-  /** If entries were left out at a limit, the sentence that says so. What nothing claims may then be in use. */
+  /** If live entries may be missing, at a limit or through damage, the sentence that says why. */
   get cutShort(): string | undefined {
-    const code = ['entry-limit', 'depth-limit']
-      .map((name) => `${this.family}.${name}`)
-      .find((one) => this.findings.has(one));
-    return code && this.findings.all().find((finding) => finding.code === code)?.message;
+    return this.findings.unfinished;
   }
 
   private limit(name: string, message: string, at: Range): void {

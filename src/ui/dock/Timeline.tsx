@@ -16,7 +16,7 @@ const BINS = 48;
 
 const COLUMNS: readonly Column<EventRow>[] = [
   { title: 'Time, as stored', width: '166px', cell: ({ time }) => time },
-  { title: 'Event', width: 'minmax(72px, 0.3fr)', className: 'muted', cell: ({ what }) => what },
+  { title: 'Event', width: 'minmax(72px, 0.6fr)', className: 'muted', cell: ({ what }) => what },
   { title: 'Path', width: 'minmax(120px, 1fr)', cell: ({ path }) => path },
   { title: 'Deleted', width: '68px', cell: ({ state }) => state && state !== 'live' && <StateBadge state={state} /> },
 ];

@@ -42,7 +42,7 @@ export function formatCommands(): Commands {
   return [
     ...[...new Set([volumes[0], volumeInView()])].map((volume) => [
       ...volume.alsoReadsAs.map(({ id, title }) => ({
-        label: `View as plain ${title}`,
+        label: `View as ${title}`,
         run: () => readAs(volume, id),
       })),
       options.formats?.[volume.offset] !== undefined && {
