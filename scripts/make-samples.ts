@@ -166,7 +166,7 @@ const MAKERS: Readonly<Record<string, (about: string) => ByteSource>> = {
   'sfs.sfs': (about) =>
     new Volume(
       'sfs',
-      { tail: 'yes' },
+      { tail: 'yes', time: '2024-05-03 08:15' },
       file('readme.txt', about),
       folder('run1', file('weather.csv', weatherLog(120)), file('sky.png', drawing('dawn'))),
       folder('run2', file('weather.csv', weatherLog(240)), file('sky.jpg', photo('dusk'))),

@@ -209,6 +209,6 @@ export interface Maker {
   readonly canonical?: string;
   /** What the settings would mean for this content, for Convert. It reads no content. */
   forecast?(nodes: readonly NewNode[]): Fact[];
-  /** Writes a volume that holds `nodes` into an empty draft. Every setting is present. The same input gives the same bytes. */
+  /** Writes a volume that holds `nodes` into an empty draft. Every setting is present. The same input gives the same bytes, unless it asks for the present time. */
   create(draft: Overlay, settings: Settings, nodes: readonly NewNode[]): Work;
 }

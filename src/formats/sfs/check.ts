@@ -1,17 +1,23 @@
 import { byteSize, hex } from '../../core/bytes/display.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { headerRange, subjectOf } from '../../core/records/check.ts';
-import { ALIGNMENT, ATTR, FILE, LRHD, PATH_BITS, VERSION, VOLUME_SPEC } from './layout.ts';
+import { ALIGNMENT, ATTR, FILE, KNOWN_BITS, LRHD, VERSION, VOLUME_SPEC } from './layout.ts';
+import { starLists } from './paths.ts';
 import { logicalLength, type SfsHead } from './read.ts';
 
 export const EVENT_CUT_SHORT = 'sfs.event-cut-short';
 
-function checkFile(index: VolumeIndex, { offset, dataOffset, attr }: SfsHead, entry: number): void {
+function checkFile(index: VolumeIndex, head: SfsHead, entry: number): void {
+  const { offset, dataOffset, attr, name } = head;
   if ((dataOffset - offset) % ALIGNMENT !== 0) {
     const message = `${subjectOf(index, entry)} has a header size that is not a multiple of 4, so its data and all later records are misaligned.`;
     index.report('warning', 'sfs.unaligned', message, FILE.range('headSize', offset));
   }
-  if (attr & ~(PATH_BITS | ATTR.invalid)) {
+  if (head.deleted && starLists(head) && name !== '' && !name.endsWith('/')) {
+    const message = `The record of ${name} is deleted, but STAR’s reader still gives its bytes, because of its name or its other attributes. Wiping it or compacting hides it.`;
+    index.report('note', 'sfs.deleted-but-listed', message, FILE.range('attr', offset));
+  }
+  if (attr & ~KNOWN_BITS) {
     const message = `${subjectOf(index, entry)} has the attributes ${hex(attr, 2)}, which include bits with no known meaning. They are ignored.`;
     index.report('warning', 'sfs.unknown-attributes', message, FILE.range('attr', offset));
   }

@@ -1,47 +1,41 @@
 import type { Overlay } from '../../core/bytes/overlay.ts';
-import type { ByteSource } from '../../core/bytes/source.ts';
+import { EMPTY, MemorySource, type ByteSource } from '../../core/bytes/source.ts';
+import { SliceSource } from '../../core/bytes/views.ts';
+import { pathOf } from '../../core/records/folders.ts';
+import { nameBytes } from '../../core/records/names.ts';
 import type { Work } from '../../core/work.ts';
 import { fileHeader } from './create.ts';
-import { ALIGNMENT, ATTR, LRHD } from './layout.ts';
-import { logicalLength, type SfsHead } from './read.ts';
+import { Events } from './events.ts';
+import { ATTR } from './layout.ts';
+import type { SfsHead } from './read.ts';
 import { planRetirement } from './retire.ts';
+import { applySplices, intoEvents, restoring, type Splice } from './splice.ts';
+
+/** A DATAP that no FILE follows would turn into legacy data, so these cannot go without a trace. */
+const lastAfterDatap = (heads: readonly SfsHead[]): SfsHead[] =>
+  heads.filter((_, i) => heads[i - 1]?.kind === 'datap' && (heads[i + 1]?.kind !== 'file' || heads[i + 1].deleted));
 
 /**
  * Compacts a .daq file, whose events must keep their order and their frames. Deleted records are left out, or shrink to
- * a bare header where others rely on them, and each logical record's length is set to match.
+ * a bare header where others rely on them, and files that lie outside their event go back into it.
  */
-export function* compactEvents(draft: Overlay, source: ByteSource, heads: readonly SfsHead[]): Work {
-  const deleted = new Set(heads.filter((head) => head.deleted).map(({ offset }) => offset));
-  const rewrites = yield* planRetirement(source, heads, deleted, 'wipe');
-  const stubs = new Map(rewrites.map((rewrite) => [rewrite.head.offset, rewrite]));
-  const movedTo = new Map<number, number>();
-  let end = 0;
-  for (const [i, head] of heads.entries()) {
-    movedTo.set(head.offset, end);
-    const stub = stubs.get(head.offset);
-    if (!stub) {
-      const length = source.available(head.offset, head.end - head.offset);
-      if (end !== head.offset) draft.copy(end, source, head.offset, length);
-      end += length;
-    } else if (stub.attr !== ATTR.invalid || stub.name?.length || needsFileAfter(heads, i)) {
-      const header = fileHeader(stub.name ?? new Uint8Array(0), 0, stub.attr);
-      draft.write(end, header);
-      end += header.length;
-    }
-    movedTo.set(head.end, end);
-    if (i % 1024 === 1023) yield i / heads.length;
-  }
-  for (const { offset, littleEndian } of heads.filter(({ kind }) => kind === 'lrhd')) {
-    const [from, to] = [movedTo.get(offset), movedTo.get(offset + logicalLength(source, offset))];
-    if (from !== undefined && to !== undefined)
-      LRHD.patch(draft, from, { recordWords: (to - from) / ALIGNMENT }, littleEndian);
-  }
+export function* compactEvents(draft: Overlay, source: ByteSource, heads: readonly SfsHead[], now: number): Work {
+  const events = yield* Events.of(source, heads);
+  const gone = heads.filter((head) => head.deleted || events.strays.has(head));
+  const rewrites = yield* planRetirement(source, heads, new Set(gone.map(({ offset }) => offset)), 'wipe');
+  const placeholders = new Set(lastAfterDatap(heads));
+  const dropped = rewrites.flatMap((rewrite): Splice[] => {
+    const { head, attr, name = nameBytes(source, head) } = rewrite;
+    const stays = attr !== ATTR.invalid || name.length > 0 || placeholders.has(head);
+    const bytes = stays ? new MemorySource(fileHeader(name, 0, attr, head.littleEndian)) : EMPTY;
+    return [{ head, bytes, drop: true }, ...restoring(rewrite)];
+  });
+  const strays = Array.from(events.strays, ([{ dataOffset, size }, place]) => ({
+    path: pathOf(place),
+    content: new SliceSource(source, dataOffset, size),
+  }));
+  const splices = [...dropped, ...(yield* intoEvents(events, strays, now))];
+  const end = yield* applySplices(draft, heads, splices, (heads.at(-1) as SfsHead).end);
   if (draft.resizable) draft.resize(end);
   else draft.zero(end, draft.size - end);
-}
-
-/** A DATAP that no FILE follows would turn into legacy data. */
-function needsFileAfter(heads: readonly SfsHead[], position: number): boolean {
-  const next = heads.at(position + 1);
-  return heads[position - 1]?.kind === 'datap' && (next?.kind !== 'file' || next.deleted);
 }

@@ -2,7 +2,7 @@ import { hex } from '../../core/bytes/display.ts';
 import type { ByteSource, Range } from '../../core/bytes/source.ts';
 import type { Structure } from '../../core/model/structure.ts';
 import { describeName, namePadding } from '../../core/records/names.ts';
-import { DATAP, FILE, LRHD, MAGIC, STAMP, VOLUME_SPEC } from './layout.ts';
+import { DATAP, FILE, LRHD, MAGIC, PATH_BITS, STAMP, VOLUME_SPEC } from './layout.ts';
 import { isFreeSpace, isMarker } from './paths.ts';
 import { logicalLength, readHead, type SfsHead } from './read.ts';
 
@@ -58,7 +58,7 @@ export function describeRecord(source: ByteSource, offset: number): Structure {
           size: { target: head.end },
           headSize: { target: head.dataOffset },
           reserved: formerAttr
-            ? { meaning: `Before Blocklens deleted it, the attributes were ${hex(formerAttr, 2)}` }
+            ? { meaning: `Before Blocklens deleted it, the attributes were ${hex(formerAttr & PATH_BITS, 2)}` }
             : {},
         },
         extra: [

@@ -11,7 +11,7 @@ import { maker } from './create.ts';
 import { describeRecord, recordBlanks } from './describe.ts';
 import { ALIGNMENT, ATTR, FILE, MAGIC, MAX_SIZE, ORDER_MARK, STAMP } from './layout.ts';
 import { Paths } from './paths.ts';
-import { readHead, type SfsHead } from './read.ts';
+import { openingRecord, openingTime, readHead, type SfsHead } from './read.ts';
 import { SfsWriter } from './write.ts';
 
 const grammar: Grammar<SfsHead> = {
@@ -29,17 +29,11 @@ const grammar: Grammar<SfsHead> = {
     FILE.encode({ type: MAGIC.file, order: ORDER_MARK, size, headSize: FIXED_BYTES, attr: ATTR.invalid }),
 };
 
-/** The first record after the volume spec, if there is one. */
-function openingRecord(source: ByteSource): SfsHead | undefined {
-  const first = readHead(source, 0);
-  return first?.kind === 'spec' ? readHead(source, first.end) : first;
-}
-
 function facts(source: ByteSource): Fact[] {
-  const opening = openingRecord(source);
-  if (opening?.kind === 'lrhd') return [{ name: 'Content', value: 'Events of the STAR experiment (.daq)' }];
-  const time = opening?.kind === 'head' ? STAMP.read(source, opening.offset, opening.littleEndian).time : 0;
-  return time > 0 ? [{ name: 'Opened for writing', value: `${timeText(time * 1000)} UTC` }] : [];
+  if (openingRecord(source)?.kind === 'lrhd')
+    return [{ name: 'Content', value: 'Events of the STAR experiment (.daq)' }];
+  const time = openingTime(source);
+  return time > 0 ? [{ name: 'Opened for writing', value: `${timeText(time)} UTC` }] : [];
 }
 
 export const sfs: Format = {
@@ -57,7 +51,11 @@ export const sfs: Format = {
       format: 'sfs',
       title: 'SFS',
       ...streamVolume(stream, 'SFS only appends, so their room comes back only by compacting.', () => facts(source)),
-      settings: () => ({ tail: readHead(source, source.size - STAMP.size)?.kind === 'tail' ? 'yes' : 'no', size: 0 }),
+      settings: () => ({
+        byteOrder: openingRecord(source)?.littleEndian === false ? 'big' : 'little',
+        tail: readHead(source, source.size - STAMP.size)?.kind === 'tail' ? 'yes' : 'no',
+        size: 0,
+      }),
       writer: (context) => new SfsWriter(context, stream),
     };
   },

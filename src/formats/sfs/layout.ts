@@ -15,6 +15,7 @@ export const EVENT_TYPE = 'DATA';
 
 export const ATTR = { invalid: 0x01, push: 0x02, pop: 0x04, noCd: 0x08 } as const;
 export const PATH_BITS = ATTR.push | ATTR.pop | ATTR.noCd;
+export const KNOWN_BITS = PATH_BITS | ATTR.invalid;
 
 const ATTR_NAMES = {
   [ATTR.invalid]: 'INVALID (deleted)',
@@ -25,9 +26,12 @@ const ATTR_NAMES = {
 
 // STAR's reader takes a record for deleted only if INVALID is its sole attribute. To delete, our writer therefore
 // clears the other bits, and keeps them after this mark in the reserved field so that the old path can be shown.
+// INVALID among the kept bits says that the name was spoilt.
 export const FORMER_MARK = 0xb100;
 /** Stands for `/` in the name of a deleted record that lost NOCD but must still not move the base folder. */
 export const FLAT_SLASH = '\x1f';
+/** Stand for the first letters of `pad` and `legacy` in a deleted record's name, as STAR's reader adds POPDIR for those. */
+export const SPOILT = { p: '\x1e', l: '\x1d' } as const;
 /** Ends the name of a wiped record that must still move the base folder. */
 export const WIPED_NAME = '\x7f';
 

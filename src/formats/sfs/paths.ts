@@ -1,6 +1,8 @@
+import { encodeUtf8 } from '../../core/bytes/text.ts';
+import { isPlainName } from '../../core/records/resync.ts';
 import { Folder, type Place } from '../../core/records/folders.ts';
 import type { Locator } from '../../core/records/grammar.ts';
-import { ATTR, FLAT_SLASH, WIPED_NAME } from './layout.ts';
+import { ATTR, FLAT_SLASH, MAX_NAME_BYTES, SPOILT, WIPED_NAME } from './layout.ts';
 import type { SfsHead } from './read.ts';
 
 /** What of a record bears on paths. */
@@ -14,6 +16,23 @@ interface Stack {
 export const isMarker = ({ name, size }: Step): boolean => name === '' && size === 0;
 
 export const hasPoppingName = (name: string): boolean => name.includes('pad') || name.includes('legacy');
+
+/** The name and attributes of a FILE record. */
+export type Naming = Pick<Step, 'name' | 'attr'>;
+
+export const starLists = ({ name, attr }: Naming): boolean => attr !== ATTR.invalid || hasPoppingName(name);
+
+export const folderPart = (name: string): string => name.slice(0, name.lastIndexOf('/') + 1);
+
+/**
+ * A deleted, empty record that only makes `folder` the base. STAR's reader sees nothing of it, or else just that folder.
+ * There is none that pushes the root, since a listed record with the path `/` crashes that reader.
+ */
+export function restorerOf(folder: string, push = false): Naming | undefined {
+  if (encodeUtf8(folder).length >= MAX_NAME_BYTES || !isPlainName(folder) || (push && folder === '/')) return undefined;
+  const restorer = { name: folder, attr: ATTR.invalid | (push ? ATTR.push : 0) };
+  return starLists(restorer) ? restorer : { ...restorer, name: folder + WIPED_NAME };
+}
 
 /** The base folder and the stack, as they stand between two records. */
 export class Cursor {
@@ -57,9 +76,15 @@ export class Cursor {
   }
 }
 
-/** A deleted record as it was before our writer cleared its path bits. */
+export const spoil = (name: string): string =>
+  name.replace(/p(?=ad)|l(?=egacy)/g, (letter) => SPOILT[letter as keyof typeof SPOILT]);
+
+const formerName = (name: string): string =>
+  name.replaceAll(FLAT_SLASH, '/').replaceAll(SPOILT.p, 'p').replaceAll(SPOILT.l, 'l');
+
+/** A deleted record as it was before our writer hid it from STAR's reader. */
 export const formerStep = (head: SfsHead): Step =>
-  head.formerAttr ? { ...head, attr: head.formerAttr, name: head.name.replaceAll(FLAT_SLASH, '/') } : head;
+  head.formerAttr ? { ...head, attr: head.formerAttr, name: formerName(head.name) } : head;
 
 export const isFreeSpace = ({ deleted, name }: SfsHead): boolean =>
   deleted && (name === '' || name.endsWith(WIPED_NAME));

@@ -11,10 +11,10 @@ import {
   EVENT_TYPE,
   FILE,
   FORMER_MARK,
+  KNOWN_BITS,
   LRHD,
   MAGIC,
   ORDER_MARK,
-  PATH_BITS,
   STAMP,
   VOLUME_SPEC,
 } from './layout.ts';
@@ -26,7 +26,7 @@ export interface SfsHead extends Head {
   readonly kind: Kind;
   readonly littleEndian: boolean;
   readonly attr: number;
-  /** The path bits that our writer cleared when it deleted the record, or 0. */
+  /** What our writer kept after `FORMER_MARK` when it deleted the record, or 0. */
   readonly formerAttr: number;
 }
 
@@ -72,7 +72,7 @@ function readFile(source: ByteSource, offset: number): SfsHead | undefined {
     label: LABELS.header,
     littleEndian,
     attr,
-    formerAttr: attr === ATTR.invalid && (spare & ~PATH_BITS) === FORMER_MARK ? spare & PATH_BITS : 0,
+    formerAttr: attr === ATTR.invalid && (spare & ~KNOWN_BITS) === FORMER_MARK ? spare & KNOWN_BITS : 0,
   };
 }
 
@@ -159,4 +159,16 @@ export function readHead(source: ByteSource, offset: number): SfsHead | undefine
   if (isBank) return (kind === 'lrhd' ? readLrhd : readDatap)(source, offset, littleEndian);
   const stamp = frame(kind, `${MAGIC[kind]} record`, offset, STAMP.size, littleEndian);
   return kind === 'tail' ? { ...stamp, closes: 'optional' } : stamp;
+}
+
+/** The first record after the volume spec, if there is one. */
+export function openingRecord(source: ByteSource): SfsHead | undefined {
+  const first = readHead(source, 0);
+  return first?.kind === 'spec' ? readHead(source, first.end) : first;
+}
+
+/** In milliseconds. It is 0 unless the volume opens with a HEAD. */
+export function openingTime(source: ByteSource): number {
+  const opening = openingRecord(source);
+  return opening?.kind === 'head' ? STAMP.read(source, opening.offset, opening.littleEndian).time * 1000 : 0;
 }

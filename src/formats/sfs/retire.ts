@@ -4,7 +4,8 @@ import type { Work } from '../../core/work.ts';
 import { Folder } from '../../core/records/folders.ts';
 import { nameBytes, nameField } from '../../core/records/names.ts';
 import { ATTR, FLAT_SLASH, FORMER_MARK, PATH_BITS, WIPED_NAME } from './layout.ts';
-import { Cursor, formerStep, hasPoppingName, isFreeSpace, isMarker, type Step } from './paths.ts';
+import { Cursor, folderPart, formerStep, hasPoppingName, isFreeSpace, isMarker, restorerOf } from './paths.ts';
+import { spoil, starLists, type Naming, type Step } from './paths.ts';
 import { findNumbering, type SfsHead } from './read.ts';
 
 // A record moves the base folder and the stack even when it is deleted, and later names may rely on that. This file
@@ -16,6 +17,8 @@ export interface Rewrite {
   readonly attr: number;
   readonly name?: Uint8Array;
   readonly reserved?: number;
+  /** A record to put after it, which does for later names what this one no longer can. */
+  readonly restorer?: Naming;
 }
 
 /** What a record does where it lies. */
@@ -27,6 +30,8 @@ interface Effect {
   readonly nameMoves: boolean;
   /** Its name gives an event its number. */
   readonly numbers: boolean;
+  /** The base that it leaves. */
+  readonly base: Folder;
 }
 
 /** What the records after some point rely on: the base, and how many folders from the top of the stack. */
@@ -34,6 +39,8 @@ interface Needs {
   readonly base: boolean;
   readonly depth: number;
 }
+
+const NO_NEEDS: Needs = { base: false, depth: 0 };
 
 function* effectsOf(source: ByteSource, heads: readonly SfsHead[]): Work<Effect[]> {
   const root = new Folder();
@@ -54,7 +61,7 @@ function* effectsOf(source: ByteSource, heads: readonly SfsHead[]): Work<Effect[
       const place = cursor.next(head);
       effect.nameMoves ||= place !== undefined && place.folder !== base;
     }
-    if (effects.push(effect) % 4096 === 0) yield;
+    if (effects.push({ ...effect, base: cursors[0].base }) % 4096 === 0) yield;
   }
   return effects;
 }
@@ -82,23 +89,40 @@ function mustKeep(head: SfsHead, effect: Effect, needs: Needs): { push: boolean;
 
 function deleting(source: ByteSource, head: SfsHead, effect: Effect, needs: Needs): Rewrite {
   const keep = mustKeep(head, effect, needs);
-  const flatten = keep.base && (head.attr & ATTR.noCd) !== 0 && effect.nameMoves;
-  const losesPop = keep.pop && (head.attr & ATTR.pop) !== 0;
-  if (keep.push || losesPop || (flatten && effect.numbers)) return { head, attr: head.attr | ATTR.invalid };
-  const name = flatten ? ascii(latin1(nameBytes(source, head)).replaceAll('/', FLAT_SLASH)) : undefined;
-  const former = head.attr & PATH_BITS;
-  return { head, attr: ATTR.invalid, name, reserved: former ? FORMER_MARK | former : undefined };
+  const stored = latin1(nameBytes(source, head));
+  // Without NOCD the name would move the base, and a spoilt folder name would move it to the wrong place.
+  const [noCd, spoilsFolder] = [(head.attr & ATTR.noCd) !== 0, hasPoppingName(folderPart(stored))];
+  const wouldMove = noCd && (effect.nameMoves || spoilsFolder);
+  const needed = keep.push || keep.pop || (keep.base && (noCd ? wouldMove && effect.numbers : spoilsFolder));
+  const onlyFolder = head.size === 0 && stored.endsWith('/');
+  const restorer = needed && !onlyFolder ? restorerOf(effect.base.path, keep.push) : undefined;
+  if (needed && !restorer) return { head, attr: head.attr | ATTR.invalid };
+
+  // What STAR's writer appends later may rely on the base too. But in an event, a path must go on starting with `/#N`.
+  const flatten = wouldMove && !effect.numbers && (keep.base || /^\/[^#]/.test(stored));
+  const name = spoil(flatten ? stored.replaceAll('/', FLAT_SLASH) : stored);
+  const former = (head.attr & PATH_BITS & ~(keep.push ? ATTR.push : 0)) | (hasPoppingName(stored) ? ATTR.invalid : 0);
+  return {
+    head,
+    attr: ATTR.invalid,
+    name: name === stored ? undefined : ascii(name),
+    reserved: former ? FORMER_MARK | former : undefined,
+    restorer,
+  };
 }
 
 function wiping(source: ByteSource, head: SfsHead, effect: Effect, needs: Needs): Rewrite {
   const keep = mustKeep(head, effect, needs);
   const stored = latin1(nameBytes(source, head));
   let attr = ATTR.invalid | (keep.push ? ATTR.push : 0) | (keep.pop && effect.pops ? ATTR.pop : 0);
-  let name = keep.base && !(head.attr & ATTR.noCd) ? stored.slice(0, stored.lastIndexOf('/') + 1) : '';
+  let name = keep.base && !(head.attr & ATTR.noCd) ? folderPart(stored) : '';
   if (effect.numbers && name.length <= 1) {
-    name = /^\/#\d+/.exec(stored)?.[0] ?? name;
-    attr |= head.attr & ATTR.noCd;
+    name = /^\/#\d+\/?/.exec(stored)?.[0] ?? name;
+    if (keep.base) attr |= head.attr & ATTR.noCd;
   }
+  const restorer = keep.pop || starLists({ name, attr }) ? restorerOf(effect.base.path, keep.push) : undefined;
+  if (restorer?.name === head.name && head.size === 0) return { head, attr: restorer.attr, reserved: 0 };
+  if (restorer) return { ...wiping(source, head, effect, NO_NEEDS), restorer };
   // With no name at all, a record that pops would be a marker, which also takes the folder off the stack.
   const unmarked = name === '' && attr === ATTR.invalid;
   if (!unmarked && name.length + 1 < nameField(head).length) name += WIPED_NAME;
@@ -114,12 +138,13 @@ export function* planRetirement(
 ): Work<Rewrite[]> {
   const effects = yield* effectsOf(source, heads);
   const rewrites: Rewrite[] = [];
-  let needs: Needs = { base: false, depth: 0 };
+  let needs = NO_NEEDS;
   for (let i = heads.length - 1; i >= 0; i--) {
     const [head, effect] = [heads[i], effects[i]];
     if (targets.has(head.offset) && !isMarker(head)) {
       const rewrite = (how === 'delete' ? deleting : wiping)(source, head, effect, needs);
       rewrites.push(rewrite);
+      if (rewrite.restorer) needs = needsBefore({ ...head, ...rewrite.restorer }, effect, false, needs);
       const step = { ...head, attr: rewrite.attr, name: rewrite.name ? latin1(rewrite.name) : head.name };
       needs = needsBefore(step, effect, false, needs);
     } else {

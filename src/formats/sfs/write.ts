@@ -24,14 +24,28 @@ import {
 import { StreamWriter } from '../../core/records/write.ts';
 import { EVENT_CUT_SHORT } from './check.ts';
 import { compactEvents } from './compact.ts';
-import { checkPath, maker, stamp, writeRecords } from './create.ts';
+import { checkPath, maker, stamp, writeRecords, writeVolume } from './create.ts';
+import { eventNumber, Events } from './events.ts';
 import { DATAP, FILE, MAGIC } from './layout.ts';
-import type { SfsHead } from './read.ts';
+import { absoluteRecords } from './names.ts';
+import { openingRecord, openingTime, type SfsHead } from './read.ts';
 import { planRenaming } from './rename.ts';
 import { planRetirement, type Rewrite } from './retire.ts';
+import { applySplices, intoEvents, restoring, type Splice } from './splice.ts';
 
 export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
   private heads?: SfsHead[];
+  private events?: Events;
+
+  /** SFS keeps Unix time, not the user's clock reading. */
+  private get now(): number {
+    const { now } = this.context;
+    return now + new Date(now).getTimezoneOffset() * 60_000;
+  }
+
+  private get littleEndian(): boolean {
+    return openingRecord(this.stream.source)?.littleEndian ?? true;
+  }
 
   /** Every record in order, as before this operation. Only adding can do without them. */
   private *allHeads(): Work<SfsHead[]> {
@@ -39,6 +53,10 @@ export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
     const heads: SfsHead[] = [];
     yield* scan(this.stream, { record: (head) => heads.push(head) });
     return (this.heads = heads);
+  }
+
+  private *allEvents(): Work<Events> {
+    return (this.events ??= yield* Events.of(this.stream.source, yield* this.allHeads()));
   }
 
   private fileAt(offset: number): SfsHead {
@@ -57,8 +75,9 @@ export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
     if (name) draft.update(nameField(head).offset, paddedName(head, name));
   }
 
-  private *retire(offsets: readonly number[], how: 'delete' | 'wipe'): Work {
-    if (offsets.length === 0) return;
+  /** Returns the records that must be put in for the sake of later names. */
+  private *retire(offsets: readonly number[], how: 'delete' | 'wipe'): Work<Splice[]> {
+    if (offsets.length === 0) return [];
     const { draft } = this.context;
     const targets = new Set(offsets.map((offset) => this.fileAt(offset).offset));
     const rewrites = yield* planRetirement(this.stream.source, yield* this.allHeads(), targets, how);
@@ -68,20 +87,31 @@ export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
       if (how === 'wipe') draft.zero(dataOffset, draft.available(dataOffset, end - dataOffset));
       if (i % 1024 === 1023) yield i / rewrites.length;
     }
+    return rewrites.flatMap(restoring);
+  }
+
+  private *splice(splices: readonly Splice[], ending = this.stream.ending(this.context.index)): Work {
+    if (splices.length === 0) return;
+    const heads = yield* this.allHeads();
+    if (heads.some(({ end }, i) => end > (heads.at(i + 1)?.offset ?? ending.tail))) {
+      throw new Refusal('Damage is in the way: this must move records, and one has a wrong length. Repair that first.');
+    }
+    yield* applySplices(this.context.draft, heads, splices, ending.tail);
   }
 
   /** Appends records, before the TAIL if there is one. */
   private *append(items: readonly Item[]): Work<Growth> {
     const { draft, index } = this.context;
-    const { stream } = this;
+    const { stream, now, littleEndian } = this;
     const ending = stream.ending(index);
     const from = appendOffset(ending);
     // Directly after a DATAP, a FILE would make its legacy entry vanish.
-    const spacer = stream.read(from - DATAP.size)?.kind === 'datap' ? stamp(MAGIC.head) : new Uint8Array(0);
+    const spacer =
+      stream.read(from - DATAP.size)?.kind === 'datap' ? stamp(MAGIC.head, now, littleEndian) : new Uint8Array(0);
     makeRoom(draft, from, spacer.length);
     draft.write(from, spacer);
-    const { starts, end } = yield* writeRecords(draft, from + spacer.length, items);
-    const closer = stream.source.read(from, ending.tail - from);
+    const { starts, end } = yield* writeRecords(draft, from + spacer.length, absoluteRecords(items), littleEndian);
+    const closer = ending.tail > from ? stamp(MAGIC.tail, now, littleEndian) : new Uint8Array(0);
     makeRoom(draft, end, closer.length);
     draft.write(end, closer);
     const tail = end + closer.length;
@@ -91,11 +121,21 @@ export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
     return { written, ending: { appendAt: end, tail } };
   }
 
-  /** Appends the items and deletes the live records that they stem from. */
+  /** Writes each item at the end of its event, or else of the volume. Returns the growth if no record has moved. */
+  private *store(items: readonly Item[], restorers: readonly Splice[] = []): Work<Growth | undefined> {
+    for (const { path } of items) checkPath(path);
+    const events = items.some(({ path }) => eventNumber(path) !== undefined) ? yield* this.allEvents() : undefined;
+    const splices = [...restorers, ...(events ? yield* intoEvents(events, items, this.now) : [])];
+    const rest = items.filter(({ path }) => !events?.home(path));
+    const growth = rest.length > 0 ? yield* this.append(rest) : undefined;
+    yield* this.splice(splices, growth?.ending);
+    return splices.length > 0 ? undefined : growth;
+  }
+
+  /** Stores the items and deletes the live records that they stem from. */
   private *relocate(items: readonly Item[]): Work {
     const old = items.flatMap(({ from }) => (from === undefined || this.fileAt(from).deleted ? [] : [from]));
-    yield* this.retire(old, 'delete');
-    yield* this.append(items);
+    yield* this.store(items, yield* this.retire(old, 'delete'));
   }
 
   /** Gives records new paths: in their own headers if all fit and disturb no other, else by appending copies. */
@@ -105,15 +145,20 @@ export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
       checkPath(path);
       if (from !== undefined) wanted.set(this.fileAt(from).offset, path);
     }
-    const rewrites = wanted.size === items.length ? yield* planRenaming(yield* this.allHeads(), wanted) : undefined;
+    const events = yield* this.allEvents();
+    const staysInEvent = ([from, path]: [number, string]): boolean => events.home(path, from) === events.around(from);
+    const rewrites =
+      wanted.size === items.length && [...wanted].every(staysInEvent)
+        ? yield* planRenaming(yield* this.allHeads(), wanted)
+        : undefined;
     if (!rewrites) return yield* this.relocate(items);
     for (const rewrite of rewrites) this.rewrite(rewrite);
   }
 
   *add(parent: number, nodes: readonly NewNode[]): Work<CatchUp | undefined> {
     const { index } = this.context;
-    const growth = yield* this.append(itemsOf(nodes, folderPath(index, parent), true));
-    return index.findings.has(EVENT_CUT_SHORT) ? undefined : this.stream.following(growth);
+    const growth = yield* this.store(itemsOf(nodes, folderPath(index, parent), true));
+    return !growth || index.findings.has(EVENT_CUT_SHORT) ? undefined : this.stream.following(growth);
   }
 
   *replace(entry: number, content: ByteSource): Work {
@@ -127,33 +172,35 @@ export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
     yield* this.relocate([{ path, content, from: head?.offset }, ...below]);
   }
 
-  remove(entry: number): Work {
-    return this.retire(
-      liveHeaders(this.context.index, entry).map(({ offset }) => offset),
-      'delete',
-    );
+  *remove(entry: number): Work {
+    const offsets = liveHeaders(this.context.index, entry).map(({ offset }) => offset);
+    yield* this.splice(yield* this.retire(offsets, 'delete'));
   }
 
-  wipe(entry: number): Work {
-    return this.retire(wipeOutsideChain(this.context, entry), 'wipe');
+  *wipe(entry: number): Work {
+    yield* this.splice(yield* this.retire(wipeOutsideChain(this.context, entry), 'wipe'));
   }
 
   *wipeFree(): Work {
     const { context, stream } = this;
     yield* zeroRegions(context, ['deleted', 'slack', 'outside']);
     yield* wipeNamePadding(context, stream);
-    yield* this.retire(
-      deletedRecords(stream, context.index).map(({ head }) => head.offset),
-      'wipe',
-    );
+    const offsets = deletedRecords(stream, context.index).map(({ head }) => head.offset);
+    yield* this.splice(yield* this.retire(offsets, 'wipe'));
   }
 
   *compact(): Work {
-    const { context, stream } = this;
+    const { context, stream, now, littleEndian } = this;
     const heads = yield* this.allHeads();
     if (heads.some(({ kind }) => kind === 'lrhd' || kind === 'datap'))
-      yield* compactEvents(context.draft, stream.source, heads);
-    else yield* rebuild(context, maker, { tail: heads.at(-1)?.kind === 'tail' ? 'yes' : 'no', size: 0 });
+      return yield* compactEvents(context.draft, stream.source, heads, now);
+    const form = {
+      littleEndian,
+      relative: heads.some(({ kind, name, deleted }) => kind === 'file' && !deleted && !name.startsWith('/')),
+      opened: openingTime(stream.source) || now,
+      closed: heads.at(-1)?.kind === 'tail' ? now : undefined,
+    };
+    yield* rebuild(context, { ...maker, create: (fresh, _, nodes) => writeVolume(fresh, form, nodes) }, {});
   }
 
   *repair(repair: Repair): Work {

@@ -120,7 +120,7 @@ export class EditingApi {
 
   private async *plan(edit: Edit): AsyncWork<Plan> {
     const { editor } = this.session;
-    const files = edit.kind === 'add' ? edit.uploads.flatMap(filesOf) : edit.kind === 'replace' ? [edit.file] : [];
+    const files = edit.kind === 'add' ? edit.uploads.flatMap(filesOf) : 'file' in edit && edit.file ? [edit.file] : [];
     if ('entry' in edit && edit.entry.deleted) yield* this.session.catchUp();
     const contentOf = yield* takeFiles(files);
     // What the user wipes or restores may be known only to a deep scan, which starts over after an edit.

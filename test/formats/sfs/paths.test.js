@@ -10,7 +10,22 @@ const SEED = Number(process.env.SEED ?? 1);
 
 const shapes = fc.array(
   fc.record({
-    name: fc.constantFrom('f*', 'f*', 'a/f*', 'b/c/f*', '/f*', '/a/f*', '/x/y/f*', 'pad*', 'a/pad*', 'a/', '/b/', ''),
+    name: fc.constantFrom(
+      'f*',
+      'f*',
+      'a/f*',
+      'b/c/f*',
+      '/f*',
+      '/a/f*',
+      '/x/y/f*',
+      'pad*',
+      'a/pad*',
+      '/pad/f*',
+      'legacy/f*',
+      'a/',
+      '/b/',
+      '',
+    ),
     attr: fc.constantFrom(0, 0, NOCD, NOCD, PUSH, POP, POP | NOCD, POP | PUSH, PUSH | NOCD, INVALID),
     big: fc.boolean(),
   }),
@@ -41,8 +56,15 @@ const read = (editor, star) =>
       .map(({ path, data }) => [`${data}`, path]),
   );
 
+/** The deleted files that STAR's reader still lists. No record can push the root unseen, so those that push may stay. */
+const ghostsIn = (editor) =>
+  filesIn(saved(editor), true)
+    .filter(({ attr }) => attr & INVALID && !(attr & PUSH))
+    .map(({ data }) => `${data}`);
+
 function operationFor(editor, { kind, pick }, serial) {
-  if (kind === 'add') return { kind, parent: ROOT, nodes: [file(`new${serial}`, `added${serial}`)] };
+  if (kind === 'add')
+    return { kind, parent: ROOT, nodes: [file(`${pick % 2 ? 'new' : 'newpad'}${serial}`, `added${serial}`)] };
   if (kind === 'wipeFree' || kind === 'compact') return { kind };
   const candidates = entriesOf(editor).filter(
     ({ path, state, directory }) =>
@@ -68,6 +90,7 @@ test('no edit of a stream with relative names changes another file’s path, by 
         const target =
           operation.entry === undefined || !entries.isLive(operation.entry) ? undefined : entries.path(operation.entry);
         const [ours, star] = [read(editor, false), read(editor, true)];
+        const ghosts = ghostsIn(editor);
         apply(editor, operation);
         const [oursNow, starNow] = [read(editor, false), read(editor, true)];
         // Undeleting the old record of a moved file makes a twin, and content no longer identifies a file.
@@ -82,6 +105,7 @@ test('no edit of a stream with relative names changes another file’s path, by 
             if (star.get(content) === path) expect(starNow.get(content)).toBe(path);
           }
         }
+        expect(ghosts).toEqual(expect.arrayContaining(ghostsIn(editor)));
         const shown = listing(editor).filter((line) => !line.startsWith('/#1/lrhd'));
         expect(shown).toEqual([...oursNow].map(([content, path]) => `${path}=${content}`).sort());
         expect(codesOf(editor, 'error')).toEqual([]);

@@ -41,36 +41,55 @@ export const event = (number, ...parts) => logical('DATA', [datap(number), ...pa
 const folderOf = (path) => path.slice(0, path.lastIndexOf('/') + 1);
 
 /**
- * The live FILE records with their paths. With `star`, it behaves as STAR's reader does: one remembered folder in place
- * of a stack, `pad` and `legacy` pop in any file, and a record is deleted only if INVALID is its sole attribute.
+ * Every FILE and DATAP with its path. With `star`, it behaves as STAR's reader does: one remembered folder in place of
+ * a stack, `pad` and `legacy` add POPDIR in any file, and a record is deleted only if INVALID is then its sole attribute.
  */
-export function readRecords(bytes, star = false) {
+function walk(bytes, star) {
   const image = Buffer.from(bytes);
   const found = [];
-  let [base, stack, daq] = ['/', [], false];
+  let [base, stack, daq, frameEnd] = ['/', [], false, 0];
   for (let at = 0; at < image.length && image[at] !== 0;) {
     const type = image.toString('latin1', at, at + 4);
     const word = (offset, order) => image[image[at + order] === 1 ? 'readUInt32LE' : 'readUInt32BE'](at + offset);
     if (type !== 'FILE') {
       daq ||= type === 'LRHD';
-      if (type === 'DATA') base = `/#${word(48, 20)}/`;
+      if (type === 'LRHD') frameEnd = at + 4 * word(40, 20);
+      if (type === 'DATA') found.push({ path: (base = `/#${word(48, 20)}/`), frameEnd });
       at += { LRHD: 60, DATA: 204, HEAD: 12, TAIL: 12, 'SFS ': 12 }[type];
       continue;
     }
     const [size, start, attr] = [word(8, 4), at + image[at + 12], image[at + 13]];
     const [name] = image.toString('utf8', at + 16, start).split('\0');
     const marker = name === '' && size === 0;
-    if (stack.length > 0 && (attr & POP || ((daq || star) && /pad|legacy/.test(name)))) {
-      base = marker && !star ? stack.pop() : stack.at(-1);
-    }
+    const effective = (daq || star) && /pad|legacy/.test(name) ? attr | POP : attr;
+    if (stack.length > 0 && effective & POP) base = marker && !star ? stack.pop() : stack.at(-1);
     const path = name.startsWith('/') ? name : base + name;
     if (!(attr & NOCD)) base = folderOf(path);
     if (attr & PUSH) stack.push(base);
-    const deleted = star ? attr === INVALID : attr & INVALID;
-    if (!deleted && !marker) found.push({ at, path, attr, data: image.subarray(start, start + size) });
+    const listed = !marker && (star ? effective !== INVALID : !(attr & INVALID));
+    found.push({ path, attr, listed, data: image.subarray(start, start + size), end: start + padded(size) });
     at = start + padded(size);
   }
   return found;
+}
+
+/** The live FILE records. */
+export const readRecords = (bytes, star = false) => walk(bytes, star).filter(({ listed }) => listed);
+
+/**
+ * The events as STAR reads them one by one: a new one starts wherever the top folder changes, even for a deleted record.
+ * It is `framed` if it ends exactly with a logical record of its own.
+ */
+export function readEvents(bytes) {
+  const events = [];
+  for (const { path, listed, data, end, frameEnd } of walk(bytes, true)) {
+    const [, top] = path.split('/');
+    if (events.at(-1)?.top !== top) events.push({ top, files: {}, frameEnd });
+    const last = events.at(-1);
+    last.framed = end === last.frameEnd;
+    if (listed && !path.endsWith('/')) last.files[path] ??= data.toString('latin1');
+  }
+  return events.map(({ top, files, framed }) => ({ top, files, framed }));
 }
 
 export const filesIn = (bytes, star) => readRecords(bytes, star).filter(({ path }) => !path.endsWith('/'));

@@ -13,6 +13,7 @@ import {
   make,
   mountOf,
   noise,
+  NOW,
   open,
   sourceOf,
 } from '../../support/images.js';
@@ -181,6 +182,7 @@ describe('damage', () => {
     ['sfs.event-cut-short', event(1, A, C).subarray(0, -C.length)],
     ['sfs.cut-short', volume(A, C).subarray(0, -2)],
     ['sfs.unknown-attributes', record('a', 'x', 0x40)],
+    ['sfs.deleted-but-listed', record('/notepad', 'x', INVALID)],
     ['sfs.unknown-version', volume(Buffer.from('SFS V02.00\0\0'), A)],
     ['sfs.unaligned', record('a', '').subarray(0, 18).fill(18, 12, 13)],
     ['sfs.broken-header', volume(A, Buffer.alloc(512), C)],
@@ -223,15 +225,23 @@ describe('damage', () => {
 });
 
 describe('writing', () => {
-  test('a new image has absolute names, a record for each folder, and no TAIL', () => {
-    const image = saved(open(make(sfs, {}, [folder('d', file('f', 'hello'))])));
-    expect(image).toEqual(volume(SPEC, Buffer.from(HEAD).fill(0, 8), record('/d/'), record('/d/f', 'hello')));
+  test('a new image has absolute names with NOCD, a record for each folder, its time, and no TAIL', () => {
+    const image = saved(open(make(sfs, { time: '2007-09-17 03:33:20' }, [folder('d', file('f', 'hello'))])));
+    expect(image).toEqual(volume(SPEC, HEAD, record('/d/', '', NOCD), record('/d/f', 'hello', NOCD)));
   });
 
-  test('adding appends before the TAIL', () => {
+  test('HEAD and TAIL get the present time unless another is given', () => {
+    const before = Math.floor(Date.now() / 1000);
+    const image = saved(open(make(sfs, { tail: 'yes' })));
+    expect(Math.min(image.readUInt32LE(20), image.readUInt32LE(32))).toBeGreaterThanOrEqual(before);
+    for (const time of ['01/02/2024', '2023-02-30', '1969-12-31']) expect(() => make(sfs, { time })).toThrow(/no time/);
+  });
+
+  test('adding appends before the TAIL, which gets a new time', () => {
     const editor = open(volume(A, B, TAIL));
     add(editor, file('pad', 'x'));
-    expect(saved(editor)).toEqual(volume(A, B, record('/pad', 'x'), TAIL));
+    expect(saved(editor).subarray(0, -4)).toEqual(volume(A, B, record('/pad', 'x', NOCD), TAIL.subarray(0, 8)));
+    expect(Math.abs(saved(editor).readUInt32LE(editor.image.size - 4) * 1000 - NOW)).toBeLessThan(15 * 3_600_000);
   });
 
   test('renaming is done in place only if no other path changes', () => {
@@ -240,7 +250,7 @@ describe('writing', () => {
     expect(saved(editor)).toEqual(volume(A, record('new/bee', 'BB'), C));
     apply(editor, { kind: 'move', entry: idOf(editor, '/run/a'), parent: ROOT, name: 'a' });
     expect(saved(editor)).toEqual(
-      volume(record('/run/a', 'A', INVALID), record('new/bee', 'BB'), C, record('/a', 'A')),
+      volume(record('/run/a', 'A', INVALID), record('new/bee', 'BB'), C, record('/a', 'A', NOCD)),
     );
   });
 

@@ -27,9 +27,12 @@ const relative = () =>
     TAIL,
   );
 
+const time = '2024-05-01';
+
 export default [
-  { name: 'sfs', format: sfs, settings: {}, check },
-  { name: 'sfs with a TAIL and room', format: sfs, settings: { tail: 'yes', size: 65_536 }, check },
+  { name: 'sfs', format: sfs, settings: { time }, check },
+  { name: 'sfs with a TAIL and room', format: sfs, settings: { time, tail: 'yes', size: 65_536 }, check },
+  { name: 'sfs, compact and big-endian', format: sfs, settings: { time, names: 'relative', byteOrder: 'big' }, check },
   { name: 'sfs with relative names', format: sfs, bytes: () => new Uint8Array(relative()) },
   {
     name: 'sfs in a .daq file',
