@@ -127,7 +127,11 @@ const MAKERS: Readonly<Record<string, (about: string) => ByteSource>> = {
         .hideAfter('/README.TXT', 'You found the slack. The spare key is under the third stone.').editor.image,
     ),
   'fat-sl.img': (about) =>
-    new Volume('fat-sl', { size: 180 * 1024, clusterSize: '4096', label: 'OBJECTS' }, file('README.TXT', about))
+    new Volume(
+      'fat-sl',
+      { size: 180 * 1024, clusterSize: '4096', label: 'OBJECTS', entryPoint: '' },
+      file('README.TXT', about),
+    )
       .add(
         '/slvol',
         file('a', drawing('dawn')),

@@ -3,7 +3,9 @@ import { volumeRow } from '../analysis/listing.ts';
 import { unlessDamaged } from '../analysis/verify.ts';
 import { byteSize, counted, visible } from '../core/bytes/display.ts';
 import type { Fact } from '../core/model/format.ts';
+import { finish } from '../core/work.ts';
 import type { Disk } from '../disk/disk.ts';
+import { canonicalForm } from '../disk/editing/actions.ts';
 import type { Mount } from '../disk/mount.ts';
 import type { Layer } from '../disk/open-layers.ts';
 import type { Flags } from './flags.ts';
@@ -43,13 +45,22 @@ function diskPart({ disk: { source, sectorSize }, stack }: Image, sha256: string
   };
 }
 
-function mountPart(disk: Disk, mount: Mount): Part {
+async function canonicalHashOf(mount: Mount): Promise<string | undefined> {
+  if (!mount.format.maker?.canonical || mount.index.findings.all().some(({ severity }) => severity === 'error'))
+    return undefined;
+  const hasher = await createHasher(['sha256']);
+  return withProgress('Hashing the canonical form', hasher(finish(canonicalForm(mount)))).sha256;
+}
+
+async function mountPart(disk: Disk, mount: Mount, hash?: boolean): Promise<Part> {
   const { volume, index, offset, source } = mount;
   const [facts, partition] = [volume.facts(index), disk.partitionOf(mount)];
+  const canonicalSha256 = hash ? await canonicalHashOf(mount) : undefined;
+  if (canonicalSha256) facts.push({ name: 'SHA-256 of the canonical form', value: canonicalSha256 });
   const label = volume.label ? ` “${volume.label}”` : '';
   const row = disk.volumes.includes(mount) ? volumeRow(mount) : { kind: 'table', offset, format: volume.format };
   return {
-    row: { ...row, partition: partition?.name, facts },
+    row: { ...row, partition: partition?.name, canonicalSha256, facts },
     heading: `${partition ? `${partition.name}: ` : ''}${volume.title}${label} at offset ${offset}, ${byteSize(source.size)}`,
     facts: volume.notParsed ? [...facts, { name: 'Not parsed', value: volume.notParsed }] : facts,
   };
@@ -63,11 +74,8 @@ function lines({ heading, facts }: Part): string[] {
 export async function info(image: Image, { hash, json }: Flags): Promise<number> {
   const { disk, stack } = image;
   withProgress('Reading the volumes', disk.runSurvey());
-  const parts = [
-    ...stack.layers.map(containerPart),
-    diskPart(image, hash ? await hashOf(image) : undefined),
-    ...disk.mounts.map((mount) => mountPart(disk, mount)),
-  ];
+  const parts = [...stack.layers.map(containerPart), diskPart(image, hash ? await hashOf(image) : undefined)];
+  for (const mount of disk.mounts) parts.push(await mountPart(disk, mount, hash));
   await writeLines(json ? parts.map(({ row }) => jsonLine(row)) : parts.flatMap(lines));
   return 0;
 }

@@ -1,15 +1,16 @@
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import { SLOT_SIZE } from '../fat/layout.ts';
 import { folderExtents } from '../fat/lists.ts';
 import { report, slotOf } from '../fat/problems.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
-import { MAX_INFO_BYTES } from './info.ts';
+import { formatLine, MAX_INFO_BYTES } from './info.ts';
 import type { Layer, Table } from './layer.ts';
 import { base32, bitOf, CLASS, FIRST_SLOT, FOLDER_NAME, INFO_NAME, LABEL, parseName } from './layout.ts';
-import { recordPosition, STORAGE_LAYER, type Place } from './layout.ts';
+import { MAX_LAYER, recordPosition, STORAGE_LAYER, type Place } from './layout.ts';
 
 export const slotText = (slot: number): string => `slot ${base32(slot)}`;
 
@@ -17,6 +18,28 @@ export function checkCount(layer: Layer, { id, count, stated }: Table, effect: s
   if (count === stated) return;
   const message = `${layer.index.entries.path(id)} states ${counted(stated, 'record')}, but only ${grouped(count)} can be read. ${effect}`;
   report(layer.index, { code: 'table-cut-short', message, at: layer.recordRange(id, 4, 4), entries: [id] });
+}
+
+function checkLines({ index, info }: Layer, at: Range): void {
+  const defined = new Set<string>();
+  for (const line of info.lines) {
+    const warn = (code: string, problem: string): void =>
+      report(index, {
+        code,
+        severity: 'warning',
+        message: `The line “${formatLine(line).slice(0, 80)}” of ${INFO_NAME} ${problem}`,
+        at,
+      });
+    const key = line.kind === 'P' ? line.kind : line.kind + (line.kind === 'T' ? line.layer : line.slot);
+    if (defined.size === defined.add(key).size)
+      warn('repeated-line', 'defines what an earlier line has. It is ignored.');
+    if (line.kind !== 'T') continue;
+    if (line.layer === STORAGE_LAYER)
+      warn('type-number', 'defines type 0, which is the storage layer’s. It is ignored.');
+    if (line.layer > MAX_LAYER)
+      warn('type-number', `defines a type above ${MAX_LAYER}, which no object’s name can hold.`);
+    if (/\s/.test(line.name)) warn('type-name', 'has a space in its type name, which the specification forbids.');
+  }
 }
 
 export function checkInfo(layer: Layer): void {
@@ -44,6 +67,7 @@ export function checkInfo(layer: Layer): void {
     const message = `The entry point “${name}” names ${slotText(slot)}, which holds no object.`;
     report(index, { code: 'entry-point', severity: 'warning', message, at });
   }
+  checkLines(layer, at);
   const used = new Set(Array.from(objects.values(), (object) => object.layer));
   for (const type of used) {
     if (type === STORAGE_LAYER || info.layers.has(type)) continue;
@@ -60,7 +84,7 @@ export function checkSlots(layer: Layer): void {
     if (slots.partsOf(slot * SLOT_SIZE, 1)[0]?.offset === entries.record(id)) continue;
     report(index, {
       code: 'wrong-slot',
-      message: `${entries.path(id)} is not in ${slotText(slot)}, as after a copy by another system. Its name is trusted here, but a FAT-SL driver would find another object there.`,
+      message: `${entries.path(id)} is not in ${slotText(slot)}, as after a copy by another system. Its name is trusted here, but a FAT-SL driver would find another object there. Either put the objects back, or renumber them where they are from the Tools menu.`,
       at: slotOf(index, id),
       entries: [id, folder],
       repair: { label: 'Put the objects back in their slots', action: 'slots' },

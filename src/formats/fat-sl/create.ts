@@ -1,5 +1,4 @@
 import { EMPTY, MemorySource, type ByteSource } from '../../core/bytes/source.ts';
-import { encodeUtf8 } from '../../core/bytes/text.ts';
 import { labelItems, layOutAfresh } from '../fat/compact.ts';
 import { build, design, fatMaker, NO_TIME } from '../fat/create.ts';
 import type { Files } from '../fat/files.ts';
@@ -12,9 +11,9 @@ import type { Maker } from '../../core/model/format.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
 import type { NewNode } from '../../core/model/writer.ts';
-import { defaultLayer, parseLine, readInfo, type Info } from './info.ts';
+import { defaultLayer, encodeInfo, oneLine, readInfo, withEntryPoints, withIndex, type Info } from './info.ts';
 import { isNamed, type Layer } from './layer.ts';
-import { base32, CLASS, FIRST_SLOT, FOLDER_NAME, formatName, INDEX_HEADER, INFO_NAME, isMachinery } from './layout.ts';
+import { CLASS, FIRST_SLOT, FOLDER_NAME, formatName, INDEX_HEADER, INFO_NAME, isMachinery } from './layout.ts';
 import { parseName, TAG } from './layout.ts';
 import { machineryName, noFolders, wishedName } from './objects.ts';
 import { Packing } from './packing.ts';
@@ -24,7 +23,7 @@ import { SpanPool } from './span-pool.ts';
 type Slots = ReadonlyMap<number, FatNode>;
 
 /** Hands out the slots that are not taken, from the lowest. */
-function slotTaker(isTaken: (slot: number) => boolean): () => number {
+export function slotTaker(isTaken: (slot: number) => boolean): () => number {
   let slot = FIRST_SLOT - 1;
   return () => {
     do slot++;
@@ -37,8 +36,13 @@ function slotTaker(isTaken: (slot: number) => boolean): () => number {
 const inOrder = (objects: Slots): [number, FatNode][] => [...objects].sort(([a], [b]) => a - b);
 
 /** The FAT files for some objects: their ends packed in slot order, and the machinery in the lowest free slots. */
-function packAll(objects: Slots, indexSlot: number, clusterSize: number): Slots {
-  const takeSlot = slotTaker((slot) => slot === indexSlot || objects.has(slot));
+export function packAll(
+  objects: Slots,
+  indexSlot: number,
+  clusterSize: number,
+  isTaken = (slot: number) => objects.has(slot),
+): Slots {
+  const takeSlot = slotTaker((slot) => slot === indexSlot || isTaken(slot));
   const [bitmapSlot, spansSlot] = [takeSlot(), takeSlot()];
   const index = INDEX_HEADER.encode({ tag: TAG.index, bitmapSlot, spansSlot });
   const packing = new Packing({ clusterSize, index, bitmap: new Uint8Array(0), pool: new SpanPool(), takeSlot });
@@ -115,13 +119,7 @@ function assignSlots(nodes: readonly NewNode[], info: Info, packs: boolean): { o
   return { objects, indexSlot };
 }
 
-function textWithIndex({ text }: Info, indexSlot: number | undefined): ByteSource {
-  const lines = text.split('\n').filter((line) => line !== '' && parseLine(line)?.kind !== 'P');
-  if (indexSlot !== undefined) lines.push(`P ${base32(indexSlot)}`);
-  return new MemorySource(encodeUtf8(lines.map((line) => `${line}\r\n`).join('')));
-}
-
-const NEW_INFO: NewNode = { name: INFO_NAME, content: new MemorySource(encodeUtf8('T 1 Files\r\n')) };
+const NEW_INFO: NewNode = { name: INFO_NAME, content: encodeInfo('T 1 Files\n') };
 
 export const fatSlMaker: Maker = {
   extension: fatMaker.extension,
@@ -136,6 +134,13 @@ export const fatSlMaker: Maker = {
   settings: [
     ...fatMaker.settings,
     { key: 'packing', label: 'End packing', type: 'choice', initial: 'on', choices: { on: 'On', off: 'Off' } },
+    {
+      key: 'entryPoint',
+      label: 'Entry point',
+      type: 'text',
+      initial: 'Main',
+      hint: 'A volume name for the first object, which is made if there is none. Empty means no entry point.',
+    },
   ],
   *create(draft, settings, nodes) {
     const infoFile = nodes.find(({ name }) => isNamed(name, INFO_NAME)) ?? NEW_INFO;
@@ -144,9 +149,14 @@ export const fatSlMaker: Maker = {
       throw new Refusal(`On FAT-SL, /${INFO_NAME} must be a file and /${FOLDER_NAME} a folder.`);
     }
     const info = readInfo(infoFile.content ?? EMPTY);
-    const { objects, indexSlot } = assignSlots(folder.children, info, settings.packing === 'on');
-    const described =
-      indexSlot === info.indexSlot ? infoFile : { ...infoFile, content: textWithIndex(info, indexSlot) };
+    // An entry point needs an object, so a volume with none gets an empty one.
+    const volumeName = infoFile === NEW_INFO ? oneLine(String(settings.entryPoint)) : '';
+    const wanted = volumeName && folder.children.length === 0 ? [{ name: 'first' }] : folder.children;
+    const { objects, indexSlot } = assignSlots(wanted, info, settings.packing === 'on');
+    const first = inOrder(objects).at(0);
+    let text = volumeName && first ? withEntryPoints(info.text, [[first[0], volumeName]]) : info.text;
+    if (indexSlot !== info.indexSlot) text = withIndex(text, indexSlot);
+    const described = text === info.text ? infoFile : { ...infoFile, content: encodeInfo(text) };
     const rest = nodes.filter((node) => node !== infoFile && node !== folder);
     const rootWith = (files: Slots): FatNode[] => [described, objectFolder(folder, files), ...rest];
 

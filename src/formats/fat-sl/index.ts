@@ -6,12 +6,13 @@ import { openVolume, readFat, unreadableVolume } from '../fat/volume.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Fact, Format, Volume } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import { actionsOf } from './actions.ts';
 import { claimSpans } from './check-spans.ts';
 import { checkBitmap, checkInfo, checkSlots, claimEnds, slotText } from './check.ts';
 import { fatSlMaker } from './create.ts';
 import { LayerDescriber } from './describe.ts';
 import { isNamed, Layer } from './layer.ts';
-import { base32, CLASS, FOLDER_NAME, INFO_NAME, parseName, STORAGE_LAYER } from './layout.ts';
+import { base32, CLASS, FOLDER_NAME, INFO_NAME, STORAGE_LAYER } from './layout.ts';
 import { layerBlanks, layerLists } from './lists.ts';
 import { joinEnds } from './read.ts';
 import { recoverObjects } from './recover.ts';
@@ -42,8 +43,8 @@ function layerFacts(layer: Layer): Fact[] {
 }
 
 function objectFacts(layer: Layer, entry: number): Fact[] {
-  const object = layer.objects.get(parseName(layer.index.entries.name(entry))?.slot ?? NONE);
-  if (object?.id !== entry) return [];
+  const object = layer.objectOf(entry);
+  if (!object) return [];
   const { file, offset, size } = layer.endOf(object.slot);
   const end = `${counted(size, 'byte')} at ${grouped(offset)} of the data file in ${slotText(file)}`;
   return [
@@ -77,6 +78,7 @@ function openLayer(fat: Fat): Volume {
       );
       return [infoFile, ...own.map(({ id }) => id)];
     },
+    actions: (index, entry) => actionsOf(current(index), entry),
     writer: (context) => fatSlWriter(fat, current(context.index), context),
     *index(index) {
       yield* plain.index(index);

@@ -71,6 +71,12 @@ export class Layer {
     return this.ends !== undefined && this.ends.stated > 0;
   }
 
+  /** The live object that an entry is, if any. */
+  objectOf(entry: number): StoredObject | undefined {
+    const found = this.objects.get(parseName(this.index.entries.name(entry))?.slot ?? NONE);
+    return found?.id === entry ? found : undefined;
+  }
+
   /** The index and the span list both start with a tag and a count. */
   readTable(slot: number | undefined, tag: string): Table | undefined {
     const id = this.objects.get(slot ?? NONE)?.id;

@@ -22,6 +22,8 @@ export const CLASS_NAMES: readonly string[] = [
   'Span list',
 ];
 export const STORAGE_LAYER = 0;
+/** A name has one base-32 digit for the layer type, and two for the class. */
+export const [MAX_LAYER, MAX_CLASS] = [31, 1023];
 
 /** The labels of claims, which also tell `describe` what it is looking at. */
 export const LABEL = {

@@ -27,6 +27,18 @@ export function wishedName(name: string): ObjectName | undefined {
 export const machineryName = (slot: number, objectClass: number): string =>
   formatName({ slot, objectClass, layer: STORAGE_LAYER });
 
+/** Stores files in the free slots that they are keyed by, and returns those in order. */
+export function* putObjects(files: Files, layer: Layer, nodes: ReadonlyMap<number, FatNode>): Work<number[]> {
+  const slots = [...nodes.keys()].sort((a, b) => a - b);
+  const entries = yield* files.store(
+    layer.folder,
+    slots.map((slot) => nodes.get(slot) as FatNode),
+  );
+  // From the last, so that the folder grows only once.
+  for (let i = slots.length - 1; i >= 0; i--) files.folder(layer.folder).put(slots[i], entries[i]);
+  return slots;
+}
+
 /** One operation's changes to the objects. `save` writes the new ones, the data files, the index, bitmap and spans. */
 export class Objects {
   /** Absent if the volume does not pack ends. */
@@ -147,14 +159,8 @@ export class Objects {
   *save(): Work<CatchUp | undefined> {
     const { files, layer, packing } = this;
     if (packing) this.savePacking(packing);
-    const slots = [...this.added.keys()].sort((a, b) => a - b);
-    const entries = yield* files.store(
-      layer.folder,
-      slots.map((slot) => this.added.get(slot) as FatNode),
-    );
+    const slots = yield* putObjects(files, layer, this.added);
     const folder = files.folder(layer.folder);
-    // From the last, so that the folder grows only once.
-    for (let i = slots.length - 1; i >= 0; i--) folder.put(slots[i], entries[i]);
     const newSlots = files.catchUp(
       layer.folder,
       slots.flatMap((slot) => folder.rangesOf(slot, 1)),

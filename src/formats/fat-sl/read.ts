@@ -30,7 +30,7 @@ export function* joinEnds(layer: Layer, wanted: (id: number) => boolean = () => 
     if (!wanted(id)) continue;
     const kind = layer.info.entryPoints.has(slot) ? -slot : object.objectClass * 32 + object.layer;
     if (!shared.has(kind)) shared.set(kind, { tags: tagsOf(layer, object) });
-    entries.update(id, { notes: shared.get(kind) });
+    entries.update(id, { id: slot, notes: shared.get(kind) });
     const end = layer.endOf(slot);
     if (end.size > 0 && layer.canBePacked(object)) {
       const size = entries.size(id);

@@ -28,15 +28,23 @@ function claimEnd({ index }: Layer, ranges: readonly Range[], id: number): void 
   for (const { offset, length } of ranges) index.claimInside(offset, length, 'deleted', 'Freed end', id);
 }
 
-function explain({ index: { entries } }: Layer, id: number, state: State, why: string): void {
+/** The end is found by evidence only, so an object is never surer than `most`, however sure its FAT file is. */
+function explain(
+  { index: { entries } }: Layer,
+  id: number,
+  state: State,
+  why: string,
+  most: 'likely' | 'guess' = 'guess',
+): void {
   const before = entries.size(id) === 0 && state !== 'lost' ? undefined : entries.notes(id)?.why;
-  entries.update(id, { state, notes: { why: before ? `${before} ${why}` : why } });
+  const certainty = entries.size(id) > 0 && entries.certainty(id) === 'guess' ? 'guess' : most;
+  entries.update(id, { state, notes: { why: before ? `${before} ${why}` : why, certainty } });
 }
 
 function attach(layer: Layer, id: number, end: Place, why: string, guessed = false): void {
   const { entries } = layer.index;
   const [size, state, ranges] = [entries.size(id), entries.state(id), layer.locate(end) ?? []];
-  explain(layer, id, guessed && state === 'intact' ? 'inferred' : state, why);
+  explain(layer, id, guessed && state === 'intact' ? 'inferred' : state, why, guessed ? 'guess' : 'likely');
   entries.update(id, { size: size + end.size, extents: withEnd(entries.extents(id), size, ranges) });
   claimEnd(layer, ranges, id);
 }
@@ -85,8 +93,13 @@ export function* recoverObjects(
   const untraced: number[] = [];
   for (const object of deletedObjects(layer)) {
     const { id, slot } = object;
-    entries.update(id, { name: formatName(object), notes: { tags: tagsOf(layer, object) } });
-    if (!layer.packs || !layer.canBePacked(object) || entries.state(id) === 'lost') continue;
+    entries.update(id, { id: slot, name: formatName(object), notes: { tags: tagsOf(layer, object) } });
+    if (!layer.canBePacked(object) || entries.state(id) === 'lost') continue;
+    if (!layer.packs) {
+      const mayLackEnd = layer.info.indexSlot !== undefined && entries.size(id) % clusterSize === 0;
+      if (mayLackEnd) explain(layer, id, entries.state(id), 'It may have had an end while ends were packed.');
+      continue;
+    }
     const trace = layer.objects.has(slot) ? undefined : layer.endOf(slot);
     const [orphan, span] = [orphans.get(slot), trace && free.get(placeKey(trace))];
     if (orphan) {

@@ -1,22 +1,23 @@
 import { HOLE, type ByteSource } from '../../core/bytes/source.ts';
-import { SliceSource } from '../../core/bytes/views.ts';
 import { Files } from '../fat/files.ts';
 import { Namer } from '../fat/new-slots.ts';
 import type { Fat } from '../fat/read.ts';
-import { sizeOf } from '../fat/slots.ts';
 import type { FatNode } from '../fat/tree.ts';
 import { committing, fileOperations } from '../fat/write.ts';
+import type { ActionInput } from '../../core/model/actions.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
 import type { CatchUp, EditContext, NewNode, Writer } from '../../core/model/writer.ts';
+import { actionsOf, parseClass, parseList } from './actions.ts';
 import { compactLayer } from './create.ts';
-import { readInfo } from './info.ts';
+import { oneLine, readInfo, withEntryPoints, withLines } from './info.ts';
 import type { Layer, StoredObject } from './layer.ts';
 import { FOLDER_NAME, formatName, INFO_NAME, parseName } from './layout.ts';
 import { noFolders, Objects, wishedName } from './objects.ts';
 import { LAYER_REPAIRS, repairLayer } from './repair.ts';
+import { packEnds, renumber, saveInfo, takeEndBack, unpackEnds } from './restructure.ts';
 
 /** Errors after which the slots, the index or the spans cannot be trusted to say what is free. */
 const LAYER_DAMAGE = /\.(no-layer|index-missing|table-cut-short|wrong-slot|bitmap|spans?-|orphan-end|packed-machinery)/;
@@ -51,8 +52,7 @@ class LayerOperations implements Writer {
   private objectOf(entry: number): StoredObject | undefined {
     const { layer } = this;
     const { entries } = layer.index;
-    const found = layer.objects.get(parseName(entries.name(entry))?.slot ?? NONE);
-    const object = found?.id === entry ? found : undefined;
+    const object = layer.objectOf(entry);
     if (entry === layer.folder || entry === layer.infoFile || (object && layer.isMachinery(object))) {
       throw new Refusal(
         `${entries.path(entry)} is part of the storage layer. To change it, read the volume as plain FAT.`,
@@ -75,7 +75,7 @@ class LayerOperations implements Writer {
     return yield* objects.save();
   }
 
-  /** Only the directory entry and the index entry change. */
+  /** Only the directory entry and the index entry change, and an entry point follows. */
   private *rename({ id, slot }: StoredObject, name: string): Work {
     const { files, layer } = this;
     const wish = wishedName(name);
@@ -94,6 +94,17 @@ class LayerOperations implements Writer {
     objects.packing?.occupy(wish.slot);
     objects.packing?.setEnd(wish.slot, layer.endOf(slot));
     yield* objects.save();
+    const { text, entryPoints } = layer.info;
+    if (wish.slot === slot || !entryPoints.has(slot)) return;
+    const kept = [...entryPoints].filter(([other]) => other !== wish.slot);
+    saveInfo(
+      files,
+      layer,
+      withEntryPoints(
+        text,
+        kept.map(([other, name]) => [other === slot ? wish.slot : other, name]),
+      ),
+    );
   }
 
   *move(entry: number, parent: number, name: string): Work {
@@ -107,11 +118,7 @@ class LayerOperations implements Writer {
     const { entries } = layer.index;
     if (object) {
       // The FAT file takes its end back, and moves as any other.
-      const record = entries.record(entry);
-      const stored = sizeOf(files.session.slotAt(record), 0);
-      const content = layer.index.content(entry);
-      const home = files.session.resizeFile(record, content.size);
-      files.session.fill(home, new SliceSource(content, stored), stored);
+      const home = takeEndBack(files, entry);
       files.vacate(entry);
       objects.drop(object.slot);
       yield* files.add(parent, [{ ...node, home }]);
@@ -189,6 +196,28 @@ class LayerOperations implements Writer {
     yield* objects.save();
   }
 
+  *act(entry: number, action: string, { values }: ActionInput): Work {
+    const { files, layer } = this;
+    const { text, entryPoints } = layer.info;
+    if (!actionsOf(layer, entry).some(({ id }) => id === action)) throw new Refusal('This no longer applies.');
+    const restructure = { pack: packEnds, unpack: unpackEnds, renumber }[action];
+    if (restructure) return yield* restructure(files, layer);
+    const object = layer.objectOf(entry);
+    if (!object) {
+      const kind = action === 'types' ? 'T' : 'E';
+      return saveInfo(files, layer, withLines(text, kind, parseList(layer, kind, String(values.lines))));
+    }
+    if (action === 'entry-point') {
+      const [points, name] = [new Map(entryPoints), oneLine(String(values.name))];
+      if (name) points.set(object.slot, name);
+      else points.delete(object.slot);
+      return saveInfo(files, layer, withEntryPoints(text, points));
+    }
+    const wanted = { slot: object.slot, objectClass: parseClass(String(values.class)), layer: Number(values.layer) };
+    if (layer.isMachinery(wanted)) throw new Refusal('In layer type 0, classes 2 to 5 are those of end packing.');
+    yield* this.rename(object, formatName(wanted));
+  }
+
   compact(): Work {
     return compactLayer(this.files, this.layer);
   }
@@ -201,5 +230,12 @@ class LayerOperations implements Writer {
 
 export function fatSlWriter(fat: Fat, layer: Layer, context: EditContext): Writer {
   const files = new Files(fat, context);
-  return committing(files, new LayerOperations(files, layer, context));
+  const operations = new LayerOperations(files, layer, context);
+  return {
+    ...committing(files, operations),
+    *act(entry, action, input) {
+      yield* operations.act(entry, action, input);
+      files.session.commit();
+    },
+  };
 }

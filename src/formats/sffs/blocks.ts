@@ -1,3 +1,4 @@
+import { CHUNK_BYTES, chunksOf } from '../../core/bytes/chunks.ts';
 import { grouped } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import { isZero, lastAtOrBefore } from '../../core/bytes/search.ts';
@@ -35,6 +36,16 @@ function usedLength(table: Uint8Array): number {
   let end = words.length;
   while (end > 0 && (words[end - 1] | words[end - 2] | words[end - 3] | words[end - 4]) === 0) end -= 4;
   return end * 4;
+}
+
+/** Most content shows at once that it is not zeros, so a little is read first. */
+export function* holdsOnlyZeros(source: ByteSource, offset: number, length: number): Work<boolean> {
+  if (!isZero(source.read(offset, Math.min(length, 4 * UNIT)))) return false;
+  for (const { bytes } of chunksOf(source, offset, length)) {
+    if (!isZero(bytes)) return false;
+    if (bytes.length === CHUNK_BYTES) yield;
+  }
+  return true;
 }
 
 /** Decodes the blocks of one volume. */

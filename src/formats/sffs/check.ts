@@ -1,11 +1,13 @@
 import { byteSize, counted, hex } from '../../core/bytes/display.ts';
 import { isZero } from '../../core/bytes/search.ts';
+import { roundDown } from '../../core/bytes/source.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { blockEnd, blockName } from './blocks.ts';
 import { footprint, FREE, HEADER, LABELS, REF_BYTES, UNIT } from './layout.ts';
 import type { Space } from './space.ts';
 
 const REBUILD = { label: 'Rebuild the free chain', action: 'rebuild-chain' };
+const PAD = { label: 'Pad the image with zeros', action: 'pad' };
 
 function checkChain(index: VolumeIndex, { problem, strays }: Space): void {
   if (problem) {
@@ -51,6 +53,12 @@ export function checkSpace(index: VolumeIndex, space: Space, shown: readonly num
   const { source } = index;
   if (isZero(source.read(space.end, HEADER.size))) {
     index.claim(space.end, source.size - space.end, 'free', 'Room after the last block');
+  }
+  // In an image that is cut short, padding would pass for the missing end of a block.
+  if (source.size % UNIT !== 0 && !index.findings.has('sffs.cut-short')) {
+    const message = `The image has ${counted(source.size, 'byte')}, which is no multiple of 16. The author’s code would put its next block there, and corrupt the volume.`;
+    const at = { offset: roundDown(source.size, UNIT), length: source.size % UNIT };
+    index.report('warning', 'sffs.unaligned-end', message, at, { repair: PAD });
   }
   checkChain(index, space);
   checkOrphans(index, space, shown);

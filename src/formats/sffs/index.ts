@@ -4,6 +4,7 @@ import { NONE } from '../../core/model/entries.ts';
 import type { Fact, Format, Volume } from '../../core/model/format.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { BlockReader, SweepingReader } from './blocks.ts';
+import { checkCanonical, compareContent, type Differences } from './canonical.ts';
 import { checkSpace } from './check.ts';
 import { maker } from './create.ts';
 import { describe } from './describe.ts';
@@ -30,11 +31,19 @@ function open(source: ByteSource): Volume {
   const { littleEndian } = dialect;
   /** From the latest survey. */
   let surveyed: { space: Space; recovery: Recovery } | undefined;
+  let scanned: Differences | undefined;
   return {
     format: 'sffs',
     title: 'sffs',
     blocks: { name: 'block', size: UNIT, offset: 0, firstNumber: 0 },
     gap: { kind: 'outside', label: 'After the last block' },
+    deepScan: {
+      purpose: 'integrity',
+      title: 'Comparing the files’ blocks with the canonical form',
+      *run(index) {
+        scanned = yield* compareContent(index, littleEndian);
+      },
+    },
 
     facts() {
       const facts = [
@@ -58,6 +67,7 @@ function open(source: ByteSource): Volume {
       const recovery = yield* recover(index, reader, space, live);
       checkSpace(index, space, shown);
       surveyed = { space, recovery };
+      yield* checkCanonical(index, dialect, space, scanned);
     },
 
     describe: (offset, region, index) => describe(index, offset, region, littleEndian),

@@ -209,7 +209,8 @@ export class TreeReader {
     const room = Math.max(0, fileRoom(block.size));
     const capacity = chunkSize === 0 ? room : Math.floor(Math.min(room, MAX_TABLE_BYTES) / REF_BYTES) * chunkSize;
     const content = { offset: offset + FILE.size, length: chunkSize === 0 ? Math.min(size, room) : 0 };
-    const entry = this.add({ parent, name, size, record: offset, extents: content.length > 0 ? [content] : [] });
+    const extents = content.length > 0 ? [content] : [];
+    const entry = this.add({ parent, name, id: offset / UNIT, size, record: offset, extents });
     if (entry === NONE) return NONE;
     this.isWhole(block, entry);
     if (size > capacity || fileRoom(block.size) < 0) {

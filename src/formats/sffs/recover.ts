@@ -182,8 +182,9 @@ class Rebuilder {
     const record = (object ?? chunks[0]).offset;
     const name = this.nameOf(nameBlock) ?? `${object ? 'deleted' : 'chunks'}-${record / UNIT}`;
     const why = nameBlock ? `${found.why} ${this.nameEvidence(nameBlock, found.first, record)}` : found.why;
+    const id = object && !directory ? record / UNIT : undefined;
     const notes = { why, deletionOrder, overwrittenBy };
-    const entry = index.add({ parent: ROOT, name, record, state, size, extents, directory, notes });
+    const entry = index.add({ parent: ROOT, name, id, record, state, size, extents, directory, notes });
     if (entry === NONE) return;
     this.remains.set(entry, { name: nameBlock, object, chunks });
     for (const { offset, length } of extents ?? []) index.claim(offset, length, 'deleted', 'Deleted file data', entry);

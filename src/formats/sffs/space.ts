@@ -1,4 +1,4 @@
-import { isZero } from '../../core/bytes/search.ts';
+import { isZero, lastAtOrBefore } from '../../core/bytes/search.ts';
 import { endOf, type Range } from '../../core/bytes/source.ts';
 import type { RegionMap } from '../../core/model/regions.ts';
 import type { Work } from '../../core/work.ts';
@@ -73,13 +73,27 @@ function chainProblem(reader: BlockReader, chain: readonly FreeBlock[], head: nu
   return type ? problem('in-use', `which is in use as a ${type} block`) : problem('broken', 'where no block starts');
 }
 
+/** Where the chain's blocks lie, in ascending order. Only those that are not `known` are read. */
+function* chainOffsets(reader: BlockReader, head: number, known: ReadonlyMap<number, FreeBlock>): Work<number[]> {
+  const offsets = new Set<number>();
+  for (let offset = head; !offsets.has(offset);) {
+    const block = known.has(offset) ? undefined : reader.header(offset);
+    if (block && block.type !== 'free') break;
+    if (offsets.add(offset).size % 512 === 0) yield;
+    offset = block ? reader.target(block.bytes, FREE.fields.next.offset) : (known.get(offset) as FreeBlock).next;
+  }
+  return [...offsets].sort((a, b) => a - b);
+}
+
 /** Reads the gaps between the live blocks front to back, so that following the chain needs no scattered reads. */
 export function* readSpace(reader: BlockReader, live: RegionMap): Work<Space> {
   const { source } = reader;
   const free = new Map<number, FreeBlock>();
   const orphans: Block[] = [];
   const rubble: Range[] = [];
+  const head = reader.target(reader.header(0).bytes, SUPERBLOCK.fields.firstFree.offset);
   let [end, steps] = [source.size, 0];
+  let chained: number[] | undefined;
   for (const gap of live.within(0, source.size, ['unparsed'])) {
     const isTail = endOf(gap) === source.size;
     for (let offset = gap.offset; offset < endOf(gap);) {
@@ -91,14 +105,19 @@ export function* readSpace(reader: BlockReader, live: RegionMap): Work<Space> {
         offset = blockEnd({ offset, size });
         continue;
       }
-      const next = isTail && isZero(bytes) ? undefined : resynchronise(reader, offset + UNIT, endOf(gap));
+      let next = isTail && isZero(bytes) ? undefined : resynchronise(reader, offset + UNIT, endOf(gap));
+      if (next === undefined) {
+        // The author's code appends after any length of zeros. They are not read: the chain says where blocks go on.
+        chained ??= yield* chainOffsets(reader, head, free);
+        const anchor = chained.at(lastAtOrBefore(chained, offset) + 1) ?? Infinity;
+        if (anchor < endOf(gap)) next = anchor;
+      }
       if (next === undefined && isTail && !type) end = offset;
       else rubble.push({ offset, length: (next ?? endOf(gap)) - offset });
       offset = next ?? endOf(gap);
     }
   }
 
-  const head = reader.target(reader.header(0).bytes, SUPERBLOCK.fields.firstFree.offset);
   const [chain, strays]: FreeBlock[][] = [[], []];
   follow(free, head, chain);
   const linkedTo = new Set(Array.from(free.values(), ({ next }) => next));

@@ -1,11 +1,11 @@
 import { writeInt } from '../../core/bytes/integers.ts';
 import type { Overlay } from '../../core/bytes/overlay.ts';
-import { EMPTY, type ByteSource } from '../../core/bytes/source.ts';
+import { EMPTY, ZEROS, type ByteSource } from '../../core/bytes/source.ts';
 import { encodeUtf8 } from '../../core/bytes/text.ts';
 import type { Work } from '../../core/work.ts';
 import type { NewNode } from '../../core/model/writer.ts';
 import type { Allocator } from './allocator.ts';
-import type { Block } from './blocks.ts';
+import { holdsOnlyZeros, type Block } from './blocks.ts';
 import {
   CHUNK,
   CHUNK_SIZE,
@@ -51,10 +51,12 @@ export class Store {
   private steps = 0;
   private readonly littleEndian: boolean;
 
+  /** With `findsZeros` it reads content to find chunks of zeros. Else only those that are holes already become holes. */
   constructor(
     private readonly draft: Overlay,
     private readonly dialect: Dialect,
     private readonly allocator: Allocator,
+    private readonly findsZeros = false,
   ) {
     this.littleEndian = dialect.littleEndian;
   }
@@ -89,7 +91,7 @@ export class Store {
   /** Writes a node's name and then its object, and returns the bytes of its directory entry. */
   *entry({ name, children, content }: NewNode, parent: number): Work<Uint8Array> {
     const nameOffset = this.name(name);
-    const object = children ? yield* this.directory(children, parent) : this.file(content ?? EMPTY);
+    const object = children ? yield* this.directory(children, parent) : yield* this.file(content ?? EMPTY);
     if ((this.steps += 1 + Math.min(500, (content?.size ?? 0) / CHUNK_SIZE)) > 500) {
       this.steps = 0;
       yield;
@@ -97,22 +99,30 @@ export class Store {
     return SLOT.encode({ name: nameOffset / UNIT, object: object / UNIT }, this.littleEndian);
   }
 
-  file(content: ByteSource): number {
+  *file(content: ByteSource): Work<number> {
     const block = { offset: this.allocator.allocate(FILE_BLOCK_SIZE), size: FILE_BLOCK_SIZE };
-    this.fill(block, content, chunkSizeFor(content.size, block.size) as number);
+    yield* this.fill(block, content, chunkSizeFor(content.size, block.size) as number);
     return block.offset;
   }
 
-  /** Makes `block` a file. `spare` are chunks of the right size to use, from the front, before allocating any. */
-  fill({ offset, size }: Block, content: ByteSource, chunkSize: number, spare: number[] = []): void {
+  private *isHole(content: ByteSource, from: number, count: number): Work<boolean> {
+    for (const { source, offset, length } of content.pieces(from, count)) {
+      if (source !== ZEROS && !(this.findsZeros && (yield* holdsOnlyZeros(source, offset, length)))) return false;
+    }
+    return true;
+  }
+
+  /** Makes `block` a file. It takes chunks from the front of `spare`, which have the right size, before allocating any. */
+  *fill({ offset, size }: Block, content: ByteSource, chunkSize: number, spare: Block[] = []): Work {
     const { littleEndian } = this;
     const count = chunkSize === 0 ? 0 : Math.ceil(content.size / chunkSize);
     const head = new Uint8Array(FILE.size + count * REF_BYTES);
     FILE.encode({ magic: MAGIC.file, size, fileSize: content.size, chunkSize }, littleEndian, head);
     for (let i = 0; i < count; i++) {
       const length = Math.min(chunkSize, content.size - i * chunkSize);
+      if (yield* this.isHole(content, i * chunkSize, length)) continue;
       const chunk = {
-        offset: spare.shift() ?? this.allocator.allocate(chunkBlockSize(chunkSize)),
+        offset: spare.shift()?.offset ?? this.allocator.allocate(chunkBlockSize(chunkSize)),
         size: chunkBlockSize(chunkSize),
       };
       this.lay(

@@ -1,5 +1,5 @@
 import type { Overlay } from '../../core/bytes/overlay.ts';
-import type { ByteSource } from '../../core/bytes/source.ts';
+import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
 import { ROOT } from '../../core/model/entries.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import type { Settings } from '../../core/model/format.ts';
@@ -119,15 +119,11 @@ export class SffsWriter implements Writer {
     for (const chunk of chunks) this.allocator.free(chunk);
     if (chunkSize === undefined) {
       // Another writer's file block may be too small even for a chunk list.
-      this.allocator.link(this.slotOf(entry) + REF_BYTES, this.store.file(content));
+      this.allocator.link(this.slotOf(entry) + REF_BYTES, yield* this.store.file(content));
       this.allocator.free(block);
     } else {
-      this.store.fill(
-        block,
-        content,
-        chunkSize,
-        spare.map(({ offset }) => offset),
-      );
+      yield* this.store.fill(block, content, chunkSize, spare);
+      for (const unused of spare) this.allocator.free(unused);
     }
     this.allocator.finish();
   }
@@ -190,7 +186,8 @@ export class SffsWriter implements Writer {
   }
 
   *repair(wanted: Repair): Work {
-    repair(this.draft, this.dialect.littleEndian, this.space, wanted);
+    if (wanted.action === 'pad') this.draft.resize(roundUp(this.draft.size, UNIT));
+    else repair(this.draft, this.dialect.littleEndian, this.space, wanted);
   }
 
   private refuseUnsafe(...touched: number[]): void {

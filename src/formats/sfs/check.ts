@@ -1,7 +1,7 @@
 import { byteSize, hex } from '../../core/bytes/display.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { headerRange, subjectOf } from '../../core/records/check.ts';
-import { ALIGNMENT, ATTR, FILE, KNOWN_BITS, LRHD, VERSION, VOLUME_SPEC } from './layout.ts';
+import { ALIGNMENT, FILE, KNOWN_BITS, LRHD, VERSION, VOLUME_SPEC } from './layout.ts';
 import { starLists } from './paths.ts';
 import { logicalLength, type SfsHead } from './read.ts';
 

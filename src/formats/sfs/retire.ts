@@ -30,8 +30,8 @@ interface Effect {
   readonly nameMoves: boolean;
   /** Its name gives an event its number. */
   readonly numbers: boolean;
-  /** The base that it leaves. */
-  readonly base: Folder;
+  /** The base that it leaves, if that is the same in both readers. */
+  readonly base?: Folder;
 }
 
 /** What the records after some point rely on: the base, and how many folders from the top of the stack. */
@@ -61,7 +61,8 @@ function* effectsOf(source: ByteSource, heads: readonly SfsHead[]): Work<Effect[
       const place = cursor.next(head);
       effect.nameMoves ||= place !== undefined && place.folder !== base;
     }
-    if (effects.push({ ...effect, base: cursors[0].base }) % 4096 === 0) yield;
+    const [{ base }, inStar] = cursors;
+    if (effects.push({ ...effect, base: base === inStar.base ? base : undefined }) % 4096 === 0) yield;
   }
   return effects;
 }
@@ -95,7 +96,7 @@ function deleting(source: ByteSource, head: SfsHead, effect: Effect, needs: Need
   const wouldMove = noCd && (effect.nameMoves || spoilsFolder);
   const needed = keep.push || keep.pop || (keep.base && (noCd ? wouldMove && effect.numbers : spoilsFolder));
   const onlyFolder = head.size === 0 && stored.endsWith('/');
-  const restorer = needed && !onlyFolder ? restorerOf(effect.base.path, keep.push) : undefined;
+  const restorer = needed && !onlyFolder ? effect.base && restorerOf(effect.base.path, keep.push) : undefined;
   if (needed && !restorer) return { head, attr: head.attr | ATTR.invalid };
 
   // What STAR's writer appends later may rely on the base too. But in an event, a path must go on starting with `/#N`.
@@ -120,7 +121,8 @@ function wiping(source: ByteSource, head: SfsHead, effect: Effect, needs: Needs)
     name = /^\/#\d+\/?/.exec(stored)?.[0] ?? name;
     if (keep.base) attr |= head.attr & ATTR.noCd;
   }
-  const restorer = keep.pop || starLists({ name, attr }) ? restorerOf(effect.base.path, keep.push) : undefined;
+  const restorer =
+    keep.pop || starLists({ name, attr }) ? effect.base && restorerOf(effect.base.path, keep.push) : undefined;
   if (restorer?.name === head.name && head.size === 0) return { head, attr: restorer.attr, reserved: 0 };
   if (restorer) return { ...wiping(source, head, effect, NO_NEEDS), restorer };
   // With no name at all, a record that pops would be a marker, which also takes the folder off the stack.

@@ -113,6 +113,10 @@ describe('findings', () => {
     ['duplicate-slot', (objects) => (objects['#0000007.012'] = 'twin')],
     ['not-an-object', (objects) => (objects['Thumbs.db'] = 'foreign')],
     ['entry-point', (_, files) => (files.info += 'E V Gone\r\n')],
+    ['type-number', (_, files) => (files.info += 'T 0 Mine\r\n')],
+    ['type-number', (_, files) => (files.info += 'T 32 Far\r\n')],
+    ['type-name', (_, files) => (files.info += 'T 2 Two words\r\n')],
+    ['repeated-line', (_, files) => (files.info += 'E 7 Again\r\n')],
     ['layer-type', (_, files) => (files.info = 'P 2')],
   ])('%s', (code, change) => {
     const editor = changed(change);
@@ -209,7 +213,16 @@ describe('deleted objects', () => {
       sha256(Buffer.concat([files.objects['#0000006.011'], FREED])),
       [],
     ]);
-    expect(mountOf(editor).index.entries.notes(gone.id).why).toMatch(/guess/);
+    expect(gone.certainty).toBe('guess');
+  });
+
+  test('one keeps its slot as its ID, and is never verified, since its end is found by evidence', () => {
+    const editor = open(handImage());
+    const { entries } = mountOf(editor).index;
+    expect(entries.formatId(idOf(editor, EIGHT_PATH))).toBe(8);
+    apply(editor, { kind: 'remove', entry: idOf(editor, EIGHT_PATH) });
+    const [after, gone] = [mountOf(editor).index.entries, idOf(editor, EIGHT_PATH, { deleted: true })];
+    expect([after.formatId(gone), after.certainty(gone)]).toEqual([8, 'likely']);
   });
 
   test('an end whose place was used again is not handed out', () => {

@@ -27,7 +27,9 @@ const {
 const steps = fc.array(
   fc.record({
     kind: fc.constantFrom(
-      ...'add add add batch replace replace remove remove wipe undelete rename out in wipeFree compact'.split(' '),
+      ...'add add add batch replace replace remove remove wipe undelete rename out in repack wipeFree compact'.split(
+        ' ',
+      ),
     ),
     pick: fc.nat(),
     size: fc.oneof(fc.nat(40), fc.nat(3000), fc.constantFrom(0, CLUSTER, 2 * CLUSTER - 1)),
@@ -62,6 +64,8 @@ function act(editor, model, { kind, pick, size }, serial) {
     const { id, path } = gone[pick % gone.length] ?? {};
     if (path)
       gain({ kind, entry: id, parent, name: path.split('/').pop() }, [bytesOf(mountOf(editor).index.content(id))]);
+  } else if (kind === 'repack') {
+    for (const id of ['unpack', 'pack']) apply(editor, images.acting(mountOf(editor), ROOT, id));
   } else if (kind === 'wipeFree' || kind === 'compact') apply(editor, { kind });
   else if (name && kind === 'replace') {
     apply(editor, { kind, entry, content: sourceOf(bytes) });
@@ -77,7 +81,12 @@ function act(editor, model, { kind, pick, size }, serial) {
       apply(editor, { kind: 'move', entry, parent: ROOT, name: `out ${serial}` });
       expect(sha256(contentOf(editor, `/out ${serial}`))).toBe(sha256(content));
     } else apply(editor, { kind, entry });
-    if (kind === 'remove') expect(sha256(contentOf(editor, `/slvol/${name}`, { deleted: true }))).toBe(sha256(content));
+    if (kind !== 'remove') return;
+    // The end always comes back. The clusters before it may be a guess, if they lay in pieces.
+    const gone = idOf(editor, `/slvol/${name}`, { deleted: true });
+    const { index } = mountOf(editor);
+    const from = index.entries.certainty(gone) === 'guess' ? content.length - (content.length % CLUSTER) : 0;
+    expect(sha256(bytesOf(index.content(gone)).subarray(from))).toBe(sha256(content.subarray(from)));
   }
 }
 
@@ -165,7 +174,9 @@ test.each(['wipe', 'wipe deleted', 'wipeFree', 'compact'])('%s leaves nothing of
 test('compacting gives the same bytes for the same objects', () => {
   const times = { modified: images.NOW };
   const [a, b] = ['#0000009.011', '#000000K.011'].map((name, i) => file(name, noise(700 + i, i), { times }));
-  const [one, other] = [[a, b], [b]].map((nodes) => open(make(fatSl, SETTINGS, [folder('slvol', ...nodes)])));
+  const [one, other] = [[a, b], [b]].map((nodes) =>
+    open(make(fatSl, { ...SETTINGS, entryPoint: '' }, [folder('slvol', ...nodes)])),
+  );
   apply(other, { kind: 'add', parent: idOf(other, '/slvol'), nodes: [a, file('#000000V.011', noise(30))] });
   apply(other, { kind: 'remove', entry: idOf(other, '/slvol/#000000V.011') });
   for (const editor of [one, other]) apply(editor, { kind: 'compact' });
@@ -182,7 +193,7 @@ test('without packing, objects are whole FAT files', () => {
   apply(editor, { kind: 'add', parent: idOf(editor, '/slvol'), nodes: [file('b', 'second')] });
   apply(editor, { kind: 'compact' });
   expect([...plainFiles(bytesOf(editor.image))].map(([path, bytes]) => `${path} ${bytes}`)).toEqual([
-    '/@slinfo.txt T 1 Files\r\n',
+    '/@slinfo.txt T 1 Files\r\nE 2 Main\r\n',
     '/slvol/#0000002.011 first',
     '/slvol/#0000003.011 second',
   ]);

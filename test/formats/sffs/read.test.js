@@ -9,6 +9,7 @@ import {
   codesOf,
   contentOf,
   entriesOf,
+  file,
   findingsOf,
   idOf,
   mountOf,
@@ -18,6 +19,8 @@ import { build, chunk, directory, freed, large, readStrictly, refs, small } from
 import { PHOTO, sample, SPARSE } from './sample.js';
 
 const text = (editor, path, options) => Buffer.from(contentOf(editor, path, options)).toString();
+/** A volume that has been used is never canonical, so those notes are left out. */
+const problemsOf = (editor) => codesOf(editor).filter((code) => !code.includes('non-canonical'));
 const deleted = (editor) => entriesOf(editor).filter(({ state }) => state !== 'live');
 const notesOf = (editor, id) => mountOf(editor).index.entries.notes(id);
 
@@ -33,7 +36,7 @@ describe.each([false, true])('little-endian: %s', (littleEndian) => {
         .index.regions()
         .at(at.spare + 16).kind,
     ).toBe('slack');
-    expect(codesOf(editor)).toEqual([]);
+    expect(problemsOf(editor)).toEqual([]);
   });
 
   test('rebuilds deleted entries in the order of their deletion', () => {
@@ -194,7 +197,7 @@ describe('findings', () => {
   test('an image cut short keeps what it has', () => {
     const { bytes, at } = sample();
     const editor = open(bytes.subarray(0, at.note + 35));
-    expect([codesOf(editor), text(editor, '/docs/note.txt')]).toEqual([['sffs.cut-short'], 'Hel']);
+    expect([problemsOf(editor), text(editor, '/docs/note.txt')]).toEqual([['sffs.cut-short'], 'Hel']);
   });
 
   test.each([
@@ -214,10 +217,10 @@ describe('findings', () => {
     ['unreachable', { lost: small('lost') }],
   ])('%s is repaired', (code, changes) => {
     const editor = open(sample(changes).bytes);
-    expect(codesOf(editor)).toContain(`sffs.${code}`);
-    for (let round = 0; round < 2 && findingsOf(editor).length > 0; round++)
+    expect(problemsOf(editor)).toContain(`sffs.${code}`);
+    for (let round = 0; round < 2 && problemsOf(editor).length > 0; round++)
       apply(editor, { kind: 'repair', repair: findingsOf(editor)[0].repair });
-    expect(codesOf(editor)).toEqual([]);
+    expect(problemsOf(editor)).toEqual([]);
     expect([...readStrictly(bytesOf(editor.image)).keys()]).toEqual(['/docs/note.txt', '/größe.bin']);
     expect(contentOf(editor, '/????????photo.png', { deleted: true })).toEqual(PHOTO);
   });
@@ -238,7 +241,7 @@ describe('findings', () => {
       chunk: chunk('x'),
     });
     const editor = open(bytes);
-    expect(codesOf(editor)).toContain('sffs.overlap-limit');
+    expect(problemsOf(editor)).toContain('sffs.overlap-limit');
     expect(mountOf(editor).index.claims.count).toBeLessThan(500_000);
   });
 });
@@ -256,7 +259,7 @@ test('follows references beyond 4 GiB', () => {
   );
   image.write(far, build({ file: small('away') }).bytes);
   const editor = open(image);
-  expect([text(editor, '/far'), codesOf(editor)]).toEqual(['away', ['sffs.gap']]);
+  expect([text(editor, '/far'), problemsOf(editor)]).toEqual(['away', ['sffs.gap']]);
 });
 
 test('files of many folders, written in turns, are indexed in one forward pass', () => {
@@ -285,4 +288,42 @@ test('files of many folders, written in turns, are indexed in one forward pass',
   finish(editor.disk.runIndex());
   expect(mountOf(editor).index.entries.count).toBe(1221);
   expect(turns).toBeLessThanOrEqual(3);
+});
+
+describe('blocks appended after zeros', () => {
+  const room = (length) => ['\0\0\0\0', { upTo: length - 8 }];
+  const withZeros = (blocks) => {
+    const { bytes, at } = build(blocks);
+    return bytes.fill(0, at.room, at.room + 8);
+  };
+  const start = { super: ['SF01', ...refs('root', 'old')], root: directory('root'), room: room(3 * 2 ** 20) };
+  const gone = { oldName: freed(['SFnm', 'a file that went'], null), old: freed(small('was here'), 'oldName') };
+
+  test.each([
+    [
+      'before live ones',
+      { ...start, root: directory('root', 'name', 'file'), ...gone, name: ['SFnm', 'b'], file: small('B') },
+    ],
+    ['after the last live one', { ...start, ...gone }],
+  ])('are on the free chain %s, and can be used again', (_, blocks) => {
+    const editor = open(withZeros(blocks));
+    expect([problemsOf(editor), text(editor, '/????????hat went', { deleted: true })]).toEqual([
+      ['sffs.gap'],
+      'was here',
+    ]);
+    apply(editor, { kind: 'add', parent: 0, nodes: [file('a newer, longer name', 'new')] });
+    expect([codesOf(editor, 'error'), text(editor, '/a newer, longer name')]).toEqual([[], 'new']);
+  });
+});
+
+test('a file’s ID is its block number, and a freed file is a guess, since its size is lost', () => {
+  const { bytes, at } = sample();
+  const editor = open(bytes);
+  const { entries } = mountOf(editor).index;
+  const [note, memo] = [idOf(editor, '/docs/note.txt'), idOf(editor, '/????????minutes.txt', { deleted: true })];
+  expect([entries.formatId(note), entries.formatId(memo), entries.certainty(memo)]).toEqual([
+    at.note / 16,
+    at.memo / 16,
+    'guess',
+  ]);
 });

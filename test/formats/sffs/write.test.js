@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { Overlay } from '../../../src/core/bytes/overlay.ts';
 import { FillSource } from '../../../src/core/bytes/source.ts';
 import { ROOT } from '../../../src/core/model/entries.ts';
@@ -143,4 +143,38 @@ test('a broken free chain stops edits, and so do illegal names', () => {
   const add = (bytes, name) => () => apply(open(bytes), { kind: 'add', parent: ROOT, nodes: [file(name, '')] });
   expect(add(sample({ super: ['SF01', ...refs('root', 'note')] }).bytes, 'a')).toThrow(/free chain/);
   for (const name of ['..', 'a\\b', 'a/b']) expect(add(sample().bytes, name)).toThrow(/cannot be stored/);
+});
+
+test('the size is a multiple of 16, and an image that is not can be padded', () => {
+  expect(() => make(sffs, { size: 100_001 })).toThrow(/multiple of 16, such as 100,016/);
+  const editor = open(Buffer.concat([bytesOf(make(sffs, {}, NODES))], 100_001));
+  apply(editor, { kind: 'repair', repair: images.findingsOf(editor, 'warning')[0].repair });
+  expect([editor.image.size, codesOf(editor, 'warning')]).toEqual([100_016, []]);
+});
+
+describe('a sparse file', () => {
+  const size = 500 * 4096 + 3;
+  const { bytes } = build({
+    super: ['SF01', ...refs('root', null)],
+    root: directory('root', 'name', 'file'),
+    name: ['SFnm', 'sparse'],
+    file: large(size, ...Array(500).fill(null), 'last'),
+    last: chunk('end'),
+  });
+
+  test('keeps its holes when it is compacted, and gets them when it is written out in full', () => {
+    const editor = open(bytes);
+    apply(editor, { kind: 'compact' });
+    const dense = make(sffs, {}, [file('sparse', strictly(editor).get('/sparse'))]);
+    expect([editor.image, dense].map((image) => sha256(bytesOf(image)))).toEqual([sha256(bytes), sha256(bytes)]);
+  });
+
+  test('frees the chunks that it does not need of the file that it replaces', () => {
+    const editor = open(bytes);
+    const content = mountOf(open(bytes)).index.content(idOf(editor, '/sparse'));
+    apply(editor, { kind: 'add', parent: ROOT, nodes: [file('full', noise(20_000))] });
+    apply(editor, { kind: 'replace', entry: idOf(editor, '/full'), content });
+    expect(strictly(editor).get('/full').equals(strictly(editor).get('/sparse'))).toBe(true);
+    expect(editor.image.size).toBeLessThan(40_000);
+  });
 });

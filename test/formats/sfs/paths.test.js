@@ -105,7 +105,9 @@ test('no edit of a stream with relative names changes another file’s path, by 
             if (star.get(content) === path) expect(starNow.get(content)).toBe(path);
           }
         }
-        expect(ghosts).toEqual(expect.arrayContaining(ghostsIn(editor)));
+        // Outside a .daq file, a push lets the readers disagree on the base, and no record can restore both.
+        if (daq || !list.some(({ attr }) => attr & PUSH))
+          expect(ghosts).toEqual(expect.arrayContaining(ghostsIn(editor)));
         const shown = listing(editor).filter((line) => !line.startsWith('/#1/lrhd'));
         expect(shown).toEqual([...oursNow].map(([content, path]) => `${path}=${content}`).sort());
         expect(codesOf(editor, 'error')).toEqual([]);

@@ -96,7 +96,7 @@ describe('a changed file stays in its event', () => {
     edit(editor, 'move', ADC, { parent: idOf(editor, '/#17'), name: 'a' });
     expectEvents(editor, (four, last) => {
       last['/#17/a'] = four[ADC];
-      delete four[ADC];
+      Reflect.deleteProperty(four, ADC);
     });
   });
 
