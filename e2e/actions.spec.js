@@ -4,7 +4,7 @@ import { COMMAND, expect, listing, needs, sha256, test } from './app.js';
 
 // What only some formats offer, through the dialogs that all formats share.
 
-test('an appending file is begun, appended to and closed, each as one change', async ({ app, page }) => {
+test('an appending file is begun, appended to and closed, each as one change', async ({ app }) => {
   await app.openSample('elifs.img');
   await app.menu('Tools', 'Begin an appending file');
   await app.answer('Begin', { Name: 'readme.txt' });
@@ -15,7 +15,6 @@ test('an appending file is begun, appended to and closed, each as one change', a
 
   await app.menu('More actions', 'Append to the file');
   await app.dialog.getByLabel('File', { exact: true }).setInputFiles(app.write('more.txt', 'three'));
-  await page.screenshot({ path: '/tmp/scratch/small/1.png' });
   await app.answer('Append', { Text: 'two ' });
   await expect(app.preview).toContainText('two three');
   await app.menu('More actions', 'Close the file');
@@ -26,12 +25,11 @@ test('an appending file is begun, appended to and closed, each as one change', a
   expect(listing(path).find((row) => row.path === '/live.log').sha256).toBe(sha256('one\ntwo three'));
 });
 
-test('FAT-SL has its layer edited, and its packing turned off', async ({ app, page }) => {
+test('FAT-SL has its layer edited, and its packing turned off', async ({ app }) => {
   await app.openSample('fat-sl.img');
   await app.menu('Tools', 'Edit the layer types');
   await app.answer('Set', { 'Layer types': '1 Files\n2 Old maps' });
   await expect(app.dialog.getByRole('alert')).toContainText('Line 2');
-  await page.screenshot({ path: '/tmp/scratch/small/2.png' });
   await app.answer('Set', { 'Layer types': '1 Files\n2 Maps' });
   await app.changes(1);
   await app.pick('slvol/#000000B.011');
@@ -45,13 +43,9 @@ test('FAT-SL has its layer edited, and its packing turned off', async ({ app, pa
   await expect(app.structure).toContainText(/Packed end\s*None/);
   await app.button('Tools').click();
   await expect(page.getByRole('menuitem', { name: 'Turn end packing on' })).toBeVisible();
-  await page.screenshot({ path: '/tmp/scratch/small/3.png' });
 });
 
-test('the canonical hash of sffs is that of the compacted image, here and on the command line', async ({
-  app,
-  page,
-}) => {
+test('the canonical hash of sffs is that of the compacted image, here and on the command line', async ({ app }) => {
   const path = await app.openSample('sffs.img');
   await app.tab('Findings');
   await expect(app.rows('Findings').first()).toContainText('canonical form');
@@ -59,7 +53,6 @@ test('the canonical hash of sffs is that of the compacted image, here and on the
   const shown = app.dialog.getByLabel('SHA-256 value');
   await expect(shown).toHaveText(/^[0-9a-f]{64}$/);
   const hash = await shown.textContent();
-  await page.screenshot({ path: '/tmp/scratch/small/4.png' });
   await app.answer('Close');
   await app.menu('Tools', 'Compact');
   await app.answer('Compact');
@@ -70,20 +63,18 @@ test('the canonical hash of sffs is that of the compacted image, here and on the
   );
 });
 
-test('Convert says what relative names save in SFS', async ({ app, page }) => {
+test('Convert says what relative names save in SFS', async ({ app }) => {
   await app.openSample('sffs.img');
   await app.menu('Tools', 'Convert');
   await app.dialog.getByLabel('Format').selectOption('sfs');
   await expect(app.dialog).toContainText('saving');
   const [, size] = /Relative names\s*([\d,]+) bytes/.exec(await app.dialog.textContent());
-  await page.screenshot({ path: '/tmp/scratch/small/5.png' });
   await app.opening(() => app.answer('Convert', { Names: 'relative' }));
   expect((await app.download()).bytes.length).toBe(Number(size.replaceAll(',', '')));
 });
 
 test('on a read-only format the file operations are disabled with the reason, and a link has no content', async ({
   app,
-  page,
 }) => {
   needs(spawnSync('mke2fs', ['-V']).status === 0, 'e2fsprogs');
   mkdirSync(app.scratch('tree'), { recursive: true });
@@ -97,7 +88,6 @@ test('on a read-only format the file operations are disabled with the reason, an
   await expect(item('does not write it')).toBeVisible();
   await expect(item('Rename')).toBeDisabled();
   await expect(item('Save file')).toBeEnabled();
-  await page.screenshot({ path: '/tmp/scratch/small/6.png' });
   await page.keyboard.press('Escape');
   await app.pick('link');
   await app.button('More actions').click();

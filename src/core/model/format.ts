@@ -205,7 +205,7 @@ export interface Maker {
   readonly settings: readonly Setting[];
   /** The usual ending of an image's file name: `img`. */
   readonly extension: string;
-  /** What the canonical form depends on, if `create` with `Volume.settings` gives one. It follows “It depends on”. */
+  /** What the canonical form depends on, if `create` with `Volume.settings` gives one. It follows “It depends only on”. */
   readonly canonical?: string;
   /** What the settings would mean for this content, for Convert. It reads no content. */
   forecast?(nodes: readonly NewNode[]): Fact[];

@@ -14,7 +14,7 @@ export const maker: Maker = {
     maxFileSize: MAX_FILE_SIZE,
     nameProblem: (path) => nameProblem(path[path.length - 1]),
   },
-  canonical: 'only the folders, the names and bytes of the files, the byte order and the directory magic',
+  canonical: 'the folders, the names and bytes of the files, the byte order and the directory magic',
   settings: [
     {
       key: 'size',

@@ -121,13 +121,15 @@ function wiping(source: ByteSource, head: SfsHead, effect: Effect, needs: Needs)
     name = /^\/#\d+\/?/.exec(stored)?.[0] ?? name;
     if (keep.base) attr |= head.attr & ATTR.noCd;
   }
-  const restorer =
-    keep.pop || starLists({ name, attr }) ? effect.base && restorerOf(effect.base.path, keep.push) : undefined;
+  const markFits = name.length + 1 < nameField(head).length;
+  // Without the mark, its zeros would pass for the data of a deleted folder.
+  const shows = starLists({ name, attr }) || (name !== '' && !markFits && head.size > 0);
+  const restorer = keep.pop || shows ? effect.base && restorerOf(effect.base.path, keep.push) : undefined;
   if (restorer?.name === head.name && head.size === 0) return { head, attr: restorer.attr, reserved: 0 };
   if (restorer) return { ...wiping(source, head, effect, NO_NEEDS), restorer };
   // With no name at all, a record that pops would be a marker, which also takes the folder off the stack.
   const unmarked = name === '' && attr === ATTR.invalid;
-  if (!unmarked && name.length + 1 < nameField(head).length) name += WIPED_NAME;
+  if (!unmarked && markFits) name += WIPED_NAME;
   return { head, attr, name: ascii(name), reserved: 0 };
 }
 

@@ -55,9 +55,14 @@ function Convert({
             ))}
           </ul>
           {preview && (
-            <p className="muted">{counted(preview.files, 'file')} will go into a new image. This one stays as it is.</p>
+            <div className="dialog-body">
+              <p className="muted">
+                {counted(preview.files, 'file')} will go into a new image. This one stays as it is.
+              </p>
+              {preview.forecast.length > 0 && <h3>The new image</h3>}
+              <Facts facts={preview.forecast} />
+            </div>
           )}
-          {preview && preview.forecast.length > 0 && <Facts facts={preview.forecast} />}
         </section>
       </div>
     </Dialog>

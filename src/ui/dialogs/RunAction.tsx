@@ -8,17 +8,20 @@ import { Dialog } from '../common/Dialog.tsx';
 import type { Command } from '../common/Menu.tsx';
 import { Untrusted } from '../common/Parts.tsx';
 import { showDialog } from '../store/dialogs.ts';
-import { stopJobs } from '../store/images.ts';
-import { rootOf } from '../store/selection.ts';
+import { api, stopJobs } from '../store/images.ts';
+import { rootOf, stepTo } from '../store/selection.ts';
 import { useFields } from './fields.tsx';
 import { showHashes } from './Hash.tsx';
 
 function RunAction({ entry, action }: { readonly entry: EntryRef; readonly action: Action }): ReactNode {
   const { inputs, values, file } = useFields(action.fields, true);
-  const run = (): Promise<void> => {
+  const run = async (): Promise<void> => {
     const [given, name] = [values(), action.fields.find(({ type }) => type === 'name')];
     const made = name && childOf(entry, String(given[name.key]));
-    return applyEdit({ kind: 'act', entry, action, values: given, file }, made);
+    await applyEdit({ kind: 'act', entry, action, values: given, file }, made);
+    if (made || entry.path === '/') return;
+    const now = await api().files.atRecord(entry);
+    if (now && now.path !== entry.path) stepTo({ entry: now });
   };
   return (
     <Dialog title={action.title} action={action.verb} onSubmit={run}>
@@ -39,7 +42,7 @@ export const actionCommands = (entry: EntryRef, actions: readonly Action[]): Com
 
 /** What a volume offers because of its format. */
 export function volumeCommands({ mount, actions, canonical, size }: VolumeState): Command[] {
-  const what = `The canonical form, which Compact writes. It depends on ${canonical}.`;
+  const what = `The canonical form, which Compact writes. It depends only on ${canonical}.`;
   const run = (): void => showHashes({ what, subject: { canonicalOf: mount }, size });
   const hash = canonical ? [{ label: 'Hashes of the canonical form…', icon: Fingerprint, run }] : [];
   return [...actionCommands(rootOf(mount), actions), ...hash];

@@ -115,6 +115,17 @@ export class FilesApi {
     return refOf(this.session.shown, { mount, id });
   }
 
+  /** The live entry that has the record of `ref` after an edit, which may have renamed it there. */
+  async atRecord({ mount: number, record }: EntryRef): Promise<EntryRef | undefined> {
+    const { disk } = this.session;
+    const mount = disk.mounts[number];
+    await this.session.run(undefined, mount.runIndex());
+    const { entries } = mount.index;
+    for (let id = ROOT; id < entries.count; id++)
+      if (entries.record(id) === record && entries.isLive(id)) return refOf(disk, { mount, id });
+    return undefined;
+  }
+
   /** The first live folders of a volume whose path holds `text`. */
   folders(mountNumber: number, text: string): EntryRef[] {
     const disk = this.session.shown;

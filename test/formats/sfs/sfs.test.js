@@ -261,6 +261,12 @@ describe('writing', () => {
     expect(listing(editor, true)).toEqual([]);
   });
 
+  test('a wiped folder’s zeros do not pass for its data, though its name has no room for the mark', () => {
+    const editor = open(volume(record('/d/', 'data', INVALID), C));
+    apply(editor, { kind: 'wipeFree' });
+    expect([listing(editor), listing(editor, true)]).toEqual([['/d/sea=CCC'], []]);
+  });
+
   test('a folder’s new data comes before its files, where STAR’s reader looks for it', () => {
     const editor = open(volume(record('/d/', 'old'), C));
     apply(editor, { kind: 'replace', entry: idOf(editor, '/d'), content: sourceOf('newer') });
