@@ -161,7 +161,9 @@ export function* walkPdf(reader: Reader, verify: boolean): Work<Walk | undefined
   }
   if (walk.objects === 0) return undefined;
   if (end > 0 && end + 2 >= linearisedLength) {
-    return whole(PDF, end, 'Its objects lead to an end-of-file mark.', checkedBytes > end / 2 ? 'checksum' : undefined);
+    // Only compressed streams have checksums. They are proof if no foreign sector can hide in the rest.
+    const verified = checkedBytes <= end / 2 ? undefined : end - checkedBytes < 512 ? 'checksum' : 'decoding';
+    return whole(PDF, end, 'Its objects lead to an end-of-file mark.', verified);
   }
   return broken(
     reader,

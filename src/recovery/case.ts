@@ -1,4 +1,4 @@
-import type { State } from '../core/model/entries.ts';
+import type { Certainty, State } from '../core/model/entries.ts';
 import type { EntryTable } from '../core/model/entry-table.ts';
 import type { Run } from './runs.ts';
 import type { LooseEnds } from './evidence/loose-ends.ts';
@@ -10,6 +10,10 @@ const TIME_STEP = 2000;
 export interface Verdict {
   readonly state: Exclude<State, 'live'>;
   readonly runs: readonly Run[];
+  /** For a file with content. Without it, `intact` is likely and all else a guess. The solver may correct it. */
+  readonly certainty?: Certainty;
+  /** Its content has been validated as these runs give it. */
+  readonly validated?: boolean;
   readonly why: string;
   readonly overwrittenBy?: number;
 }
@@ -30,6 +34,8 @@ export interface DeletedFile {
   anchor?: number;
   /** A sentence on how the first cluster was found, where that took more than reading it. */
   startNote?: string;
+  /** The start may well be another file's, so nothing that is found from there is more than a guess. */
+  startInDoubt?: boolean;
   /** Another entry for the same file, left by a rename or a move. That one is solved for both. */
   twin?: DeletedFile;
   verdict?: Verdict;

@@ -53,14 +53,22 @@ export function deletedFile({ space, entries }: Case, id: number, start: number)
 /** `files` includes those that are settled already. */
 export function* recoverFiles(shared: Case, index: VolumeIndex, files: readonly DeletedFile[]): Work {
   yield* solve(shared, files);
-  for (const [i, { id, size, twin, startNote, verdict = twin?.verdict }] of files.entries()) {
+  for (const [
+    i,
+    { id, size, twin, startNote, startInDoubt = twin?.startInDoubt, verdict = twin?.verdict },
+  ] of files.entries()) {
     if (!verdict) continue;
     const { state, runs, overwrittenBy } = verdict;
     const twinNote =
       twin && 'Another deleted entry has the same first cluster, size and times: the file was renamed or moved.';
     const why = [startNote, twinNote, verdict.why].filter(Boolean).join(' ');
     const extents = shared.space.extents(runs, size);
-    index.entries.update(id, { state, extents, notes: overwrittenBy === undefined ? { why } : { why, overwrittenBy } });
+    const certainty = startInDoubt ? 'guess' : verdict.certainty;
+    index.entries.update(id, {
+      state,
+      extents,
+      notes: { why, certainty, ...(overwrittenBy !== undefined && { overwrittenBy }) },
+    });
     for (const { offset, length } of twin ? [] : extents) {
       if (offset !== HOLE) index.claim(offset, length, 'deleted', 'Deleted file', id);
     }

@@ -1,7 +1,7 @@
 import { counted, grouped } from '../core/bytes/display.ts';
 import { HOLE } from '../core/bytes/source.ts';
 import type { Walk } from '../content/reader.ts';
-import { NONE } from '../core/model/entries.ts';
+import { NONE, type Certainty } from '../core/model/entries.ts';
 import type { Case, DeletedFile, Verdict } from './case.ts';
 import { appendRun, clustersIn, type Run } from './runs.ts';
 import type { Fit } from './evidence/tails.ts';
@@ -37,30 +37,38 @@ function shapeOf(runs: readonly Run[]): string {
 
 export function inferred(runs: readonly Run[], fit: Fit, basis: Basis = 'no choice'): Verdict {
   const choice = runs.length > 1 || basis !== 'no choice' ? ` ${BY_BASIS[basis]}` : '';
-  return { state: 'inferred', runs, why: `${shapeOf(runs)} ${BY_FIT[fit]}${choice}` };
+  const certainty = (fit === 'exact' || fit === 'near') && basis !== 'habit' ? 'likely' : 'guess';
+  return { state: 'inferred', runs, certainty, why: `${shapeOf(runs)} ${BY_FIT[fit]}${choice}` };
 }
 
-/** Among many layouts that are tried, a wrong one may happen to decode. It cannot happen to pass a checksum. */
-export function validated(runs: readonly Run[], { type, verified }: Walk, basis: Basis = 'habit'): Verdict {
-  const proof =
-    verified === 'checksum'
-      ? 'and its checksums are right'
-      : verified && basis !== 'habit'
-        ? 'and it decodes'
-        : 'but it has no checksum to rule out other layouts, so this is a guess';
-  return { state: 'inferred', runs, why: `${shapeOf(runs)} Read so, it is a whole ${type.title}, ${proof}.` };
+/**
+ * Among many layouts that are tried, a wrong one may happen to decode. It cannot happen to pass a checksum. But a
+ * checksum proves only that the content is some file: it takes the entry's size to make it this one.
+ */
+export function validated(file: DeletedFile, runs: readonly Run[], walk: Walk, basis: Basis = 'habit'): Verdict {
+  const [certainty, proof]: [Certainty, string] =
+    walk.length !== file.size
+      ? ['guess', `but one of ${counted(walk.length, 'byte')}, so it is a guess that it is this file`]
+      : walk.verified === 'checksum'
+        ? ['verified', 'and its checksums are right']
+        : basis === 'habit'
+          ? ['guess', 'but it has no checksum to rule out other layouts, so this is a guess']
+          : ['likely', walk.verified ? 'and it decodes' : 'and its structure ends at its size'];
+  const why = `${shapeOf(runs)} Read so, it is a whole ${walk.type.title}, ${proof}.`;
+  return { state: 'inferred', runs, certainty, validated: true, why };
 }
 
-/** For a layout that the clusters leave no doubt about. The file keeps its bytes, as it may have been damaged all along. */
+/** The file keeps its bytes, but only as a guess. `objection` goes on from "But". */
+export const doubted = (verdict: Verdict, objection: string): Verdict => ({
+  ...verdict,
+  certainty: 'guess',
+  why: `${verdict.why} But ${objection}`,
+});
+
+/** For a layout that the clusters leave no doubt about. The file may have been damaged all along. */
 export function withFault(verdict: Verdict, { type }: Walk): Verdict {
-  const why = `${verdict.why} But it is no valid ${type.title}, so it is a guess that it was damaged before, and not written over since.`;
-  return { ...verdict, why };
-}
-
-/** A later file may have overwritten the start, or may end in the same place by chance. Or the name was a disguise. */
-export function withWrongOpening(verdict: Verdict): Verdict {
-  const why = `${verdict.why} But it does not start as its name suggests, so it is a guess that it was not written over.`;
-  return { ...verdict, why };
+  const objection = `it is no valid ${type.title}, so it is a guess that it was damaged before, and not written over since.`;
+  return { ...doubted(verdict, objection), validated: true };
 }
 
 /** `runs` may have holes, and may stop short. `reason` goes on from "are missing: ". */
@@ -68,8 +76,14 @@ export function partial(file: DeletedFile, runs: readonly Run[], reason: string,
   const filled = [...runs];
   appendRun(filled, HOLE, file.count - clustersIn(runs));
   const missing = clustersIn(filled.filter(({ first }) => first === HOLE));
-  const why = `${grouped(missing)} of its ${counted(file.count, 'cluster')} cannot be recovered, and read as zeros: ${reason}`;
-  return { state: 'partial', runs: filled, why, overwrittenBy: overwriter === NONE ? undefined : overwriter };
+  const why = `${grouped(missing)} of its ${counted(file.count, 'cluster')} were not found, and read as zeros: ${reason}`;
+  return {
+    state: 'partial',
+    runs: filled,
+    certainty: 'guess',
+    why,
+    overwrittenBy: overwriter === NONE ? undefined : overwriter,
+  };
 }
 
 /** What can be kept of a layout that fails to validate: what the walk vouches for, or the first fragment up to the fault. */

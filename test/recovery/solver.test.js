@@ -24,7 +24,7 @@ describe('fragmented files', () => {
     const text = prose(1536, 1);
     const rows = recovered(new HandVolume().deleted('NOTES.TXT', [10, 11, 14], text));
     expectBack(rows, '/?OTES.TXT', text);
-    expect(rows.get('/?OTES.TXT').why).toMatch(/guess/);
+    expect(rows.get('/?OTES.TXT').certainty).toBe('guess');
   });
 
   test('a file with a single byte of padding still gets its share', () => {
@@ -41,7 +41,7 @@ describe('fragmented files', () => {
     expectBack(rows, '/?', a);
     expectBack(rows, '/?B', b);
     expectBack(rows, '/?CC', c);
-    expect(rows.get('/?B').why).not.toMatch(/guess/);
+    expect(rows.get('/?B').certainty).toBe('likely');
   });
 
   test('random data in equal turns is put together, and called a guess', () => {
@@ -49,7 +49,7 @@ describe('fragmented files', () => {
     const rows = recovered(new HandVolume().deleted('AA', [2, 4, 6, 8, 10], a).deleted('BB', [3, 5, 7, 9, 11], b));
     expectBack(rows, '/?A', a);
     expectBack(rows, '/?B', b);
-    expect(rows.get('/?A').why).toMatch(/guess/);
+    expect(rows.get('/?A').certainty).toBe('guess');
   });
 
   test.each([
@@ -101,7 +101,7 @@ describe('fragmented files', () => {
     expect(exact.length / survivors.length).toBeGreaterThanOrEqual(0.9);
     for (const { path, content } of files) {
       const row = rows.get(path);
-      if (row.content.some((byte, i) => byte !== 0 && byte !== content[i])) expect(row.why).toMatch(/guess/);
+      if (row.content.some((byte, i) => byte !== 0 && byte !== content[i])) expect(row.certainty).toBe('guess');
     }
   });
 });
@@ -125,9 +125,9 @@ describe('overwritten files', () => {
   test.each([true, false])('a tail does not vouch for a start that belies the name (scan: %s)', (scan) => {
     const photo = jpeg(3000, 1);
     const volume = new HandVolume().deleted('PHOTO.JPG', span(10, clustersOf(photo)), photo);
-    expect(recovered(volume, scan).get('/?HOTO.JPG').why).not.toMatch(/guess/);
+    expect(recovered(volume, scan).get('/?HOTO.JPG').certainty).toBe('likely');
     volume.write([10], random(512, 2));
-    expect(recovered(volume, scan).get('/?HOTO.JPG').why).toMatch(/guess/);
+    expect(recovered(volume, scan).get('/?HOTO.JPG').certainty).toBe('guess');
   });
 
   test('a long-name slot whose attributes were zeroed is not taken for a file', () => {

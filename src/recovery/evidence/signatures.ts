@@ -19,7 +19,8 @@ const FAMILIES = [
   ...'png gif pdf wav bmp webp avi mp3 flac 7z rar xz bz2'.split(' '),
 ];
 const FAMILY_OF = new Map(FAMILIES.flatMap((line) => line.split(' ').map((extension) => [extension, line] as const)));
-const TEXTUAL = new Set('txt log csv md ini cfg json xml htm html c h cpp js py sh bat'.split(' '));
+/** `.doc` was plain text for years, and programs still export tables as text under `.xls`. */
+const TEXTUAL = new Set('doc xls txt log csv md ini cfg json xml htm html c h cpp js py sh bat'.split(' '));
 
 /** What a cluster's first bytes say about it being the start of a file with this name. */
 export type Opening = 'signature' | 'text' | 'wrong' | 'blank' | 'unknown';
@@ -28,8 +29,8 @@ export function openingOf(space: Space, { extension, size }: DeletedFile, cluste
   const head = space.read(cluster, Math.min(size, SNIFF_BYTES));
   if (isZero(head)) return 'blank';
   const family = FAMILY_OF.get(extension);
-  if (family) return FAMILY_OF.get(sniff(head)?.extension ?? '') === family ? 'signature' : 'wrong';
-  if (!TEXTUAL.has(extension)) return 'unknown';
+  if (family && FAMILY_OF.get(sniff(head)?.extension ?? '') === family) return 'signature';
+  if (!TEXTUAL.has(extension)) return family ? 'wrong' : 'unknown';
   // Text in UTF-16 has zeros all through it.
   if (isText(head.subarray(0, trimmedLength(head)).filter((byte) => byte !== 0))) return 'text';
   return sniff(head) || textureOf(head) === 'dense' ? 'wrong' : 'unknown';

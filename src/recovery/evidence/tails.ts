@@ -6,7 +6,7 @@ import type { RunSet } from '../runs.ts';
 import type { Space } from '../space.ts';
 
 /** Systems pad a file's last sector with zeros. Larger sectors are whole multiples of this, so it serves for all. */
-const SECTOR = 512;
+export const SECTOR = 512;
 /** Many formats end in a few zeros of their own, as ZIP and gzip do. */
 const OWN_ZEROS = 24;
 /** Those two end in no more than this. */

@@ -5,7 +5,7 @@ import { propose } from './share.ts';
 import type { LooseEnds } from '../evidence/loose-ends.ts';
 import { fitOf, USUAL_ZEROS } from '../evidence/tails.ts';
 import { fails, passes, searchLayouts, validate } from '../evidence/validate.ts';
-import { inferred, validated } from '../verdicts.ts';
+import { doubted, inferred, validated } from '../verdicts.ts';
 
 const MAX_TRIED = 4;
 const MAX_CLUSTERS = 2 ** 16;
@@ -38,13 +38,13 @@ export function* joinDistantEnd(shared: Case, file: DeletedFile, pool: RunSet, e
     const [{ runs, basis, clash }] = yield* propose(shared, [anchored], [file.start, ...candidates, anchor]);
     if (clustersIn(runs) < file.count) continue;
     const walk = yield* validate(shared, file, runs);
-    if (walk?.verified && passes(shared, file, walk)) return settle(shared, file, validated(runs, walk));
+    if (walk?.verified && passes(shared, file, walk)) return settle(shared, file, validated(file, runs, walk));
     if (fails(shared, walk)) {
       const found = yield* searchLayouts(shared, anchored, candidates, tried > 0);
-      if (found) return settle(shared, file, validated(found.runs, found.walk));
+      if (found) return settle(shared, file, validated(file, found.runs, found.walk));
     } else if (!clash && fit === 'exact' && exact.length === 1 && ends.count <= CHANCE * space.clusterBytes) {
       const verdict = inferred(runs, fit, basis === 'continuity' ? basis : 'habit');
-      return settle(shared, file, { ...verdict, why: `${verdict.why} That this far-off end is its own is a guess.` });
+      return settle(shared, file, doubted(verdict, 'that this far-off end is its own is a guess.'));
     }
   }
 }

@@ -57,7 +57,7 @@ export function accept(shared: Case, { file, runs, basis, clash }: Proposal, wal
   if (clustersIn(runs) < file.count) {
     const overwriter = Math.max(NONE, shared.space.holder(file.start + runs[0].count));
     keepFirstRun('other files have too many of the clusters that follow.', overwriter);
-  } else if (walk?.verified && passes(shared, file, walk)) settle(shared, file, validated(runs, walk, basis));
+  } else if (walk?.verified && passes(shared, file, walk)) settle(shared, file, validated(file, runs, walk, basis));
   else if (clash && !passes(shared, file, walk)) {
     keepFirstRun('the clusters left for it hold content of another kind.');
   } else {
@@ -191,7 +191,7 @@ class Sharer {
       const rival = files.find(({ anchor }) => anchor === first + count - 1);
       if (rival) [rival.anchor, file.anchor] = [file.anchor > rival.start ? file.anchor : undefined, rival.anchor];
     }
-    settle(this.shared, file, validated(runs, walk, basis));
+    settle(this.shared, file, validated(file, runs, walk, basis));
   }
 }
 

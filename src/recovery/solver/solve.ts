@@ -6,12 +6,13 @@ import type { RunSet } from '../runs.ts';
 import { joinDistantEnd } from './distant.ts';
 import { evictWithin, follow, overlaid, remains } from './overwritten.ts';
 import { accept, share } from './share.ts';
-import { beliesName, openingOf, promisesContent } from '../evidence/signatures.ts';
+import { beliesName, openingOf } from '../evidence/signatures.ts';
 import { reserveStarts } from './starts.ts';
 import { findSuspects, newestScattered } from './suspects.ts';
 import { endsUnmarked, findAnchors, fitOf, livePadding, reachOf } from '../evidence/tails.ts';
-import { fails, passes, searchLayouts, validate } from '../evidence/validate.ts';
-import { inferred, validated, withFault, withWrongOpening } from '../verdicts.ts';
+import { passes, searchLayouts, validate } from '../evidence/validate.ts';
+import { review } from './review.ts';
+import { inferred, validated } from '../verdicts.ts';
 
 const REUSED: Verdict = {
   state: 'lost',
@@ -70,7 +71,6 @@ class Solver {
     const ends = shared.ends?.openIn(space);
     if (ends) yield* this.each(unsettled(files), (file) => joinDistantEnd(shared, file, rest, ends));
     yield* this.each(unsettled(files), (file) => this.lastResort(file, rest));
-    if (ends) yield* this.each(this.contiguous, (file) => this.confirm(file));
   }
 
   private each(files: readonly DeletedFile[], visit: (file: DeletedFile) => Work | void): Work {
@@ -92,7 +92,8 @@ class Solver {
       const clear = available && space.allOpen(start + 1, count - 1);
       if (fit !== 'exact') {
         const walk = clear ? yield* validate(shared, file, runs) : undefined;
-        if (walk?.verified && passes(shared, file, walk)) settle(shared, file, validated(runs, walk, 'no choice'));
+        if (walk?.verified && passes(shared, file, walk))
+          settle(shared, file, validated(file, runs, walk, 'no choice'));
         else if (count > 1) wanted.set(tail, Math.max(wanted.get(tail) ?? 0, last + reachOf(file)));
         return;
       }
@@ -158,32 +159,11 @@ class Solver {
       const from = pool.rank(file.start);
       const candidates = pool.list(from, from + reachOf(file)).filter((cluster) => space.isOpen(cluster));
       const found = yield* searchLayouts(shared, file, candidates, this.pads && fit !== 'unknown');
-      if (found?.walk.verified) return settle(shared, file, validated(found.runs, found.walk));
+      if (found?.walk.verified) return settle(shared, file, validated(file, found.runs, found.walk));
     }
     if (whole) accept(shared, { file, runs, basis: 'no choice' }, walk);
     else settle(shared, file, remains(shared, file));
   }
-
-  /** Checks a file that was taken on its tail alone. */
-  private *confirm(file: DeletedFile): Work {
-    const { verdict } = file;
-    const walk = verdict && (yield* validate(this.shared, file, verdict.runs));
-    if (!verdict || !walk) return;
-    const { title } = walk.type;
-    if (passes(this.shared, file, walk)) file.verdict = { ...verdict, why: `${verdict.why} It is a whole ${title}.` };
-    else if (fails(this.shared, walk)) file.verdict = withFault(verdict, walk);
-  }
-}
-
-/** A tail vouches only for a file's last cluster. This says so wherever the first one speaks against the file. */
-function doubtOpenings({ space }: Case, files: readonly DeletedFile[]): Work {
-  return space.visit(
-    files.filter((file) => promisesContent(file) && file.verdict?.state === 'inferred'),
-    ({ start }) => space.offsetOf(start),
-    (file) => {
-      if (file.verdict && beliesName(space, file)) file.verdict = withWrongOpening(file.verdict);
-    },
-  );
 }
 
 export function* solve(shared: Case, all: readonly DeletedFile[]): Work {
@@ -196,5 +176,5 @@ export function* solve(shared: Case, all: readonly DeletedFile[]): Work {
     const others = files.filter((file) => suspects.has(file));
     yield* new Solver(shared, others, NONE, new Set()).run();
   }
-  yield* doubtOpenings(shared, files);
+  yield* review(shared, all);
 }

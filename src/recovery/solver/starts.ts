@@ -66,7 +66,14 @@ export function* reserveStarts(shared: Case, files: readonly DeletedFile[]): Wor
       if (i % 256 === 0) yield;
       if (open && file === winner) continue;
       if (open && areTwins(entries, winner.id, file.id)) file.twin = winner;
-      else settle(shared, file, lostTo(shared, file.id, start));
+      else {
+        settle(shared, file, lostTo(shared, file.id, start));
+        if (open && file.size === winner.size && !cameAfter(entries, winner.id, file.id)) {
+          winner.startInDoubt = true;
+          winner.startNote =
+            'Another deleted entry has the same first cluster and size, so it is a guess whose the content is.';
+        }
+      }
     }
   }
 }

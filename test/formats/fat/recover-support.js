@@ -13,6 +13,7 @@ export function deletedIn({ index }) {
     const { why, overwrittenBy } = entries.notes(id);
     rows.set(entries.path(id), {
       state: entries.state(id),
+      certainty: entries.certainty(id),
       why,
       overwrittenBy: overwrittenBy === undefined ? undefined : entries.path(overwrittenBy),
       get content() {

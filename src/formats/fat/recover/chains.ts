@@ -42,6 +42,7 @@ export class Chains {
     const why = own
       ? 'Its chain is still in the FAT, and has the length that its size needs.'
       : 'The other copy of the FAT still has a chain of its length from its first cluster, and those clusters are free.';
-    settle(this.shared, file, { state: own ? 'intact' : 'inferred', runs, why });
+    // Not verified: a later file of the same length may have left the chain.
+    settle(this.shared, file, { state: own ? 'intact' : 'inferred', runs, certainty: 'likely', why });
   }
 }

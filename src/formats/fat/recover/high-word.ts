@@ -59,6 +59,7 @@ export function* restoreHighWord({ space, effort }: FatCase, file: FatFile, near
     if (evidence > best) [best, file.start] = [evidence, start];
   }
   if (file.start === stated) return;
-  const verb = best >= CONVINCING ? 'the content shows' : 'a guess from the content is';
+  file.startInDoubt = best < CONVINCING;
+  const verb = file.startInDoubt ? 'a guess from the content is' : 'the content shows';
   file.startNote = `The high word of its first cluster was cleared; ${verb} that it began at cluster ${grouped(file.start)}.`;
 }

@@ -44,6 +44,8 @@ export class DeletedTree {
   private readonly stuck: Growing[] = [];
   /** For each later cluster of a deleted folder, the one before. */
   private readonly earlier = new Map<number, number>();
+  /** Folders with a join that is a guess. */
+  private readonly guessed = new Set<number>();
   private readonly slot = new Uint8Array(SLOT_SIZE);
   private unfinished = 0;
 
@@ -179,7 +181,8 @@ export class DeletedTree {
     const why = entries.notes(folder.id)?.why ?? '';
     const guess = join.score < SURE_JOIN;
     // A long folder names its second cluster, and the first that is a guess.
-    if (entries.isLive(folder.id) || (folder.count > 1 && (!guess || why.includes('guess')))) return;
+    if (entries.isLive(folder.id) || (folder.count > 1 && (!guess || this.guessed.has(folder.id)))) return;
+    if (guess) this.guessed.add(folder.id);
     const verb = guess ? 'A guess is that it goes on' : 'It goes on';
     entries.update(folder.id, {
       notes: { why: `${why} ${verb} in cluster ${grouped(join.cluster)}, as ${join.reason}.` },
