@@ -3,7 +3,6 @@ import type { Action } from '../core/model/actions.ts';
 import { ROOT } from '../core/model/entries.ts';
 import { actionsOf } from '../disk/editing/actions.ts';
 import { whyReadOnly } from '../disk/editing/guards.ts';
-import { ROOT } from '../core/model/entries.ts';
 import type { Severity } from '../core/model/findings.ts';
 import type { Blocks } from '../core/model/format.ts';
 import type { Mount } from '../disk/mount.ts';
