@@ -16,6 +16,10 @@ export const grouped = (value: number | bigint): string => String(value).replace
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${grouped(count)} ${count === 1 ? one : many}`;
 
+/** `cluster 7`, `clusters 7–9` */
+export const spanText = (unit: string, first: number, count: number): string =>
+  count === 1 ? `${unit} ${grouped(first)}` : `${unit}s ${grouped(first)}–${grouped(first + count - 1)}`;
+
 /** `512 B`, `1.5 KiB`, `50 MiB` */
 export function byteSize(bytes: number): string {
   if (bytes < 1024) return `${bytes} B`;

@@ -1,6 +1,6 @@
 import { EMPTY, type Range } from '../../core/bytes/source.ts';
 import { extentSource, type JoinedSource } from '../../core/bytes/views.ts';
-import { nameKey } from '../fat/names.ts';
+import { nameKey } from '../../core/dos/names.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { readInfo, type Info } from './info.ts';

@@ -3,7 +3,7 @@ import { ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Geometry } from './geometry.ts';
 import { SLOT_SIZE } from './layout.ts';
-import { illegalName, nameKey } from './names.ts';
+import { illegalName, nameKey } from '../../core/dos/names.ts';
 import { report, slotOf } from './problems.ts';
 import { isLikelySlot } from './recover/folder-clusters.ts';
 import { dotCount, firstClusterOf, storedName } from './slots.ts';

@@ -8,11 +8,12 @@ import { extendedOffset } from './boot.ts';
 import { BACKUP_SECTOR, readGeometry, type Bits, type Geometry } from './geometry.ts';
 import { ATTRIBUTE, BOOT, BOOT32, BOOT_END, BOOT_SIGNATURE, EXTENDED_BOOT, EXTENDED_SIGNATURE } from './layout.ts';
 import { FIRST_CLUSTER, INFO, INFO_SIGNATURES, MAX_SLOTS, SHORT_SLOT, UNKNOWN_COUNT } from './layout.ts';
-import { nameKey, nameProblem } from './names.ts';
-import { keepsAttributes, timeFields } from './new-slots.ts';
+import { keepsAttributes } from '../../core/dos/attributes.ts';
+import { nameKey, nameProblem } from '../../core/dos/names.ts';
+import { timeFields } from './new-slots.ts';
 import { CLUSTER_SIZES, FLOPPY_SIZE, planVolume, TABLE_COUNT, type Needs, type Plan } from './plan.ts';
 import { Session } from './session.ts';
-import { DAY, TIME_RANGE } from './times.ts';
+import { DAY, TIME_RANGE } from '../../core/dos/times.ts';
 import { DOTS_BYTES, itemsOf, slotBytes, TreeWriter, type FatNode, type Item } from './tree.ts';
 
 /** Stands in for the clock, so that the same input gives the same bytes. */

@@ -10,7 +10,7 @@ import { DELETED_MARK, END_MARK, LABEL, LONG_SLOT, MAX_LONG_SLOTS, SHORT_SLOT, S
 import type { Fat } from './read.ts';
 import { dotCount, firstClusterOf, isFolder, isLabel, isLongSlot, longSlotChecksum, longSlotText } from './slots.ts';
 import { shortName, shortNameChecksum } from './slots.ts';
-import { decodeClock, decodeDate } from './times.ts';
+import { decodeClock, decodeDate } from '../../core/dos/times.ts';
 
 const UNUSED_SLOT = new Layout('Unused slot', {
   mark: uint('Mark', 0, 1, {

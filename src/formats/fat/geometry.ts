@@ -4,6 +4,8 @@ import { roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts
 import type { ReadOptions } from '../../core/model/format.ts';
 import { BOOT, BOOT32, BOOT_END, BOOT_SIGNATURE, FIRST_CLUSTER, NOT_MIRRORED, SLOT_SIZE } from './layout.ts';
 
+export { clusterAt, clusterLimit, clusterOffset, isCluster } from '../../core/dos/clusters.ts';
+
 export type Bits = 12 | 16 | 32;
 
 /** Where everything lies, in bytes from the start of the volume. The image may end before any of it. */
@@ -41,20 +43,6 @@ export interface Geometry {
 export const MAX_CLUSTERS: Readonly<Record<Bits, number>> = { 12: 4084, 16: 65_525, 32: 0x0fff_fff5 };
 
 export const BACKUP_SECTOR = 6;
-
-export const isCluster = (geometry: Geometry, cluster: number): boolean =>
-  cluster >= FIRST_CLUSTER && cluster < geometry.clusterCount + FIRST_CLUSTER;
-
-export const clusterOffset = (geometry: Geometry, cluster: number): number =>
-  geometry.dataOffset + (cluster - FIRST_CLUSTER) * geometry.clusterSize;
-
-/** The cluster that holds an offset of the data area. */
-export const clusterAt = (geometry: Geometry, offset: number): number =>
-  Math.floor((offset - geometry.dataOffset) / geometry.clusterSize) + FIRST_CLUSTER;
-
-/** One more than the last cluster that lies whole inside the source. */
-export const clusterLimit = (geometry: Geometry, source: ByteSource): number =>
-  Math.max(FIRST_CLUSTER, Math.min(geometry.clusterCount + FIRST_CLUSTER, clusterAt(geometry, source.size)));
 
 /** The bytes that hold `count` cells of one copy of the FAT. On FAT12 a neighbour shares the first or last of them. */
 export function cellRange(geometry: Geometry, cluster: number, count = 1, copy = geometry.activeTable): Range {

@@ -1,7 +1,9 @@
 import { counted, flagNames } from '../../core/bytes/display.ts';
 import { bytes, Layout, reserved, text, uint } from '../../core/model/layout.ts';
 
-export const FIRST_CLUSTER = 2;
+export { ATTRIBUTE } from '../../core/dos/attributes.ts';
+export { FIRST_CLUSTER } from '../../core/dos/clusters.ts';
+
 export const SLOT_SIZE = 32;
 /** The most slots that a folder may have. Other systems count them in 16 bits. */
 export const MAX_SLOTS = 65_536;
@@ -12,7 +14,6 @@ export const DELETED_MARK = 0xe5;
 /** Stands for a name that really starts with E5. */
 export const ESCAPED_E5 = 0x05;
 
-export const ATTRIBUTE = { readOnly: 1, hidden: 2, system: 4, label: 8, directory: 0x10, archive: 0x20 } as const;
 /** Read-only, hidden, system and label at once: DOS skips such a slot. */
 export const LONG_NAME = 0x0f;
 export const LAST_LONG_SLOT = 0x40;

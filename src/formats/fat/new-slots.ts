@@ -4,14 +4,13 @@ import type { Times } from '../../core/model/entries.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { NewNode } from '../../core/model/writer.ts';
 import type { Bits } from './geometry.ts';
-import { ATTRIBUTE, DELETED_MARK, LAST_LONG_SLOT, LONG_NAME, LONG_SLOT, LONG_UNITS, LOWER_CASE } from './layout.ts';
+import { DELETED_MARK, LAST_LONG_SLOT, LONG_NAME, LONG_SLOT, LONG_UNITS, LOWER_CASE } from './layout.ts';
 import { SHORT_SLOT, SLOT_SIZE } from './layout.ts';
-import { ATTRIBUTE_LETTERS, shortNameChecksum } from './slots.ts';
-import { encodeTime } from './times.ts';
+import { shortNameChecksum } from './slots.ts';
+import { attributeBits } from '../../core/dos/attributes.ts';
+import { encodeTime } from '../../core/dos/times.ts';
 
 type SlotValues = Partial<ReturnType<typeof SHORT_SLOT.decode>>;
-
-export const keepsAttributes = (attributes: string): boolean => /^R?H?S?A?$/.test(attributes);
 
 export function timeFields({ modified, created, accessed }: Times): SlotValues {
   const [m, c, a] = [modified, created, accessed].map((time) => (time === undefined ? undefined : encodeTime(time)));
@@ -26,12 +25,9 @@ export function timeFields({ modified, created, accessed }: Times): SlotValues {
 }
 
 /** A short entry with a node's attributes and times, and as yet no name, cluster or size. */
-export function templateOf({ children, attributes, times }: NewNode, now: number): Uint8Array {
-  const letters = attributes !== undefined && keepsAttributes(attributes) ? attributes : children ? '' : 'A';
-  let bits = children ? ATTRIBUTE.directory : 0;
-  for (const letter of letters) bits |= ATTRIBUTE_LETTERS[letter as keyof typeof ATTRIBUTE_LETTERS];
-  const { modified = now, created = modified, accessed = modified } = times ?? {};
-  return SHORT_SLOT.encode({ attributes: bits, ...timeFields({ modified, created, accessed }) });
+export function templateOf(node: NewNode, now: number): Uint8Array {
+  const { modified = now, created = modified, accessed = modified } = node.times ?? {};
+  return SHORT_SLOT.encode({ attributes: attributeBits(node), ...timeFields({ modified, created, accessed }) });
 }
 
 /** Below FAT32 the high word is left alone. */

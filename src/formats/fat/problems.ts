@@ -1,10 +1,10 @@
 import { counted, grouped } from '../../core/bytes/display.ts';
 import type { Range } from '../../core/bytes/source.ts';
+import type { Chain } from '../../core/dos/chains.ts';
 import type { Repair, Severity } from '../../core/model/findings.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { cellRange, type Geometry } from './geometry.ts';
 import { SLOT_SIZE } from './layout.ts';
-import type { Chain } from './table.ts';
 
 export interface Problem {
   /** Without the format's prefix, since FAT-SL reports FAT's problems under its own. */

@@ -2,6 +2,7 @@ import { prefetched } from '../../core/bytes/chunks.ts';
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { endOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { ClusterSet, type Chain } from '../../core/dos/chains.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
@@ -11,7 +12,7 @@ import { DELETED_MARK, END_MARK, LABEL, MAX_SLOTS, SLOT_SIZE } from './layout.ts
 import { report, reportChain, reportSize, slotOf } from './problems.ts';
 import { dotCount, firstClusterOf, holdsEntry, isFolder, isLabel, isLongSlot, LongName } from './slots.ts';
 import { shortName, sizeOf, slotDetails, storedName } from './slots.ts';
-import { ClusterSet, FatTable, type Chain } from './table.ts';
+import { FatTable } from './table.ts';
 
 /** A FAT volume, as everything that reads or writes one needs it. */
 export interface Fat {

@@ -4,7 +4,8 @@ import type { NewEntry, TimeKind } from '../../core/model/entries.ts';
 import type { Bits } from './geometry.ts';
 import { ATTRIBUTE, DELETED_MARK, END_MARK, ESCAPED_E5, LAST_LONG_SLOT, LONG_NAME, LONG_SLOT } from './layout.ts';
 import { LONG_UNITS, LOWER_CASE, MAX_LONG_SLOTS, SHORT_SLOT } from './layout.ts';
-import { decodeClock, decodeDate, rawTime } from './times.ts';
+import { ATTRIBUTE_TEXTS } from '../../core/dos/attributes.ts';
+import { decodeClock, decodeDate, rawTime } from '../../core/dos/times.ts';
 
 // These take a buffer and the position of a 32-byte slot in it. They work on any bytes, live or deleted.
 
@@ -146,18 +147,6 @@ export class LongName {
     this.order = -1;
   }
 }
-
-export const ATTRIBUTE_LETTERS = {
-  R: ATTRIBUTE.readOnly,
-  H: ATTRIBUTE.hidden,
-  S: ATTRIBUTE.system,
-  V: ATTRIBUTE.label,
-  A: ATTRIBUTE.archive,
-} as const;
-
-const ATTRIBUTE_TEXTS = Array.from({ length: 256 }, (_, value) =>
-  Object.entries(ATTRIBUTE_LETTERS).reduce((text, [letter, bit]) => (value & bit ? text + letter : text), ''),
-);
 
 export type SlotDetails = Pick<NewEntry, TimeKind | 'attributes' | 'notes'>;
 

@@ -3,19 +3,9 @@ import { NONE } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import type { Files } from './files.ts';
 import { folderExtents } from './lists.ts';
-import { legalName, nameKey } from './names.ts';
+import { distinctName } from '../../core/dos/names.ts';
 import { isFolder } from './slots.ts';
 import type { FatNode } from './tree.ts';
-
-/** Deleted names may lack their first letter, and several may be the same. */
-function distinctName(name: string, used: Set<string>): string {
-  let candidate = legalName(name);
-  for (let copy = 2; used.has(nameKey(candidate)); copy++) {
-    candidate = legalName(name.slice(0, 240).replace(/(\.[^.]*)?$/, ` (${copy})$1`));
-  }
-  used.add(nameKey(candidate));
-  return candidate;
-}
 
 /** A deleted entry as a node. Every chain that can be had back is taken now, before anything new is allocated. */
 function reclaim(files: Files, entry: number, name: string, folders: ReadonlyMap<number, Range[]>): FatNode {

@@ -1,5 +1,5 @@
 import { bitRuns } from '../../core/bytes/bitmap.ts';
-import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
+import { byteSize, counted, grouped, spanText } from '../../core/bytes/display.ts';
 import { equalBytes } from '../../core/bytes/search.ts';
 import { endOf, type Range } from '../../core/bytes/source.ts';
 import { compareAllocation, type Allocated } from '../../core/model/allocation.ts';
@@ -14,9 +14,6 @@ import { LABEL, RECORD, TYPE, VOLUME_DIRTY } from './names.ts';
 import { firstAttribute } from './record.ts';
 
 /** `Cluster 7`, `Records 3–9` */
-export const spanText = (unit: string, first: number, count: number): string =>
-  count === 1 ? `${unit} ${grouped(first)}` : `${unit}s ${grouped(first)}–${grouped(first + count - 1)}`;
-
 const clustersOf = ({ clusterSize }: Geometry, range: Range): string => {
   const first = Math.floor(range.offset / clusterSize);
   return spanText('cluster', first, Math.ceil(endOf(range) / clusterSize) - first);

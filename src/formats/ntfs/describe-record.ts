@@ -1,8 +1,7 @@
-import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
+import { byteSize, counted, grouped, spanText } from '../../core/bytes/display.ts';
 import { HOLE, type Range } from '../../core/bytes/source.ts';
 import { uint } from '../../core/model/layout.ts';
 import type { Structure } from '../../core/model/structure.ts';
-import { spanText } from './check.ts';
 import { addValue, linkTo } from './describe-values.ts';
 import { nameAt, recordOf, referenceAt } from './fields.ts';
 import { Index } from './indexes.ts';

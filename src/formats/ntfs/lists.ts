@@ -1,10 +1,10 @@
 import { bitRuns } from '../../core/bytes/bitmap.ts';
+import { spanText } from '../../core/bytes/display.ts';
 import { endOf, roundDown } from '../../core/bytes/source.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
 import type { Catalogue } from './catalogue.ts';
-import { spanText } from './check.ts';
 import { offsetIn } from './indexes.ts';
 import { BOOT } from './layout.ts';
 import type { Mft } from './mft.ts';

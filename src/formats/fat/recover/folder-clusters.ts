@@ -19,7 +19,7 @@ import {
   slotDetails,
   storedName,
 } from '../slots.ts';
-import { decodeDate } from '../times.ts';
+import { decodeDate } from '../../../core/dos/times.ts';
 import type { FatSpace } from './case.ts';
 import { WORD } from './high-word.ts';
 

@@ -1,4 +1,4 @@
-import { hex } from '../../core/bytes/display.ts';
+import { hex } from '../bytes/display.ts';
 
 export const DAY = 86_400_000;
 export const TIME_RANGE = [Date.UTC(1980, 0, 1), Date.UTC(2107, 11, 31, 23, 59, 58)] as const;
