@@ -1,10 +1,15 @@
-import type { Work } from '../core/work.ts';
+import { Seam, SUM_OF } from './jpeg-seam.ts';
 import type { Reader } from './reader.ts';
 
-const QUICK_BITS = 8;
+const QUICK_BITS = 10;
+/** Data is decoded in slices of this size. */
+const SLICE = 2 ** 14;
+/** No block is longer. */
+const BLOCK_BYTES = 256;
+const RESTART = 0xd0;
 
 export interface HuffmanTable {
-  /** By the next 8 bits: the code's length times 256 plus its symbol, or 0 for a longer code. */
+  /** By the next 10 bits: the code's length times 256 plus its symbol, or 0 for a longer code. */
   readonly quick: Uint16Array;
   /** By length: the first code that is too large, and what to add to a code to get its place in `symbols`. */
   readonly limits: number[];
@@ -12,8 +17,23 @@ export interface HuffmanTable {
   readonly symbols: number[];
 }
 
-/** The DC and AC tables of one 8×8 block. */
-export type BlockTables = readonly [HuffmanTable, HuffmanTable];
+/** One 8×8 block of a unit. */
+export interface BlockPlan {
+  readonly dc: HuffmanTable;
+  readonly ac: HuffmanTable;
+  readonly component: number;
+  /** Which of the unit's columns of blocks it is in, with those of all components side by side. */
+  readonly column: number;
+  readonly weights: Float32Array;
+}
+
+export interface ScanPlan {
+  readonly blocks: readonly BlockPlan[];
+  readonly unitColumns: number;
+  readonly unitsAcross: number;
+  readonly units: number;
+  readonly restartInterval: number;
+}
 
 /** Reads the table whose 16 counts are at `at`. */
 export function readHuffmanTable(reader: Reader, at: number): HuffmanTable {
@@ -31,76 +51,151 @@ export function readHuffmanTable(reader: Reader, at: number): HuffmanTable {
   return table;
 }
 
-/** Follows the Huffman codes of a sequential scan, to see that they make exactly the blocks of the picture. */
+/** The slice in hand without its stuffing, after what was left of the one before. All decoders share it. */
+const data = new Uint8Array(SLICE + 3 * BLOCK_BYTES);
+const view = new DataView(data.buffer);
+const sums = new Float32Array(16);
+
+/** At least 25 bits from a position on, the first in the top bit. */
+const bitsAt = (position: number): number => view.getInt32(position >> 3) << (position & 7);
+
+/** As an entry of `quick`, or 0 if no code fits. */
+function longCode({ limits, shifts, symbols }: HuffmanTable, bits: number): number {
+  for (let length = QUICK_BITS + 1; length <= 16; length++) {
+    const code = bits >>> (32 - length);
+    if (code < limits[length]) return length * 256 + (symbols[code + shifts[length]] ?? -length * 256);
+  }
+  return 0;
+}
+
+function valueAt(position: number, size: number): number {
+  const bits = bitsAt(position);
+  return bits < 0 ? bits >>> (32 - size) : (bits >>> (32 - size)) + 1 - (1 << size);
+}
+
+/**
+ * Follows the Huffman codes of a sequential scan, to see that they make exactly the blocks of the picture. It is fed a
+ * piece at a time, and can be forked to try several pieces in one place.
+ */
 export class ScanDecoder {
-  private bits = 0;
-  private bitCount = 0;
-  /** Bits made up after meeting a marker. Using one means that the data ended too soon. */
-  private padding = 0;
+  state: 'more' | 'done' | 'fault' = 'more';
+  /** Bytes taken so far: up to the marker that ends the scan, or to just after the fault. */
+  used = 0;
+  private unit = 0;
+  private block = 0;
+  /** The unit before which a marker is due. */
+  private due: number;
+  /** The bytes of a block that is not whole yet, and its first bit there. */
+  private rest = new Uint8Array(0);
+  private position = 0;
+  private afterFF = false;
+  private levels = [0, 0, 0, 0];
+  private seam?: Seam;
 
+  /** Without `watch` it is faster, and gives no `odds`. */
   constructor(
-    private readonly reader: Reader,
-    public at: number,
-  ) {}
+    private readonly plan: ScanPlan,
+    watch = false,
+  ) {
+    this.due = Math.min(plan.units, plan.restartInterval || Infinity);
+    this.seam = watch ? new Seam(plan.unitsAcross * plan.unitColumns) : undefined;
+  }
 
-  /** False, with `at` just after the fault, unless `units` of these blocks lead exactly to a marker. */
-  *decode(blocks: readonly BlockTables[], units: number, restartInterval: number): Work<boolean> {
-    const { reader } = this;
-    for (let unit = 0; unit < units; unit++) {
-      if (restartInterval > 0 && unit > 0 && unit % restartInterval === 0) {
-        if (!this.atMarker()) return false;
-        while (reader.byte(this.at + 1) === 0xff) this.at++;
-        this.at += 2;
-        if (reader.byte(this.at - 1) !== 0xd0 + ((unit / restartInterval - 1) % 8)) return false;
-        this.bitCount = this.padding = 0;
+  fork(): ScanDecoder {
+    return Object.assign(new ScanDecoder(this.plan), this, { levels: [...this.levels], seam: this.seam?.fork() });
+  }
+
+  /** The log of the odds that the latest piece reads on from the rows above it. 0 if the picture does not tell. */
+  get odds(): number {
+    return this.state === 'fault' ? -Infinity : (this.seam?.odds ?? 0);
+  }
+
+  feed(bytes: Uint8Array): void {
+    this.seam?.cut();
+    for (let at = 0; at < bytes.length && this.state === 'more';) at = this.slice(bytes, at);
+  }
+
+  /** Takes bytes up to the next marker, and returns where it stopped. */
+  private slice(bytes: Uint8Array, from: number): number {
+    const to = Math.min(bytes.length, from + SLICE);
+    let { afterFF } = this;
+    let [at, length, marker] = [from, this.rest.length, 0];
+    data.set(this.rest);
+    while (at < to && marker === 0) {
+      const byte = bytes[at++];
+      if (byte === 0xff) afterFF = true;
+      else if (!afterFF) data[length++] = byte;
+      else {
+        afterFF = false;
+        if (byte === 0) data[length++] = 0xff;
+        else marker = byte;
       }
-      for (const tables of blocks) if (!this.block(tables[0], tables[1])) return false;
-      if (reader.due()) yield;
     }
-    return this.atMarker();
+    this.afterFF = afterFF;
+    this.used += at - from;
+    const sound = this.decode(8 * length);
+    const spare = 8 * length - this.position;
+    // The last byte is filled up with ones. Some encoders add a whole byte of them where none is needed.
+    const filled = spare < 8 || (spare === 8 && data[length - 1] === 0xff);
+    if (!sound || (this.unit === this.due && !filled)) {
+      this.state = 'fault';
+      this.used -= Math.max(0, Math.min(at - from, (spare >> 3) - 2));
+    } else if (marker !== 0) this.meet(marker);
+    else [this.rest, this.position] = [data.slice(this.position >> 3, length), this.position & 7];
+    return at;
   }
 
-  /** The last byte is filled up with ones. Some encoders add a whole byte of them where none is needed. */
-  private atMarker(): boolean {
-    this.fill();
-    const spare = this.bitCount - this.padding;
-    return this.padding > 0 && (spare < 8 || (spare === 8 && ((this.bits >>> this.padding) & 0xff) === 0xff));
-  }
-
-  private fill(): void {
-    for (; this.bitCount <= 16; this.bitCount += 8) {
-      const byte = this.padding > 0 ? -1 : this.reader.byte(this.at);
-      if (byte < 0 || (byte === 0xff && this.reader.byte(this.at + 1) !== 0)) this.padding += 8;
-      else this.at += byte === 0xff ? 2 : 1;
-      this.bits = (this.bits << 8) | (byte & 0xff);
+  private meet(marker: number): void {
+    const { units, restartInterval } = this.plan;
+    if (this.unit === units) [this.state, this.used] = ['done', this.used - 2];
+    else if (this.unit < this.due || marker !== RESTART + ((this.unit / restartInterval - 1) % 8)) this.state = 'fault';
+    else {
+      [this.rest, this.position] = [data.subarray(0, 0), 0];
+      this.due = Math.min(units, this.due + restartInterval);
+      this.levels.fill(0);
     }
   }
 
-  /** Takes a symbol and the value bits that it announces. -1 if no code fits. */
-  private symbol(table: HuffmanTable): number {
-    this.fill();
-    const next = (this.bits >>> (this.bitCount - 16)) & 0xffff;
-    const quick = table.quick[next >> (16 - QUICK_BITS)];
-    let length = quick >> 8;
-    let symbol = quick & 0xff;
-    if (quick === 0) {
-      for (length = QUICK_BITS + 1; next >> (16 - length) >= table.limits[length];) if (++length > 16) return -1;
-      symbol = table.symbols[(next >> (16 - length)) + table.shifts[length]] ?? -1;
+  /** Takes the blocks that end by bit `end`. False at a fault. */
+  private decode(end: number): boolean {
+    const { blocks, unitsAcross, unitColumns } = this.plan;
+    const { seam, levels } = this;
+    while (this.unit < this.due) {
+      const { dc, ac, component, column, weights } = blocks[this.block];
+      const { quick } = ac;
+      let { position } = this;
+      let code = dc.quick[bitsAt(position) >>> (32 - QUICK_BITS)] || longCode(dc, bitsAt(position));
+      position += code >> 8;
+      const level = levels[component] + (code & 15 ? valueAt(position, code & 15) : 0);
+      position += code & 15;
+      if (seam) for (let i = 0; i < 16; i++) sums[i] = 0;
+      let next = 1;
+      while (next < 64 && code !== 0) {
+        const bits = bitsAt(position);
+        code = quick[bits >>> (32 - QUICK_BITS)] || longCode(ac, bits);
+        position += code >> 8;
+        if ((code & 0xff) === 0) break;
+        next += (code >> 4) & 15;
+        const size = code & 15;
+        if (seam && size > 0 && next < 64) sums[SUM_OF[next]] += valueAt(position, size) * weights[next];
+        position += size;
+        next++;
+      }
+      const broken = code === 0 || next > 64;
+      // Past the end lie stale bytes, so a fault so near it may be none.
+      if (position + (code === 0 ? 16 : 0) > end) return true;
+      this.position = position;
+      if (broken) return false;
+      levels[component] = level;
+      if (seam) {
+        sums[0] += level * weights[0];
+        seam.add((this.unit % unitsAcross) * unitColumns + column, sums);
+      }
+      if (++this.block === blocks.length) {
+        this.block = 0;
+        this.unit++;
+      }
     }
-    this.bitCount -= length;
-    this.fill();
-    this.bitCount -= symbol & 15;
-    return symbol;
-  }
-
-  private block(dc: HuffmanTable, ac: HuffmanTable): boolean {
-    if (this.symbol(dc) < 0) return false;
-    for (let coefficient = 1; coefficient < 64;) {
-      const symbol = this.symbol(ac);
-      if (symbol === 0) break;
-      coefficient += (symbol >> 4) + 1;
-      if (symbol < 0 || coefficient > 64) return false;
-    }
-    return this.bitCount >= this.padding;
+    return true;
   }
 }

@@ -14,7 +14,7 @@ const MAX_LAYOUTS_KEPT = 400;
 /** Walks the content that these runs would give. Nothing if its type is not known, or the effort is spent. */
 export function* validate({ space, effort }: Case, file: DeletedFile, runs: readonly Run[]): Work<Walk | undefined> {
   if (file.size > effort.checkBytes) return undefined;
-  const walker = walkerFor(space.read(file.start, 4));
+  const walker = walkerFor(space.read(file.start, 16));
   if (!walker) return undefined;
   const reader = new Reader(extentSource(space.source, space.extents(runs, file.size)));
   const walk = yield* walker(reader, true);
