@@ -20,7 +20,7 @@ import {
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { carve } from '../src/recovery/carve.ts';
+import { carve } from '../src/recovery/carving/carve.ts';
 import { MemorySource, type ByteSource } from '../src/core/bytes/source.ts';
 import { extentSource } from '../src/core/bytes/views.ts';
 import { Disk } from '../src/disk/disk.ts';
@@ -92,10 +92,9 @@ function byPhotoRec(): Found[] {
 }
 
 function byCarving(image: Uint8Array): Found[] {
-  const [source, found] = [new MemorySource(image), [] as Found[]];
-  const all = [{ offset: 0, length: source.size }];
-  finish(carve(source, all, ({ extents }) => found.push({ sha256: hashOf(extentSource(source, extents)) })));
-  return found;
+  const source = new MemorySource(image);
+  const files = finish(carve(source, [{ offset: 0, length: source.size }]));
+  return files.map(({ extents }) => ({ sha256: hashOf(extentSource(source, extents)) }));
 }
 
 function pathFits(pattern: string | undefined, path = ''): boolean {

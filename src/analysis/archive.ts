@@ -20,7 +20,7 @@ export interface Member {
 export interface Archive {
   readonly members: Member[];
   /** The entries that are not simply what their path says: renamed, recovered, cut short or left out. */
-  readonly remarks: { readonly savedAs: string; readonly row: EntryRow }[];
+  readonly remarks: { readonly savedAs: string; readonly row: Partial<EntryRow> }[];
 }
 
 /**

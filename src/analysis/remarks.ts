@@ -6,7 +6,7 @@ import type { Archive, Member } from './archive.ts';
 import { entryRow, type EntryRow } from './listing.ts';
 import { csvHeader, csvLine } from './reports/csv.ts';
 
-const REMARKS = 'blocklens-remarks.csv';
+export const REMARKS = 'blocklens-remarks.csv';
 
 /**
  * An archive's members, and then the list of remarks if there are any. Read each member before taking the next: only

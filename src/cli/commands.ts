@@ -1,3 +1,4 @@
+import { carve } from './carve.ts';
 import { cat } from './cat.ts';
 import { check } from './check.ts';
 import type { Flags } from './flags.ts';
@@ -40,6 +41,13 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     usage: 'IMAGE PATH|--id N [--volume OFFSET] [--deleted]',
     about: 'Write one file to standard output, named by PATH, --id or both. --deleted takes a deleted file.',
     run: onImage(({ disk }, flags, [path]) => cat(disk, path, flags)),
+  },
+  carve: {
+    usage: 'IMAGE [--all] [--hash] [--out DIR] [--force] [--json]',
+    about:
+      'Find files by their content in free space, or with --all in the whole disk. --hash adds SHA-256.\n' +
+      '--out saves them in a folder, and --force lets it replace files there.',
+    run: (operands, flags) => onImage(({ disk }) => carve(disk, operands[0], flags))(operands, flags),
   },
   check: {
     usage: 'IMAGE [--json]',

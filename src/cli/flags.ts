@@ -2,6 +2,9 @@ export interface Flags {
   readonly json?: boolean;
   readonly deleted?: boolean;
   readonly hash?: boolean;
+  readonly all?: boolean;
+  readonly out?: string;
+  readonly force?: boolean;
   readonly volume?: number;
   readonly id?: number;
   /** Each is a tag's text, or `group: text`. */

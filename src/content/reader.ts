@@ -13,6 +13,15 @@ export interface Walk {
   readonly length: number;
   /** So many bytes surely belong to the file, and whatever looks like another file among them is part of it. */
   readonly sure: number;
+  /**
+   * Where any bytes would pass after `sure`: the furthest place at which the structure was found as expected. In a
+   * damaged file it may lie past the fault.
+   */
+  readonly checkedTo?: number;
+  /** Where, after `sure`, the file says that it holds other files, such as previews. */
+  readonly members?: ReadonlySet<number>;
+  /** When the picture or video was taken, as in `Times`. */
+  readonly taken?: number;
   readonly complete: boolean;
   /** How the bulk of the content was checked. Foreign bytes fail a checksum for sure, and decoding only as a rule. */
   readonly verified?: 'checksum' | 'decoding';
@@ -124,6 +133,11 @@ export class Reader {
 
 export function whole(type: FileType, length: number, why: string, verified?: Walk['verified']): Walk {
   return { type, length, sure: length, complete: true, verified, why };
+}
+
+/** A whole file in which any bytes would pass from `sure` on, but for what was found up to `checkedTo`. */
+export function unchecked(type: FileType, length: number, sure: number, checkedTo: number, why: string): Walk {
+  return { type, length, sure: Math.min(sure, length), checkedTo: Math.min(checkedTo, length), complete: true, why };
 }
 
 /** A file whose structure fails at `at`. `fault` says how, unless the bytes simply run out. */

@@ -14,6 +14,14 @@ export const PDF = fileType('PDF document', 'application/pdf', 'pdf');
 export const ZIP = fileType('ZIP archive', 'application/zip', 'zip');
 export const GZIP = fileType('gzip archive', 'application/gzip', 'gz');
 export const WAV = fileType('WAV sound', 'audio/wav', 'wav');
+export const WEBP = fileType('WebP picture', 'image/webp', 'webp');
+export const AVI = fileType('AVI video', 'video/x-msvideo', 'avi');
+export const BMP = fileType('BMP picture', 'image/bmp', 'bmp');
+export const MP3 = fileType('MP3 sound', 'audio/mpeg', 'mp3');
+export const FLAC = fileType('FLAC sound', 'audio/flac', 'flac');
+export const MPEG = fileType('MPEG video', 'video/mpeg', 'mpg');
+export const SEVEN_ZIP = fileType('7-Zip archive', 'application/x-7z-compressed', '7z');
+export const SQLITE = fileType('SQLite database', 'application/vnd.sqlite3', 'sqlite');
 
 const OFFICE = 'application/vnd.openxmlformats-officedocument';
 const OPEN_DOCUMENT = 'application/vnd.oasis.opendocument';

@@ -11,6 +11,8 @@ const [END, END_64, LOCATOR_64, SIGNATURE] = ['PK\x05\x06', 'PK\x06\x06', 'PK\x0
 const FLAGS = { encrypted: 1, streamed: 8 };
 const [STORED, DEFLATED] = [0, 8];
 const IN_ZIP_64 = 0xffffffff;
+/** Members go unchecked once they have cost this much, so that many small bombs do not add up. */
+const [FREE_WORK, WORK_PER_BYTE] = [2 ** 24, 8];
 
 interface Member {
   readonly data: number;
@@ -50,13 +52,14 @@ function storedSize(reader: Reader, header: number, extra: number, data: number)
   return size;
 }
 
-/** Where the member's content proves wrong, or -1. */
-function* findFault(reader: Reader, { data, dataEnd, end, crc }: Member, method: number): Work<number> {
+/** Where the member's content proves wrong, or -1. Nothing if it expands too far to tell. */
+function* findFault(reader: Reader, { data, dataEnd, end, crc }: Member, method: number): Work<number | undefined> {
   if (method === STORED) return (yield* crcOf(reader, data, dataEnd)) === crc ? -1 : end;
   const sum = new Checksum('crc32');
   const inflater = new Inflater(reader, (output) => sum.add(output));
   const stop = yield* inflater.feed(data, dataEnd, true);
-  if (inflater.state === 'too-large' || (inflater.state !== 'invalid' && sum.value === crc)) return -1;
+  if (inflater.state === 'too-large') return undefined;
+  if (inflater.state !== 'invalid' && sum.value === crc) return -1;
   return stop < dataEnd ? stop : end;
 }
 
@@ -75,6 +78,7 @@ function* skipDirectory(reader: Reader, start: number): Work<number> {
 export function* walkZip(reader: Reader, verify: boolean): Work<Walk | undefined> {
   const kind = new ZipKind();
   let [at, members, sure, verified] = [0, 0, 0, verify];
+  const allowance = reader.spent + FREE_WORK;
   const fail = (stop: number, fault: string): Walk | undefined =>
     members > 0 ? broken(reader, kind.type, sure, stop, fault) : undefined;
 
@@ -97,8 +101,10 @@ export function* walkZip(reader: Reader, verify: boolean): Work<Walk | undefined
     }
     if (flags & FLAGS.encrypted || (method !== STORED && method !== DEFLATED)) verified = false;
     else if (verify) {
-      const fault = yield* findFault(reader, member, method);
-      if (fault >= 0) return fail(fault, 'A member fails its CRC.');
+      const fault =
+        reader.spent < allowance + WORK_PER_BYTE * at ? yield* findFault(reader, member, method) : undefined;
+      if (fault === undefined) verified = false;
+      else if (fault >= 0) return fail(fault, 'A member fails its CRC.');
     }
     at = member.end;
     if (reader.due()) yield;

@@ -1,4 +1,4 @@
-import type { Carved } from '../recovery/carve.ts';
+import type { Carved } from '../recovery/carving/carved.ts';
 import type { Entropy } from '../analysis/entropy.ts';
 import type { Hidden } from '../analysis/hidden.ts';
 import type { RangeSet } from '../analysis/range-set.ts';

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { carve } from '../../src/recovery/carve.ts';
+import { carve } from '../../src/recovery/carving/carve.ts';
 import { MemorySource } from '../../src/core/bytes/source.ts';
 import { finish } from '../../src/core/work.ts';
 import { MeteredSource } from '../formats/fat/recover-support.js';
@@ -8,9 +8,7 @@ import { join, jpeg, le, png, random, STRUCTURED, zipOf } from '../content/sampl
 
 function carved(image, ranges) {
   const source = image instanceof Uint8Array ? new MemorySource(image) : image;
-  const files = [];
-  finish(carve(source, ranges ?? [{ offset: 0, length: source.size }], (file) => files.push(file)));
-  return files;
+  return finish(carve(source, ranges ?? [{ offset: 0, length: source.size }]));
 }
 
 const places = (files) => files.map(({ extents, size, complete }) => [extents[0].offset, size, complete]);

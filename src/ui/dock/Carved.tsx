@@ -1,11 +1,11 @@
-import { Download, File, FileArchive } from 'lucide-react';
+import { Download, File, FileArchive, FileAudio, FileImage, FileVideo } from 'lucide-react';
 import { useRef, type ReactNode } from 'react';
 import type { CarvedFile } from '../../workers/api/scanning.ts';
 import type { Preview } from '../../workers/api/views.ts';
 import { byteSize, hex } from '../../workers/client/shared.ts';
 import { saveBytes, saveCarved } from '../actions/save.ts';
 import { Button } from '../common/Button.tsx';
-import { Empty, PaneBar, Spacer } from '../common/Parts.tsx';
+import { CertaintyBadge, Empty, PaneBar, Spacer, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
 import { useRows, type LoadRows } from '../hooks/use-rows.ts';
 import { useSize } from '../hooks/use-size.ts';
@@ -13,14 +13,21 @@ import { Media } from '../preview/Content.tsx';
 import { jumpTo, useSelection } from '../store/selection.ts';
 import { ScanButton, ScanStatus, selectRange, useAutoScan } from './parts.tsx';
 
-const [CARD_WIDTH, CARD_HEIGHT] = [128, 120];
+const [CARD_WIDTH, CARD_HEIGHT] = [156, 120];
+const ICONS = new Map([
+  ['image', FileImage],
+  ['video', FileVideo],
+  ['audio', FileAudio],
+]);
 
 function Card({ file }: { readonly file: CarvedFile }): ReactNode {
-  const { name, extents, mime, extension, size, complete, title, why } = file;
+  const { name, extents, mime, type, offset, size, complete, certainty, taken, explainedBy, title, why } = file;
+  const Icon = ICONS.get(mime.split('/')[0]) ?? File;
+  const entry = explainedBy && `It is the ${explainedBy.state} file ${explainedBy.path}.`;
   const picked = useSelection(({ selection }) => selection.carved?.name === name);
   const { data } = useQuery<Preview>(
     ({ views }) => (mime.startsWith('image/') ? views.preview({ extents }) : undefined),
-    name,
+    `${name} ${size}`,
     false,
   );
   return (
@@ -29,24 +36,29 @@ function Card({ file }: { readonly file: CarvedFile }): ReactNode {
         type="button"
         className="card"
         aria-pressed={picked}
-        title={`${title}. ${why}`}
+        title={[`${title}.`, why, entry].join(' ').trim()}
         onClick={() => jumpTo({ ...selectRange(extents[0]), carved: { name, extents } })}
       >
         <span className="media">
           {data?.kind === 'image' ? (
             <Media preview={data} name={title} />
           ) : (
-            <File size={28} strokeWidth={1.25} aria-hidden />
+            <Icon size={28} strokeWidth={1.25} aria-hidden />
           )}
         </span>
-        <span>
-          {extension.toUpperCase()} <span className="muted">{byteSize(size)}</span>
+        <span className="clip">
+          {type.toUpperCase()} <span className="muted">{byteSize(size)}</span> <CertaintyBadge certainty={certainty} />
         </span>
-        {complete ? (
-          <span className="mono muted">{hex(extents[0].offset)}</span>
-        ) : (
-          <span className="caution">incomplete</span>
-        )}
+        <span className="clip muted">
+          {!complete && <span className="caution">incomplete </span>}
+          {explainedBy ? (
+            <>
+              deleted <Untrusted>{explainedBy.path.split('/').at(-1) ?? ''}</Untrusted>
+            </>
+          ) : (
+            (taken?.slice(0, 16).replace('T', ' ') ?? <span className="mono">{hex(offset)}</span>)
+          )}
+        </span>
       </button>
     </li>
   );
@@ -84,7 +96,7 @@ export function Carved(): ReactNode {
         </Button>
         <ScanStatus scan={scan} noun="file" />
         <Spacer />
-        <span className="muted clip">JPEG, PNG, GIF, PDF, ZIP, Office, gzip and WAV, found by content alone.</span>
+        <span className="muted clip">Photos, video, sound, documents and archives, found by content alone.</span>
       </PaneBar>
       <div className="table" ref={box}>
         <div className="scroll" role="group" aria-label="Gallery" tabIndex={0} ref={scroller.attach}>
@@ -92,7 +104,7 @@ export function Carved(): ReactNode {
             {shown.map(({ index, top, row }) => (
               <ul key={index} className="cards" style={{ top, height: CARD_HEIGHT, gridAutoColumns: CARD_WIDTH }}>
                 {row.map((file) => (
-                  <Card key={file.extents[0].offset} file={file} />
+                  <Card key={file.name} file={file} />
                 ))}
               </ul>
             ))}

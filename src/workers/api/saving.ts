@@ -1,5 +1,6 @@
 import { transfer } from 'comlink';
 import { archiveOf, type Archive } from '../../analysis/archive.ts';
+import { carvedArchive } from '../../analysis/carving.ts';
 import { createHasher } from '../../analysis/hashes.ts';
 import { entriesWhere, type EntryRef } from '../../analysis/refs.ts';
 import { withRemarks } from '../../analysis/remarks.ts';
@@ -11,7 +12,6 @@ import { totalLength, type ByteSource } from '../../core/bytes/source.ts';
 import { extentSource, snapshot } from '../../core/bytes/views.ts';
 import type { Work } from '../../core/work.ts';
 import type { Editor } from '../../disk/editing/editor.ts';
-import { carvedName } from '../../recovery/carve.ts';
 import { BlobSink } from '../blob-sink.ts';
 import { BlobBuilder, copyOf, referencesTo, type AsyncWork } from '../blobs.ts';
 import { checkAdded, checkOrigins } from '../lost-files.ts';
@@ -124,12 +124,10 @@ export class SavingApi {
 
   zipCarved(): Promise<Zipped> {
     const { scans, disk, editor } = this.session;
-    const members = (scans.get('carve')?.result ?? []).map((file) => ({
-      path: carvedName(file),
-      content: extentSource(disk.source, file.extents),
-      modified: NaN,
-    }));
-    return this.session.run('Making the ZIP file', zipOf(editor, { members, remarks: [] }));
+    return this.session.run(
+      'Making the ZIP file',
+      zipOf(editor, carvedArchive(disk, scans.get('carve')?.result ?? [])),
+    );
   }
 
   /** A report runs the deep scans first, so that it leaves out no deleted file or finding. */

@@ -1,7 +1,7 @@
-import { carve, carvedName, type Carved } from '../../recovery/carve.ts';
+import { carveDisk, carvedRow, type CarvedRow } from '../../analysis/carving.ts';
 import { Entropy } from '../../analysis/entropy.ts';
 import { findHidden, type Hidden } from '../../analysis/hidden.ts';
-import { placeAt, placeText, rangesOfKinds } from '../../analysis/owners.ts';
+import { placeAt, placeText } from '../../analysis/owners.ts';
 import { RangeSet } from '../../analysis/range-set.ts';
 import type { EntryRef } from '../../analysis/refs.ts';
 import { findNonZero } from '../../analysis/residue.ts';
@@ -9,8 +9,8 @@ import { literalMatcher } from '../../analysis/search/literal.ts';
 import type { Match, Matcher, Pattern } from '../../analysis/search/matcher.ts';
 import { regexMatcher } from '../../analysis/search/regex.ts';
 import { Search, type Hit } from '../../analysis/search/search.ts';
-import type { Range } from '../../core/bytes/source.ts';
 import type { Work } from '../../core/work.ts';
+import type { Carved } from '../../recovery/carving/carved.ts';
 import { Cancelled, type AnyWork } from '../jobs.ts';
 import type { Results } from '../scans.ts';
 import type { Session } from '../session.ts';
@@ -20,7 +20,7 @@ import { pageOf, type Page } from './page.ts';
 
 export type HitRow = Hit & { readonly where: string };
 
-export type CarvedFile = Carved & { readonly name: string };
+export type CarvedFile = CarvedRow & Pick<Carved, 'title' | 'mime'>;
 
 const TITLES: Record<ScanName, string> = {
   search: 'Searching',
@@ -106,18 +106,20 @@ export class ScanningApi {
   async carve(): Promise<void> {
     const { disk } = this.session;
     const found: Carved[] = [];
-    const unused = (): Range[] => rangesOfKinds(disk, ['free', 'deleted', 'unreachable', 'outside', 'unparsed']);
-    await this.scan(
-      'carve',
-      found,
-      this.surveyed(() => carve(disk.source, unused(), (file) => found.push(file))),
-    );
+    function* work(): Work {
+      // Putting pieces together replaces some of the files that were sighted.
+      const files = yield* carveDisk(disk, false, (file) => found.push(file));
+      found.length = 0;
+      for (const file of files) found.push(file);
+    }
+    await this.scan('carve', found, this.surveyed(work));
   }
 
   carved(first: number, count: number): Page<CarvedFile> {
     return pageOf(this.session.scans.get('carve')?.result, first, count, (file) => ({
-      ...file,
-      name: carvedName(file),
+      ...carvedRow(this.session.disk, file),
+      title: file.title,
+      mime: file.mime,
     }));
   }
 

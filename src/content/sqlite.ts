@@ -1,0 +1,46 @@
+import { isPowerOfTwo } from '../core/bytes/integers.ts';
+import type { Work } from '../core/work.ts';
+import { broken, unchecked, type Reader, type Walk } from './reader.ts';
+import { SQLITE } from './types.ts';
+
+const HEADER_BYTES = 100;
+/** The first byte of a page of a b-tree: interior or leaf, of an index or a table. */
+const TREE_PAGES = [2, 5, 10, 13];
+const LAST_POINTER_KIND = 5;
+
+function isTreePage(reader: Reader, at: number, pageBytes: number): boolean {
+  if (!TREE_PAGES.includes(reader.byte(at))) return false;
+  const [cells, content] = [reader.uint(at + 3, 2, false), reader.uint(at + 5, 2, false) || 2 ** 16];
+  return content <= pageBytes && 8 + 2 * cells <= content && reader.uint(at + 1, 2, false) < pageBytes;
+}
+
+/** Each page must start as some kind of page does. Only those on the free list may hold anything. */
+export function* walkSqlite(reader: Reader): Work<Walk | undefined> {
+  const field = (at: number): number => reader.uint(at, 4, false);
+  const stated = reader.uint(16, 2, false);
+  const pageBytes = stated === 1 ? 2 ** 16 : stated;
+  if (pageBytes < 512 || !isPowerOfTwo(pageBytes) || !reader.has(21, '\x40\x20\x20')) return undefined;
+  // Before 3.7.0 the count was not kept up. Then the file ends with the last page that is surely one.
+  const count = field(28) > 0 && field(24) === field(92) ? field(28) : undefined;
+  const hasPointerMaps = field(52) > 0;
+  let [free, sure, end] = [field(36), HEADER_BYTES, pageBytes];
+  for (let at = pageBytes, owed = false; at < (count ?? Infinity) * pageBytes; at += pageBytes) {
+    // An overflow page, or a trunk of the free list, starts with the number of the next.
+    const [next, tree] = [field(at), isTreePage(reader, at, pageBytes)];
+    const linked = next <= (count ?? reader.size / pageBytes) && !reader.has(at + 4, 'ftyp');
+    const isMap = hasPointerMaps && reader.byte(at) > 0 && reader.byte(at) <= LAST_POINTER_KIND;
+    const known = tree || linked || isMap;
+    if (!count && (at + pageBytes > reader.size || !known || (!owed && reader.text(at, 64) === '\0'.repeat(64)))) break;
+    if (at >= reader.size || (!known && free-- <= 0)) {
+      return broken(reader, SQLITE, sure, at + 8, 'Other data lies where a page should be.');
+    }
+    // Once a page was taken on trust, another file may lie among them.
+    if (tree && free === field(36)) sure = at + pageBytes;
+    [end, owed] = [at + pageBytes, linked && next > 0];
+    reader.spent += 64;
+    if (reader.due()) yield;
+  }
+  if (end > reader.size) return broken(reader, SQLITE, sure, end, '');
+  if (!count) return unchecked(SQLITE, end, sure, Math.min(sure, end - 1), 'It is taken to end where its pages stop.');
+  return unchecked(SQLITE, end, sure, sure, 'It has as many pages as its header states.');
+}
