@@ -5,6 +5,14 @@ export function readUint(bytes: Uint8Array, at: number, length: number, littleEn
   return value;
 }
 
+// Little-endian, for hot loops. Bytes past the end count as zeros.
+export const u16 = (bytes: Uint8Array, at: number): number => bytes[at] | (bytes[at + 1] << 8);
+
+export const u32 = (bytes: Uint8Array, at: number): number =>
+  (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
+
+export const u64 = (bytes: Uint8Array, at: number): number => u32(bytes, at) + u32(bytes, at + 4) * 2 ** 32;
+
 export function readBigUint(bytes: Uint8Array, at: number, length: number, littleEndian = true): bigint {
   let value = 0n;
   for (let i = 0; i < length; i++) value = (value << 8n) | BigInt(bytes[at + (littleEndian ? length - 1 - i : i)]);

@@ -66,6 +66,23 @@ export function charsOf(codes: Uint8Array | Uint16Array, at: number, length: num
   return String.fromCharCode(...list);
 }
 
+/** `length` units of UTF-16 as stored. `TextDecoder` would replace lone surrogates, and so could make two names equal. */
+export function utf16At(bytes: Uint8Array, at: number, length: number, littleEndian = true): string {
+  if (length > 256) return utf16At(bytes, at, 256, littleEndian) + utf16At(bytes, at + 512, length - 256, littleEndian);
+  const list = (argumentLists[length] ??= Array.from({ length }, () => 0));
+  const low = littleEndian ? 0 : 1;
+  for (let i = 0; i < length; i++, at += 2) list[i] = bytes[at + low] | (bytes[at + 1 - low] << 8);
+  return String.fromCharCode(...list);
+}
+
+/** For names that are only bytes. What is not UTF-8 is read in the code page or as Latin-1, so that no byte is lost. */
+export function decodeName(bytes: Uint8Array, codePage?: string): string {
+  if (bytes.length < 256 && bytes.every((byte) => byte < 0x80)) return charsOf(bytes, 0, bytes.length);
+  const text = decodeText(bytes);
+  if (!text.includes('\ufffd') || latin1(bytes).includes('\xef\xbf\xbd')) return text;
+  return codePage ? decodeText(bytes, codePage) : latin1(bytes);
+}
+
 export function untilNul(bytes: Uint8Array): Uint8Array {
   const end = bytes.indexOf(0);
   return end < 0 ? bytes : bytes.subarray(0, end);

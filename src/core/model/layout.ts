@@ -1,4 +1,4 @@
-import { grouped, hex, spacedHex } from '../bytes/display.ts';
+import { flagNames, grouped, hex, spacedHex } from '../bytes/display.ts';
 import { readBigUint, readInt, readUint, writeInt } from '../bytes/integers.ts';
 import type { Overlay } from '../bytes/overlay.ts';
 import { isZero } from '../bytes/search.ts';
@@ -43,6 +43,9 @@ export const bytes = spec<Uint8Array>('bytes');
 
 export const reserved = (offset: number, length: number, name = 'Reserved'): FieldSpec<Uint8Array> =>
   bytes(name, offset, length, { reserved: true });
+
+export const flags = (name: string, offset: number, length: number, names: Record<number, string>): FieldSpec<number> =>
+  uint(name, offset, length, { hex: true, meaning: (value) => flagNames(value, names) });
 
 /** What only the caller knows about a field's value. */
 export type FieldNote = Partial<Pick<Field, 'name' | 'raw' | 'meaning' | 'target' | 'coding'>>;

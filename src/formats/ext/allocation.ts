@@ -1,6 +1,6 @@
 import { bitRuns, type BitRun } from '../../core/bytes/bitmap.ts';
 import { prefetched } from '../../core/bytes/chunks.ts';
-import { counted, grouped } from '../../core/bytes/display.ts';
+import { counted, grouped, spanText } from '../../core/bytes/display.ts';
 import { endOf, MemorySource, roundDown, roundUp, type Range } from '../../core/bytes/source.ts';
 import { compareAllocation, type Allocated } from '../../core/model/allocation.ts';
 import { NONE } from '../../core/model/entries.ts';
@@ -10,7 +10,7 @@ import type { Ext } from './ext.ts';
 import { groupOfBlock, groupStart } from './geometry.ts';
 import type { BitmapKind, Group } from './groups.ts';
 import { LABEL } from './layout-volume.ts';
-import { report, span } from './problems.ts';
+import { report } from './problems.ts';
 
 export const runsOf = ({ groups }: Ext, group: Group, kind: BitmapKind, bitmap: Uint8Array): BitRun[] => [
   ...bitRuns(new MemorySource(bitmap), groups.bitCount(group, kind)),
@@ -56,7 +56,7 @@ export function* checkAllocation(ext: Ext, index: VolumeIndex): Work {
   const clusterSize = blockSize * clusterBlocks;
   const blocksOf = (range: Range): string => {
     const first = Math.floor(range.offset / blockSize);
-    return span('block', first, Math.ceil(endOf(range) / blockSize) - first);
+    return spanText('block', first, Math.ceil(endOf(range) / blockSize) - first);
   };
   const allocated: Allocated[] = [];
   for (const { group } of prefetched(source, groups.bitmapRanges('blockBitmap'))) {

@@ -1,7 +1,8 @@
+import { u32 } from '../../core/bytes/integers.ts';
 import { roundUp, type Range } from '../../core/bytes/source.ts';
 import { decodeText } from '../../core/bytes/text.ts';
 import { MAP_AT, type Inode } from './inode.ts';
-import { ATTRIBUTE, ATTRIBUTE_HEADER, ATTRIBUTE_MAGIC, ATTRIBUTE_PREFIXES, MAP_BYTES, u32 } from './layout.ts';
+import { ATTRIBUTE, ATTRIBUTE_HEADER, ATTRIBUTE_MAGIC, ATTRIBUTE_PREFIXES, MAP_BYTES } from './layout.ts';
 
 export interface Attribute {
   readonly name: string;

@@ -1,13 +1,13 @@
 import { crc32c } from '../../codecs/running-crc.ts';
-import { grouped } from '../../core/bytes/display.ts';
+import { grouped, spanText } from '../../core/bytes/display.ts';
+import { u16, u32 } from '../../core/bytes/integers.ts';
 import { appendRange, HOLE, type Range } from '../../core/bytes/source.ts';
 import type { Work } from '../../core/work.ts';
 import type { Ext } from './ext.ts';
 import { areBlocks } from './geometry.ts';
 import { MAP_AT, type Inode } from './inode.ts';
 import { DIRECT_BLOCKS, EXTENT, EXTENT_HEADER, EXTENT_INDEX, EXTENT_MAGIC, LONGEST_EXTENT } from './layout.ts';
-import { MAP_BYTES, u16, u32 } from './layout.ts';
-import { span } from './problems.ts';
+import { MAP_BYTES } from './layout.ts';
 
 /** Blocks of a file that follow each other on the disk. */
 export interface Run {
@@ -143,7 +143,7 @@ export class BlockMap {
 
   private exists(block: number, count: number, logical: number, offset: number): boolean {
     if (areBlocks(this.inode.geometry, block, count)) return true;
-    this.fail(logical, offset, `names ${span('block', block, count)}, where no file can lie`);
+    this.fail(logical, offset, `names ${spanText('block', block, count)}, where no file can lie`);
     return false;
   }
 

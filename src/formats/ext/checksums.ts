@@ -1,9 +1,8 @@
 import { crc16, crc32c } from '../../codecs/running-crc.ts';
-import { encodeInt, writeInt } from '../../core/bytes/integers.ts';
+import { encodeInt, u16, writeInt } from '../../core/bytes/integers.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import type { Geometry } from './geometry.ts';
 import { DESCRIPTOR } from './layout-volume.ts';
-import { u16 } from './layout.ts';
 
 const ZERO = new Uint8Array(4);
 const scratch = new Uint8Array(8);

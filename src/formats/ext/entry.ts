@@ -1,11 +1,11 @@
 import { flagNames } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { HOLE, totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { decodeName } from '../../core/bytes/text.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import type { EntryNotes, NewEntry } from '../../core/model/entries.ts';
 import { inlineRanges } from './attributes.ts';
 import { extentsOf, type BlockMap } from './block-map.ts';
-import { textOf } from './folder.ts';
 import { MAP_AT, type Inode } from './inode.ts';
 import { FLAG, TYPE, USER_FLAGS } from './layout.ts';
 
@@ -33,7 +33,7 @@ export function contentOf(inode: Inode, { runs, fault }: BlockMap): Range[] {
 }
 
 export const targetOf = (source: ByteSource, extents: readonly Range[], codePage?: string): string =>
-  textOf(extentSource(source, extents).read(0, LONGEST_TARGET), codePage);
+  decodeName(extentSource(source, extents).read(0, LONGEST_TARGET), codePage);
 
 /** Most files in a row have one owner, and making the text anew for each would show in the time to index. */
 let lastOwner = { user: 0, group: 0, text: '0:0' };

@@ -1,5 +1,7 @@
 import { byteSize, counted, grouped, spacedHex, timeText } from '../../core/bytes/display.ts';
+import { u32 } from '../../core/bytes/integers.ts';
 import { ascii, decodeText, untilNul } from '../../core/bytes/text.ts';
+import { factsOf } from '../../core/model/facts.ts';
 import type { Fact, LoggedEvent } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { attributesInBlock, attributesInInode, INLINE_ATTRIBUTE, type Attribute } from './attributes.ts';
@@ -9,10 +11,7 @@ import { inodeAt, MAP_AT, readInode, type Inode } from './inode.ts';
 import type { Journal } from './journal/journal.ts';
 import type { Log } from './journal/log.ts';
 import { CREATORS, SUPERBLOCK, uuidText } from './layout-volume.ts';
-import { FLAG, TYPE, TYPE_NAMES, u32 } from './layout.ts';
-
-const factsFrom = (values: Record<string, string | false | undefined>): Fact[] =>
-  Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : []));
+import { FLAG, TYPE, TYPE_NAMES } from './layout.ts';
 
 export const storedText = (field: string): string => decodeText(untilNul(ascii(field)));
 
@@ -40,7 +39,7 @@ export function volumeFacts({ geometry }: Ext, journal?: Journal, log?: Log): Fa
   const { stored, has, blockSize, blockCount, clusterBlocks, groupCount, inodeSize } = geometry;
   const kept = log ? `, holding ${counted(log.transactions.length, 'transaction')}` : '';
   const free = stored.freeBlocks + (has['64bit'] ? stored.freeBlocksHigh * 2 ** 32 : 0);
-  return factsFrom({
+  return factsOf({
     Size: byteSize(blockCount * blockSize),
     Blocks: `${grouped(blockCount)} of ${byteSize(blockSize)}, in ${counted(groupCount, 'group')}`,
     Clusters: has.bigalloc && byteSize(clusterBlocks * blockSize),
@@ -97,7 +96,7 @@ export function entryFacts(ext: Ext, { entries, source: disk }: VolumeIndex, ent
     ({ name }) => name !== INLINE_ATTRIBUTE,
   );
   return [
-    ...factsFrom({
+    ...factsOf({
       Type: entries.kind(entry) === 'special' && TYPE_NAMES[inode.type],
       Device: deviceOf(inode),
       Links: inode.type !== TYPE.folder && inode.links > 1 && grouped(inode.links),

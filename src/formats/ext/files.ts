@@ -1,4 +1,5 @@
 import { counted, grouped } from '../../core/bytes/display.ts';
+import { u32 } from '../../core/bytes/integers.ts';
 import { endOf, HOLE, type Range } from '../../core/bytes/source.ts';
 import { NONE, ROOT, type EntryNotes } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -10,7 +11,7 @@ import { inForce, type Ext } from './ext.ts';
 import { areBlocks } from './geometry.ts';
 import { InodeColumn, MAP_AT, readInode, type Inode } from './inode.ts';
 import { LABEL } from './layout-volume.ts';
-import { DIRECT_BLOCKS, RESERVED_INODE, TYPE, u32 } from './layout.ts';
+import { DIRECT_BLOCKS, RESERVED_INODE, TYPE } from './layout.ts';
 import { nameOf, report } from './problems.ts';
 
 const ENCRYPTED_NOTES: EntryNotes = { why: ENCRYPTED };

@@ -1,14 +1,15 @@
 import { crc32c } from '../../codecs/running-crc.ts';
 import { prefetched } from '../../core/bytes/chunks.ts';
+import { u16, u32 } from '../../core/bytes/integers.ts';
 import type { Range } from '../../core/bytes/source.ts';
-import { charsOf, decodeText, latin1 } from '../../core/bytes/text.ts';
+import { charsOf, decodeName, latin1 } from '../../core/bytes/text.ts';
 import { inlineRanges } from './attributes.ts';
 import type { Run } from './block-map.ts';
 import { sumWithout } from './checksums.ts';
 import type { Ext } from './ext.ts';
 import type { Inode } from './inode.ts';
 import { DIRECTORY_ENTRY, DIRECTORY_TAIL, ENTRY_TYPES, HASH_BRANCH, HASH_COUNT, HASH_ROOT } from './layout.ts';
-import { HASH_ROOT_AT, HASH_TAIL, TAIL_MARK, u16, u32 } from './layout.ts';
+import { HASH_ROOT_AT, HASH_TAIL, TAIL_MARK } from './layout.ts';
 
 const F = DIRECTORY_ENTRY.fields;
 const HEAD = DIRECTORY_ENTRY.size;
@@ -99,13 +100,6 @@ export function dotsAt(bytes: Uint8Array, at: number): number {
   return length <= 2 && bytes[at + HEAD] === 46 && bytes[at + HEAD + length - 1] === 46 ? length : 0;
 }
 
-/** Names are only bytes. Those that are not UTF-8 are read in the chosen code page, so that no two become one. */
-export function textOf(bytes: Uint8Array, codePage?: string): string {
-  const text = decodeText(bytes);
-  if (!text.includes('\ufffd') || latin1(bytes).includes('\xef\xbf\xbd')) return text;
-  return codePage ? decodeText(bytes, codePage) : latin1(bytes);
-}
-
 /** An encrypted name is given in Base64. A slash, which only damage can put there, is spelled out. */
 export function nameFrom(
   bytes: Uint8Array,
@@ -118,7 +112,7 @@ export function nameFrom(
   for (let i = start; plain && i < start + length; i++) plain = bytes[i] < 128 && bytes[i] !== 47;
   if (plain) return charsOf(bytes, start, length);
   const own = bytes.subarray(start, start + length);
-  if (!encrypted) return textOf(own, codePage).replaceAll('/', '\\x2F');
+  if (!encrypted) return decodeName(own, codePage).replaceAll('/', '\\x2F');
   return btoa(latin1(own)).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
 }
 

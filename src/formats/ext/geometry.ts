@@ -1,9 +1,9 @@
 import { crc32c } from '../../codecs/running-crc.ts';
-import { isPowerOfTwo } from '../../core/bytes/integers.ts';
+import { isPowerOfTwo, u16 } from '../../core/bytes/integers.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
 import type { Values } from '../../core/model/layout.ts';
 import { FEATURES, MAGIC, SUPERBLOCK, SUPERBLOCK_OFFSET, type Feature } from './layout-volume.ts';
-import { BASE_INODE_SIZE, u16 } from './layout.ts';
+import { BASE_INODE_SIZE } from './layout.ts';
 
 /** What one superblock says, checked to be consistent. */
 export interface Geometry {

@@ -1,25 +1,17 @@
 import { hex } from '../../core/bytes/display.ts';
 import type { Format, Volume } from '../../core/model/format.ts';
+import { unreadableVolume } from '../../core/model/unreadable.ts';
 import { extOf } from './ext.ts';
 import { storedText, titleOf } from './facts.ts';
 import { findGeometry, type Geometry } from './geometry.ts';
 import { MAGIC, SUPERBLOCK, SUPERBLOCK_OFFSET, uuidText } from './layout-volume.ts';
-import { report } from './problems.ts';
 import { openVolume } from './volume.ts';
 
 const TITLE = 'ext2/3/4';
 
-const UNREADABLE: Volume = {
-  format: 'ext',
-  title: TITLE,
-  gap: { kind: 'unparsed', label: 'Not a readable ext volume' },
-  facts: () => [],
-  describe: () => undefined,
-  *index(index) {
-    const message = 'The superblock does not describe an ext volume, and no backup was found. No file can be found.';
-    report(index, 'superblock', message, { offset: SUPERBLOCK_OFFSET, length: SUPERBLOCK.size });
-  },
-};
+const NO_VOLUME = 'The superblock does not describe an ext volume, and no backup was found. No file can be found.';
+
+const UNREADABLE: Volume = { ...unreadableVolume(TITLE, 'ext.superblock', NO_VOLUME), format: 'ext' };
 
 const journalDevice = (geometry: Geometry): Volume => ({
   ...UNREADABLE,

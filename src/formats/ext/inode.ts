@@ -1,10 +1,11 @@
 import { CHUNK_BYTES, prefetched } from '../../core/bytes/chunks.ts';
+import { u16, u32 } from '../../core/bytes/integers.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
 import type { TimeKind } from '../../core/model/entries.ts';
 import { sumOfNumber, sumWithout } from './checksums.ts';
 import type { Ext } from './ext.ts';
 import type { Geometry } from './geometry.ts';
-import { BASE_INODE_SIZE, EXTENT_MAGIC, FLAG, INODE, MAP_BYTES, TYPE, u16, u32 } from './layout.ts';
+import { BASE_INODE_SIZE, EXTENT_MAGIC, FLAG, INODE, MAP_BYTES, TYPE } from './layout.ts';
 
 const F = INODE.fields;
 export const MAP_AT = F.map.offset;

@@ -1,6 +1,6 @@
 // The records that describe the volume as a whole.
-import { byteSize, flagNames, HEX_BYTES, timeText } from '../../core/bytes/display.ts';
-import { bytes, int, Layout, reserved, text, uint, type FieldSpec } from '../../core/model/layout.ts';
+import { byteSize, HEX_BYTES, timeText } from '../../core/bytes/display.ts';
+import { bytes, flags, int, Layout, reserved, text, uint, type FieldSpec } from '../../core/model/layout.ts';
 
 export const SUPERBLOCK_OFFSET = 1024;
 export const MAGIC = 0xef53;
@@ -75,9 +75,6 @@ export const seconds = (name: string, offset: number, length = 4): FieldSpec<num
   uint(name, offset, length, {
     meaning: (value) => (!value ? 'Not set' : value < 2 ** 35 ? `${timeText(value * 1000)} UTC` : 'Not a date'),
   });
-
-export const flags = (name: string, offset: number, length: number, names: Record<number, string>): FieldSpec<number> =>
-  uint(name, offset, length, { hex: true, meaning: (value) => flagNames(value, names) });
 
 export const checksum = (offset: number, length = 4, name = 'Checksum'): FieldSpec<number> =>
   uint(name, offset, length, { hex: true });

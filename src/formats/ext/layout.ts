@@ -1,10 +1,6 @@
 // The records that describe files and folders.
-import { bytes, int, Layout, reserved, uint } from '../../core/model/layout.ts';
-import { checksum, flags, HASHES } from './layout-volume.ts';
-
-// For hot loops, which take their offsets from the layouts.
-export const u16 = (data: Uint8Array, at: number): number => data[at] | (data[at + 1] << 8);
-export const u32 = (data: Uint8Array, at: number): number => (u16(data, at) | (u16(data, at + 2) << 16)) >>> 0;
+import { bytes, flags, int, Layout, reserved, uint } from '../../core/model/layout.ts';
+import { checksum, HASHES } from './layout-volume.ts';
 
 export const RESERVED_INODE = { badBlocks: 1, root: 2, bootLoader: 5, resize: 7 } as const;
 

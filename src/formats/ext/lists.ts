@@ -1,5 +1,5 @@
 import { prefetched } from '../../core/bytes/chunks.ts';
-import { grouped } from '../../core/bytes/display.ts';
+import { grouped, spanText } from '../../core/bytes/display.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import { endOf } from '../../core/bytes/source.ts';
 import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
@@ -12,7 +12,6 @@ import { groupHead } from './geometry.ts';
 import type { BitmapKind } from './groups.ts';
 import { LABEL, SUPERBLOCK, SUPERBLOCK_OFFSET } from './layout-volume.ts';
 import { readOrphans } from './orphans.ts';
-import { span } from './problems.ts';
 import type { Tree } from './read.ts';
 
 function* freeRuns(ext: Ext, kind: BitmapKind): Work<ListItem[]> {
@@ -30,8 +29,8 @@ function* freeRuns(ext: Ext, kind: BitmapKind): Work<ListItem[]> {
       if (run.set || offset >= source.size) continue;
       const what =
         kind === 'blockBitmap'
-          ? span('block', offset / blockSize, length / blockSize)
-          : span('inode', inode, run.count);
+          ? spanText('block', offset / blockSize, length / blockSize)
+          : spanText('inode', inode, run.count);
       items.push({
         offset,
         length: source.available(offset, length),

@@ -1,5 +1,6 @@
 import { crc32c } from '../../codecs/running-crc.ts';
 import { grouped } from '../../core/bytes/display.ts';
+import { u32 } from '../../core/bytes/integers.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import { BlockMap, nodeReader } from './block-map.ts';
@@ -8,10 +9,9 @@ import type { Ext } from './ext.ts';
 import { areasOf, folderOf } from './folder.ts';
 import { readInode } from './inode.ts';
 import { ORPHAN_TAIL } from './layout-volume.ts';
-import { u32 } from './layout.ts';
 
 /** Inodes that Linux will free or shorten at the next mount: files deleted while open, and truncations cut off. */
-export interface Orphans {
+interface Orphans {
   /** The chain from the superblock, through the inodes' deletion times. */
   readonly chain: number[];
   readonly problem?: string;

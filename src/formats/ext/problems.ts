@@ -49,10 +49,6 @@ export function report(
   index.report(SEVERITIES[code], `ext.${code}`, message, at, entry === NONE ? {} : { entries: [entry] });
 }
 
-/** `block 7`, `blocks 7–9` */
-export const span = (unit: string, first: number, count: number): string =>
-  count === 1 ? `${unit} ${grouped(first)}` : `${unit}s ${grouped(first)}–${grouped(first + count - 1)}`;
-
 /** An entry's path, or for an inode that has none, its number. */
 export const nameOf = (index: VolumeIndex, entry: number, inode: number): string =>
   entry === NONE ? `inode ${grouped(inode)}` : index.entries.path(entry);

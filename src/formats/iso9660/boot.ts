@@ -54,7 +54,7 @@ const EXTENSION = new Layout('Boot entry extension', {
   criteria: bytes('Selection criteria', 2, 30),
 });
 
-export interface Slot extends Range {
+interface Slot extends Range {
   readonly layout: typeof VALIDATION | typeof SECTION | typeof BOOT_ENTRY | typeof EXTENSION;
   readonly platform: number;
 }

@@ -5,7 +5,7 @@ import { LABEL } from './layout.ts';
 import type { Node } from './records.ts';
 
 /** The entries that a folder's records gave. They are in the order of their records. */
-export interface Listed {
+interface Listed {
   readonly first: number;
   readonly end: number;
 }

@@ -7,7 +7,7 @@ import type { Claimer } from './claims.ts';
 import { offsetOf, type Descriptor, type Disc } from './disc.ts';
 import { LABEL, PATH_RECORD, VOLUME } from './layout.ts';
 
-export interface PathTable extends Range {
+interface PathTable extends Range {
   readonly littleEndian: boolean;
   readonly label: string;
   /** The descriptor's field that leads to it. */

@@ -1,7 +1,7 @@
 import { spacedHex } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import { appendRange, type Range } from '../../core/bytes/source.ts';
-import { charsOf, decodeText } from '../../core/bytes/text.ts';
+import { decodeName, utf16At } from '../../core/bytes/text.ts';
 import { TIME_KINDS, type NewEntry, type TimeKind } from '../../core/model/entries.ts';
 import { offsetOf, type Descriptor, type Disc } from './disc.ts';
 import { FLAG, RECORD, SECTOR } from './layout.ts';
@@ -47,15 +47,11 @@ export const rockRidgeOf = (disc: Disc, data: Uint8Array, at: number, skip = 0):
   readRockRidge(disc, data, at + systemUseStart(data[at + FIELD.nameLength.offset]), at + data[at], skip);
 
 /** Nothing on the disc says how these are encoded. */
-function decodeName({ codePage }: Disc, bytes: Uint8Array): string {
-  if (bytes.length < 256 && bytes.every((byte) => byte < 0x80)) return charsOf(bytes, 0, bytes.length);
-  const text = decodeText(bytes);
-  return text.includes('\uFFFD') ? decodeText(bytes, codePage ?? 'windows-1252') : text;
-}
+const textIn = ({ codePage }: Disc, bytes: Uint8Array): string => decodeName(bytes, codePage ?? 'windows-1252');
 
 /** The name as it is stored, with its version. */
 export const storedName = (disc: Disc, bytes: Uint8Array, joliet: boolean): string =>
-  joliet ? decodeText(bytes.subarray(0, bytes.length & ~1), 'utf-16be') : decodeName(disc, bytes);
+  joliet ? utf16At(bytes, 0, bytes.length >> 1, false) : textIn(disc, bytes);
 
 /** The trees that start at a root folder, the better one first. */
 export function treesAt(disc: Disc, kind: Descriptor['kind'], root: Range): Tree[] {
@@ -106,7 +102,7 @@ function storedRanges({ blockSize, source }: Disc, offset: number, size: number,
 }
 
 function applyRockRidge(disc: Disc, { entry, stored }: Node, rock: RockRidge): void {
-  if (rock.name?.length) entry.name = decodeName(disc, Uint8Array.from(rock.name));
+  if (rock.name?.length) entry.name = textIn(disc, Uint8Array.from(rock.name));
   if (rock.mode !== undefined) [entry.mode, entry.user] = [rock.mode & 0o7777, rock.user];
   const type = FILE_TYPES[((rock.mode ?? 0) >> 12) & 15] ?? 'file';
   if (rock.child !== undefined) {
@@ -116,7 +112,7 @@ function applyRockRidge(disc: Disc, { entry, stored }: Node, rock: RockRidge): v
   } else if (entry.directory) return;
   else if (rock.target || (type !== 'file' && type !== 'folder')) {
     entry.kind = rock.target || type === 'symbolic link' ? 'link' : 'special';
-    if (entry.kind === 'link') entry.notes = { target: decodeName(disc, Uint8Array.from(rock.target ?? [])) };
+    if (entry.kind === 'link') entry.notes = { target: textIn(disc, Uint8Array.from(rock.target ?? [])) };
     [entry.id, stored.length] = [undefined, 0];
   } else if (rock.expandedSize !== undefined) entry.notes = { decoder: ZISOFS };
 }

@@ -3,7 +3,7 @@ import { isZero } from '../../core/bytes/search.ts';
 import { latin1 } from '../../core/bytes/text.ts';
 
 /** A clock reading, and how many minutes east of UTC the clock was. `time` is NaN if the bytes are no date. */
-export interface Stamp {
+interface Stamp {
   readonly time: number;
   readonly zone?: number;
 }

@@ -1,5 +1,6 @@
 import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
 import { NONE } from '../../core/model/entries.ts';
+import { factsOf } from '../../core/model/facts.ts';
 import type { DeepScan, Fact, Volume } from '../../core/model/format.ts';
 import { VolumeIndex } from '../../core/model/volume-index.ts';
 import { check, verifyCompressed } from './check.ts';
@@ -14,9 +15,6 @@ import { writtenAt } from './sessions.ts';
 import { FILE_TYPES } from './susp.ts';
 import { stampText } from './times.ts';
 
-const given = (values: Record<string, string | false | undefined>): Fact[] =>
-  Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : []));
-
 function facts({ disc, newest, sessions, trees, end }: Reader): Fact[] {
   const [{ kind, fields }] = newest.descriptors;
   const listed = sessions.map(({ offset, descriptors }, i) => ({
@@ -24,7 +22,7 @@ function facts({ disc, newest, sessions, trees, end }: Reader): Fact[] {
     value: `From sector ${grouped(offset / SECTOR)}; ${stampText(descriptors[0].fields.created)}`,
   }));
   return [
-    ...given({
+    ...factsOf({
       Size: byteSize(end),
       'Block size': byteSize(disc.blockSize),
       Names: trees.map((tree, i) => (i === 0 ? '' : '$') + TREE_NAMES[tree.kind]).join(', '),
@@ -48,7 +46,7 @@ function entryFacts(disc: Disc, index: VolumeIndex, entry: number): Fact[] {
   if (!(joliet || label === LABEL.directory) || !isRecord(data, 0) || isDotRecord(data, 0)) return [];
   const name = data.subarray(RECORD.size, RECORD.size + RECORD.decode(data).nameLength);
   const count = index.entries.extentCount(entry);
-  return given({
+  return factsOf({
     'Name in the record': storedName(disc, name, joliet),
     Type: index.entries.kind(entry) === 'special' && FILE_TYPES[((rockRidgeOf(disc, data, 0).mode ?? 0) >> 12) & 15],
     Extents: count > 1 && counted(count, 'extent'),

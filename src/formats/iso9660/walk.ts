@@ -10,7 +10,7 @@ import { LABEL, RECORD, SECTOR } from './layout.ts';
 import { isDotRecord, isRecord, readNode, rockRidgeOf, twinsAgree, type Node, type Tree } from './records.ts';
 
 /** What becomes of the things that a walk meets. */
-export interface Visitor {
+interface Visitor {
   /** Returns the entry, or `NONE` to leave out a folder's content. */
   add(node: Node): number;
   /** A folder's records, whose new entries start with `first`. */

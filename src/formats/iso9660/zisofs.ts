@@ -40,7 +40,7 @@ const VERSIONS = [
 const POWERS = { least: 15, most: 20 };
 
 /** The start of a compressed file: a header, then where each block starts, and where the last ends. */
-export interface ZisofsHeader extends Pick<(typeof VERSIONS)[number], 'layout' | 'pointerBytes'> {
+interface ZisofsHeader extends Pick<(typeof VERSIONS)[number], 'layout' | 'pointerBytes'> {
   readonly size: number;
   readonly blockSize: number;
   readonly pointers: number;

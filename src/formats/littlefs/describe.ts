@@ -60,7 +60,7 @@ function placeTags({ commits, rest }: Log): Placed[] {
   );
 }
 
-export interface Context {
+interface Context {
   readonly flash: Flash;
   readonly pairBlock: (block: number) => PairBlock | undefined;
   entryOf(record: number): number | undefined;

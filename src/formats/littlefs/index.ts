@@ -1,5 +1,6 @@
 import { byteSize, counted, grouped, hex, spacedHex } from '../../core/bytes/display.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
+import { factsOf } from '../../core/model/facts.ts';
 import type { Fact, Format, Volume } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { unreadableVolume } from '../../core/model/unreadable.ts';
@@ -16,7 +17,7 @@ import { historyOf } from './history.ts';
 import { readThread, type Thread } from './thread.ts';
 
 function facts({ flash, thread, pairBlocks, dataBlocks }: Live, { version, nameMax }: Superblock): Fact[] {
-  return Object.entries({
+  return factsOf({
     Version: versionText(version),
     Size: byteSize(flash.blockSize * flash.blockCount),
     Blocks: `${grouped(flash.blockCount)} of ${byteSize(flash.blockSize)}`,
@@ -24,7 +25,7 @@ function facts({ flash, thread, pairBlocks, dataBlocks }: Live, { version, nameM
     'Metadata pairs': grouped(thread.links.length),
     'Root folder': `In ${pairText(thread.root)}`,
     'Longest name': counted(nameMax, 'byte'),
-  }).map(([name, value]) => ({ name, value }));
+  });
 }
 
 function entryFacts(flash: Flash, { entries }: VolumeIndex, entry: number): Fact[] {

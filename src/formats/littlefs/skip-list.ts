@@ -18,7 +18,7 @@ export interface SkipList {
   readonly fault?: Range;
 }
 
-export const pointerBytes = (position: number): number => position && WORD * (32 - Math.clz32(position & -position));
+const pointerBytes = (position: number): number => position && WORD * (32 - Math.clz32(position & -position));
 
 /** How many blocks the file takes, or nothing if the image has fewer. */
 function blocksFor({ blockSize, blockCount }: Flash, size: number): number | undefined {

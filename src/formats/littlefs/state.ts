@@ -1,5 +1,5 @@
 import { readUint } from '../../core/bytes/integers.ts';
-import { decodeText } from '../../core/bytes/text.ts';
+import { decodeName } from '../../core/bytes/text.ts';
 import type { Times } from '../../core/model/entries.ts';
 import { FAMILY, NO_BLOCK, NO_VALUE, PAIR, TYPE } from './layout.ts';
 import type { Commit, Tag } from './log.ts';
@@ -66,7 +66,7 @@ export const samePair = (a: Blocks, b: Blocks): boolean => a.some((block) => b.i
 export const isEntry = (slot: Slot): slot is Slot & { name: Tag } =>
   slot.name?.type === TYPE.file || slot.name?.type === TYPE.folder;
 
-export const nameOf = ({ name }: Slot): string => (name ? decodeText(name.data) : '');
+export const nameOf = ({ name }: Slot): string => (name ? decodeName(name.data) : '');
 
 const LATEST_TIME = Date.UTC(2100, 0);
 

@@ -5,7 +5,7 @@ import type { Flash } from './log.ts';
 import { FIRST_PAIR, readPair, superblockOf, type Superblock } from './pairs.ts';
 import { blocksOf, type Blocks } from './state.ts';
 
-export interface Link {
+interface Link {
   readonly blocks: Blocks;
   /** The block that is in use. */
   readonly active: number;

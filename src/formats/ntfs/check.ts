@@ -1,19 +1,18 @@
 import { bitRuns } from '../../core/bytes/bitmap.ts';
 import { byteSize, counted, grouped, spanText } from '../../core/bytes/display.ts';
+import { u32 } from '../../core/bytes/integers.ts';
 import { equalBytes } from '../../core/bytes/search.ts';
 import { endOf, type Range } from '../../core/bytes/source.ts';
 import { compareAllocation, type Allocated } from '../../core/model/allocation.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import { SLOT, type Catalogue } from './catalogue.ts';
-import { u32 } from './fields.ts';
 import type { Geometry } from './geometry.ts';
 import { BOOT, FILE_RECORD, VOLUME_INFO } from './layout.ts';
 import { MIRRORED, Mft } from './mft.ts';
 import { LABEL, RECORD, TYPE, VOLUME_DIRTY } from './names.ts';
 import { firstAttribute } from './record.ts';
 
-/** `Cluster 7`, `Records 3–9` */
 const clustersOf = ({ clusterSize }: Geometry, range: Range): string => {
   const first = Math.floor(range.offset / clusterSize);
   return spanText('cluster', first, Math.ceil(endOf(range) / clusterSize) - first);

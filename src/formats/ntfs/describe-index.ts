@@ -11,7 +11,7 @@ import { Sheet, type Run } from './sheet.ts';
 import { staleNames } from './stale.ts';
 
 /** The entry for a key that lies at an offset of the volume, and names a file. */
-export type EntryFinder = (file: Reference | undefined, keyOffset: number | undefined) => number | undefined;
+type EntryFinder = (file: Reference | undefined, keyOffset: number | undefined) => number | undefined;
 
 /** A block's header is a structure, and so is each entry, stale or not, and each gap between them. */
 export function describeIndex(

@@ -1,9 +1,10 @@
 import { byteSize, counted, grouped, spanText } from '../../core/bytes/display.ts';
 import { HOLE, type Range } from '../../core/bytes/source.ts';
+import { utf16At } from '../../core/bytes/text.ts';
 import { uint } from '../../core/model/layout.ts';
 import type { Structure } from '../../core/model/structure.ts';
 import { addValue, linkTo } from './describe-values.ts';
-import { nameAt, recordOf, referenceAt } from './fields.ts';
+import { recordOf, referenceAt } from './fields.ts';
 import { Index } from './indexes.ts';
 import { FILE_RECORD, NON_RESIDENT, OWN_NUMBER, RESIDENT, STORED_SIZE } from './layout.ts';
 import type { Mft } from './mft.ts';
@@ -29,7 +30,7 @@ function addRuns(sheet: Sheet, { geometry }: Mft, at: number, end: number): void
 function addAttribute(sheet: Sheet, mft: Mft, base: number, at: number, end: number): void {
   const { bytes } = sheet;
   const { type, nameOffset, nameLength, valueOffset, size } = RESIDENT.decode(bytes, at);
-  const name = nameAt(bytes, at + nameOffset, nameLength);
+  const name = utf16At(bytes, at + nameOffset, nameLength);
   // The first field serves as the attribute's heading.
   const notes = { type: { name: typeName(type), meaning: name || undefined } };
   sheet.text('Attribute name', at + nameOffset, 2 * nameLength);

@@ -1,11 +1,11 @@
 // The structures in the format's own files, but for records and index blocks.
 import { bitRuns } from '../../core/bytes/bitmap.ts';
 import { byteSize, grouped, visible } from '../../core/bytes/display.ts';
+import { u16 } from '../../core/bytes/integers.ts';
 import { MemorySource, roundDown, type ByteSource } from '../../core/bytes/source.ts';
 import { uint } from '../../core/model/layout.ts';
 import type { Structure } from '../../core/model/structure.ts';
 import { addDescriptor, addListEntry, addValue, linkTo } from './describe-values.ts';
-import { u16 } from './fields.ts';
 import { changesIn, PAGE_BYTES } from './journal.ts';
 import { ATTRIBUTE_TYPE, BOOT, GUARDED, LIST_ENTRY, SHARED_DESCRIPTOR } from './layout.ts';
 import { listEntries, MOST_LIST_BYTES, type Mft } from './mft.ts';

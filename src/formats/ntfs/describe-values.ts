@@ -1,7 +1,8 @@
 // The fields of attribute values, which are the same inside a record and outside.
 import { hex } from '../../core/bytes/display.ts';
+import { u16, u32, u64 } from '../../core/bytes/integers.ts';
 import { uint, type FieldNote } from '../../core/model/layout.ts';
-import { recordOf, referenceAt, u16, u32, u64 } from './fields.ts';
+import { recordOf, referenceAt } from './fields.ts';
 import { entryEnd, entryFlags, keyLength, offsetIn, readNode, type Index } from './indexes.ts';
 import {
   DESCRIPTOR,

@@ -42,7 +42,7 @@ function notesOf(file: NtfsFile, { decoder, unreadable }: Stream, target?: strin
   return why || decoder || target !== undefined ? { why, decoder, target } : undefined;
 }
 
-export interface Placing {
+interface Placing {
   readonly names: readonly Name[];
   readonly parents: readonly number[];
   readonly user?: string;

@@ -1,10 +1,12 @@
 import { byteSize, grouped, hex } from '../../core/bytes/display.ts';
-import { readBigUint } from '../../core/bytes/integers.ts';
+import { readBigUint, u16, u32 } from '../../core/bytes/integers.ts';
+import { utf16At } from '../../core/bytes/text.ts';
 import { NONE, TIME_KINDS } from '../../core/model/entries.ts';
+import { factsOf } from '../../core/model/facts.ts';
 import type { Fact } from '../../core/model/format.ts';
 import type { Catalogue } from './catalogue.ts';
 import { reparseValue } from './content.ts';
-import { nameAt, recordOf, referenceText, u16, u32 } from './fields.ts';
+import { recordOf, referenceText } from './fields.ts';
 import type { Name } from './file.ts';
 import { BOOT, FILE_NAME, RESIDENT, STANDARD, VOLUME_INFO } from './layout.ts';
 import type { Mft } from './mft.ts';
@@ -16,12 +18,9 @@ import { exactTime } from './times.ts';
 
 const MOST_NAMES = 20;
 
-const factsOf = (values: Record<string, string | false | undefined>): Fact[] =>
-  Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : []));
-
 export function labelOf(mft: Mft): string | undefined {
   const label = mft.stream(RECORD.volume, TYPE.volumeName).read(0, 256);
-  return nameAt(label, 0, label.length >> 1) || undefined;
+  return utf16At(label, 0, label.length >> 1) || undefined;
 }
 
 export function volumeFacts(mft: Mft): Fact[] {
@@ -48,7 +47,7 @@ function timeFacts(records: readonly Uint8Array[], name: string): Fact[] {
       if (u32(bytes, at) === TYPE.standard) sets.$SI = TIME_KINDS.map((kind) => STANDARD.decode(value)[kind]);
       if (u32(bytes, at) !== TYPE.name) continue;
       const key = FILE_NAME.decode(value);
-      const isOwn = key.space !== DOS_ONLY && nameAt(value, FILE_NAME.size, key.nameLength) === name;
+      const isOwn = key.space !== DOS_ONLY && utf16At(value, FILE_NAME.size, key.nameLength) === name;
       if (isOwn || !sets.$FN) sets.$FN = TIME_KINDS.map((kind) => key[kind]);
     }
   }

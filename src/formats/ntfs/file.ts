@@ -1,5 +1,7 @@
+import { u16, u32, u64 } from '../../core/bytes/integers.ts';
 import { appendRange, HOLE, totalLength, type Range } from '../../core/bytes/source.ts';
-import { nameAt, reference, referenceAt, u16, u32, u64, type Reference } from './fields.ts';
+import { utf16At } from '../../core/bytes/text.ts';
+import { reference, referenceAt, type Reference } from './fields.ts';
 import type { Geometry } from './geometry.ts';
 import { FILE_NAME, FILE_RECORD, NON_RESIDENT, RESIDENT, STANDARD } from './layout.ts';
 import { DOS_ONLY, RECORD_FLAG, TYPE } from './names.ts';
@@ -136,7 +138,7 @@ export class NtfsFile {
     const length = bytes[at + nameLength.offset];
     this.attributes.push({
       type: u32(bytes, at),
-      name: length === 0 ? '' : nameAt(bytes, at + u16(bytes, at + nameOffset.offset), length),
+      name: length === 0 ? '' : utf16At(bytes, at + u16(bytes, at + nameOffset.offset), length),
       flags: u16(bytes, at + flags.offset),
       resident: isResident(bytes, at),
       start,
@@ -168,7 +170,7 @@ export class NtfsFile {
     }
     const name = {
       parent: referenceAt(bytes, at + FN.parent.offset),
-      text: nameAt(bytes, at + FILE_NAME.size, length),
+      text: utf16At(bytes, at + FILE_NAME.size, length),
     };
     if (bytes[at + FN.space.offset] === DOS_ONLY) this.alias = name;
     else if (this.names.push(name) === 1) this.named = timeAt(bytes, at + FN.created.offset);

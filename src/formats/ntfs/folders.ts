@@ -1,13 +1,15 @@
 import { prefetched } from '../../core/bytes/chunks.ts';
 import { grouped } from '../../core/bytes/display.ts';
+import { u64 } from '../../core/bytes/integers.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import type { Range } from '../../core/bytes/source.ts';
+import { utf16At } from '../../core/bytes/text.ts';
 import type { JoinedSource } from '../../core/bytes/views.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Blank } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
 import type { Catalogue } from './catalogue.ts';
-import { nameAt, recordOf, referenceAt, u64, type Reference } from './fields.ts';
+import { recordOf, referenceAt, type Reference } from './fields.ts';
 import type { NtfsFile } from './file.ts';
 import { entryEnd, entryFlags, Index, offsetIn, readNode } from './indexes.ts';
 import { ENTRY_FLAG, FILE_NAME, INDEX_BLOCK, INDEX_ENTRY, INDEX_ROOT } from './layout.ts';
@@ -137,7 +139,7 @@ export class FolderSurvey {
     const { catalogue } = this;
     const { bytes } = page;
     const [file, key] = [referenceAt(bytes, at), at + INDEX_ENTRY.size];
-    const name = nameAt(bytes, key + FILE_NAME.size, bytes[key + FILE_NAME.fields.nameLength.offset]);
+    const name = utf16At(bytes, key + FILE_NAME.size, bytes[key + FILE_NAME.fields.nameLength.offset]);
     const entry = catalogue.namedEntry(file, folder, name);
     if (entry !== NONE) this.listed[entry] = 1;
     else if (!this.stands(file, folder, name, bytes[key + FILE_NAME.fields.space.offset] === DOS_ONLY)) {

@@ -1,6 +1,7 @@
 import type { ByteSource } from '../../core/bytes/source.ts';
 import { ROOT } from '../../core/model/entries.ts';
 import type { Blank, Format, LoggedEvent, Volume } from '../../core/model/format.ts';
+import { unreadableVolume } from '../../core/model/unreadable.ts';
 import { Catalogue } from './catalogue.ts';
 import { checkBoot, checkClusterBitmap, checkFirstRecords, checkRecordBitmap } from './check.ts';
 import { Describer } from './describe.ts';
@@ -8,7 +9,6 @@ import { entryFacts, labelOf, volumeFacts } from './facts.ts';
 import { FolderSurvey } from './folders.ts';
 import { probeNtfs, readGeometry, type Geometry } from './geometry.ts';
 import { readJournal } from './journal.ts';
-import { BOOT } from './layout.ts';
 import { blanks, freeClusters, freeRecords } from './lists.ts';
 import { firstRecords, locateMft, Mft } from './mft.ts';
 import { TableReader } from './read.ts';
@@ -17,16 +17,7 @@ import { readRecycleBins } from './recycle.ts';
 
 const NAMES = { format: 'ntfs', title: 'NTFS' };
 
-const unreadableVolume: Volume = {
-  ...NAMES,
-  gap: { kind: 'unparsed', label: 'Not an NTFS volume' },
-  facts: () => [],
-  describe: () => undefined,
-  *index(index) {
-    const message = 'The boot sector does not describe an NTFS volume, and there is no backup. No file can be found.';
-    index.report('error', 'ntfs.boot-sector', message, { offset: 0, length: index.source.available(0, BOOT.size) });
-  },
-};
+const NO_VOLUME = 'Neither the boot sector nor a backup describes an NTFS volume. No file can be found.';
 
 interface Surveyed {
   readonly recovery: Recovery;
@@ -86,6 +77,8 @@ export const ntfs: Format = {
   probe: probeNtfs,
   open(source) {
     const geometry = readGeometry(source);
-    return geometry ? openVolume(source, geometry) : unreadableVolume;
+    return geometry
+      ? openVolume(source, geometry)
+      : { ...unreadableVolume('NTFS', 'ntfs.boot-sector', NO_VOLUME), ...NAMES };
   },
 };

@@ -1,7 +1,7 @@
 // A folder's index: a B-tree whose root lies in the record, and whose keys are copies of `$FILE_NAME`.
 import { bitAt } from '../../core/bytes/bitmap.ts';
+import { u16, u32 } from '../../core/bytes/integers.ts';
 import type { JoinedSource } from '../../core/bytes/views.ts';
-import { u16, u32 } from './fields.ts';
 import type { NtfsFile } from './file.ts';
 import { isSizeWithin } from './geometry.ts';
 import { ENTRY_FLAG, INDEX_ENTRY, INDEX_NODE, INDEX_ROOT } from './layout.ts';
@@ -9,7 +9,7 @@ import type { Mft } from './mft.ts';
 import { FOLDER_INDEX, TYPE } from './names.ts';
 import { applyFixUps, MAGIC, STRIDE, type Soundness } from './record.ts';
 
-export interface Node {
+interface Node {
   /** Where each entry starts. */
   readonly starts: readonly number[];
   readonly end: number;
@@ -42,7 +42,7 @@ export function readNode(bytes: Uint8Array, node: number, limit: number = bytes.
   }
 }
 
-export interface Block {
+interface Block {
   readonly bytes: Uint8Array;
   readonly soundness: Soundness;
 }

@@ -1,13 +1,15 @@
 // The change journal, `$Extend/$UsnJrnl:$J`: a sparse stream that is cut away at its start as it grows.
 import { chunksOf } from '../../core/bytes/chunks.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
+import { u16, u32 } from '../../core/bytes/integers.ts';
 import { HOLE, roundDown, totalLength } from '../../core/bytes/source.ts';
+import { utf16At } from '../../core/bytes/text.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { LoggedEvent } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
 import type { Catalogue } from './catalogue.ts';
-import { nameAt, recordOf, referenceAt, u16, u32, type Reference } from './fields.ts';
+import { recordOf, referenceAt, type Reference } from './fields.ts';
 import type { Name } from './file.ts';
 import { offsetIn } from './indexes.ts';
 import { CHANGE_2, CHANGE_3, REASONS } from './layout.ts';
@@ -65,7 +67,7 @@ export function* readJournal({ index, entries: firstEntries }: Catalogue, tree: 
       if (!reasons.has(bits)) reasons.set(bits, reasonText(bits));
       const change = {
         parent: referenceAt(bytes, at + parent.offset),
-        text: nameAt(bytes, at + layout.size, u16(bytes, at + nameLength.offset) >> 1),
+        text: utf16At(bytes, at + layout.size, u16(bytes, at + nameLength.offset) >> 1),
         time: timeAt(bytes, at + time.offset),
         what: reasons.get(bits) as string,
         record: offsetIn(stream, offset + at) as number,

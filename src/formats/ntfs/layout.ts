@@ -1,5 +1,4 @@
-import { flagNames } from '../../core/bytes/display.ts';
-import { bytes, int, Layout, reserved, text, uint, type FieldSpec } from '../../core/model/layout.ts';
+import { bytes, flags, int, Layout, reserved, text, uint, type FieldSpec } from '../../core/model/layout.ts';
 import { referenceAt, referenceText } from './fields.ts';
 import { typeName } from './names.ts';
 import { exactTime } from './times.ts';
@@ -8,9 +7,6 @@ const time = (name: string, offset: number): FieldSpec<Uint8Array> => bytes(name
 
 const pointer = (name: string, offset: number): FieldSpec<Uint8Array> =>
   bytes(name, offset, 8, { meaning: (value) => (value.some(Boolean) ? referenceText(referenceAt(value, 0)) : 'None') });
-
-const flags = (name: string, offset: number, length: number, names: Record<number, string>): FieldSpec<number> =>
-  uint(name, offset, length, { hex: true, meaning: (value) => flagNames(value, names) });
 
 const attributeType = (name: string, offset: number): FieldSpec<number> =>
   uint(name, offset, 4, { hex: true, meaning: (type) => (type === 0 ? undefined : typeName(type)) });

@@ -1,7 +1,8 @@
 import { sliceExtents } from '../../core/bytes/extents.ts';
+import { u16 } from '../../core/bytes/integers.ts';
 import { HOLE, totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import { extentSource, type JoinedSource } from '../../core/bytes/views.ts';
-import { recordOf, referenceAt, u16, type Reference } from './fields.ts';
+import { recordOf, referenceAt, type Reference } from './fields.ts';
 import { NtfsFile, type Attribute, type FileRecord } from './file.ts';
 import type { Geometry } from './geometry.ts';
 import { FILE_RECORD, LIST_ENTRY } from './layout.ts';

@@ -1,5 +1,6 @@
 import { chunksOf } from '../../core/bytes/chunks.ts';
 import { counted, grouped } from '../../core/bytes/display.ts';
+import { u16, u32 } from '../../core/bytes/integers.ts';
 import { totalLength } from '../../core/bytes/source.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
@@ -7,7 +8,7 @@ import { SLOT, type Catalogue } from './catalogue.ts';
 import { claimAttribute } from './claims.ts';
 import { contentOf, type Content } from './content.ts';
 import { addEntries, forgerySign, lettersOf, namesOf } from './entries.ts';
-import { recordOf, u16, u32 } from './fields.ts';
+import { recordOf } from './fields.ts';
 import { NtfsFile, type FileRecord, type Name } from './file.ts';
 import { FILE_RECORD } from './layout.ts';
 import { baseOf } from './mft.ts';

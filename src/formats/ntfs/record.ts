@@ -1,8 +1,7 @@
 // The grammar of one record: its update sequence, its attributes and their runs.
 import { sliceExtents } from '../../core/bytes/extents.ts';
-import { readUint } from '../../core/bytes/integers.ts';
+import { readUint, u16, u32 } from '../../core/bytes/integers.ts';
 import { HOLE, roundDown, type Range } from '../../core/bytes/source.ts';
-import { u16, u32 } from './fields.ts';
 import type { Geometry } from './geometry.ts';
 import { FILE_RECORD, GUARDED, NON_RESIDENT, RESIDENT } from './layout.ts';
 import { TYPE } from './names.ts';

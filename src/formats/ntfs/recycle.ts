@@ -1,5 +1,7 @@
 // The recycle bin renames what it takes, and notes beside it where that came from.
 import { timeText } from '../../core/bytes/display.ts';
+import { u32 } from '../../core/bytes/integers.ts';
+import { utf16At } from '../../core/bytes/text.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { LoggedEvent } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -7,7 +9,6 @@ import type { Work } from '../../core/work.ts';
 import { prefetched } from '../../core/bytes/chunks.ts';
 import { bytes, Layout, uint } from '../../core/model/layout.ts';
 import { sentences } from './entries.ts';
-import { nameAt, u32 } from './fields.ts';
 import { timeAt } from './times.ts';
 
 const BIN = /^(\$recycle\.bin|recycler)$/i;
@@ -35,7 +36,7 @@ interface Recycled {
 const stemOf = (name: string): string => name.split('.')[0].toLowerCase();
 
 const pathAt = (data: Uint8Array, at: number, units: number): string =>
-  nameAt(data, at, Math.max(0, Math.min(units, (data.length - at) >> 1))).split('\0')[0];
+  utf16At(data, at, Math.max(0, Math.min(units, (data.length - at) >> 1))).split('\0')[0];
 
 function notesIn(name: string, data: Uint8Array): Recycled[] {
   if (name === 'INFO2') {

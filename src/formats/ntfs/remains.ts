@@ -6,9 +6,10 @@ import { grouped } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import { appendRange, endOf, HOLE, roundUp, totalLength, type Range } from '../../core/bytes/source.ts';
-import { ClaimTable, KIND_IDS } from '../../core/model/claims.ts';
+import type { Claim } from '../../core/model/claims.ts';
 import { NONE, type EntryNotes, type State } from '../../core/model/entries.ts';
-import { RegionMap, type Region } from '../../core/model/regions.ts';
+import { ownerMap } from '../../core/model/owner-map.ts';
+import type { Region, RegionMap } from '../../core/model/regions.ts';
 import type { Work } from '../../core/work.ts';
 import type { Catalogue } from './catalogue.ts';
 import { isCompressed, type Content } from './content.ts';
@@ -116,20 +117,16 @@ export class Remains {
   private *lastUsers(): Work<RegionMap> {
     const { index } = this.catalogue;
     const live = index.regions();
-    const claims = new ClaimTable();
-    // Of two claims of one kind, the first wins.
-    for (const { offset, length, label, owner } of this.holdings.sort((a, b) => b.changed - a.changed)) {
-      claims.add(offset, length, KIND_IDS.deleted, label, owner);
-    }
-    const flattened = (): RegionMap => new RegionMap(claims, index.source.size, { kind: 'free', label: '' });
+    const { size } = index.source;
+    const claims: (Holding | Claim)[] = this.holdings.toSorted((a, b) => b.changed - a.changed);
     let steps = 0;
-    for (const held of flattened().within(0, index.source.size, ['deleted'])) {
+    for (const held of ownerMap(claims, size).within(0, size, ['deleted'])) {
       if (++steps % 4096 === 0) yield;
-      for (const { offset, length, kind, owner, label } of live.within(held.offset, held.length)) {
-        if (kind !== 'unparsed') claims.add(offset, length, KIND_IDS.data, label, owner);
+      for (const region of live.within(held.offset, held.length)) {
+        if (region.kind !== 'unparsed') claims.push({ ...region, kind: 'data' });
       }
     }
-    return flattened();
+    return ownerMap(claims, size);
   }
 
   private keeps(entry: number, { kind, owner }: Region): boolean {

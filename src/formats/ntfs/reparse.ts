@@ -1,6 +1,6 @@
 import { hex } from '../../core/bytes/display.ts';
-import { decodeText } from '../../core/bytes/text.ts';
-import { nameAt, u32 } from './fields.ts';
+import { u32 } from '../../core/bytes/integers.ts';
+import { decodeText, utf16At } from '../../core/bytes/text.ts';
 import { LINK, REPARSE } from './layout.ts';
 
 export const MOST_REPARSE_BYTES = 16 * 1024;
@@ -53,7 +53,7 @@ export function linkNames(value: Uint8Array): { at: number; length: number }[] {
 /** Where a reparse point leads, if it is a link. Most are not. */
 export function targetOf(value: Uint8Array): string | undefined {
   if (tagOf(value) === TAG.linuxLink) return decodeText(value.subarray(REPARSE.size + 4));
-  const [substitute, print] = linkNames(value).map(({ at, length }) => nameAt(value, at, length >> 1));
+  const [substitute, print] = linkNames(value).map(({ at, length }) => utf16At(value, at, length >> 1));
   if (substitute === undefined) return undefined;
   // The substitute name is the kernel's form of the path.
   return print || substitute.replace(/^\\\?\?\\(?=.:)/, '').replace(/^\\\?\?\\UNC/, '\\');

@@ -1,7 +1,6 @@
-import { readUint } from '../../core/bytes/integers.ts';
+import { readUint, u32 } from '../../core/bytes/integers.ts';
 import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
 import type { Work } from '../../core/work.ts';
-import { u32 } from './fields.ts';
 import { DESCRIPTOR, SHARED_DESCRIPTOR } from './layout.ts';
 
 /** `$Secure:$SDS` is made of blocks of this size, of which every second repeats the one before. */

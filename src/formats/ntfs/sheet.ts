@@ -1,4 +1,5 @@
 import { spacedHex } from '../../core/bytes/display.ts';
+import { u16 } from '../../core/bytes/integers.ts';
 import { endOf, MemorySource, type Range } from '../../core/bytes/source.ts';
 import {
   bytes,
@@ -10,7 +11,6 @@ import {
   type Layout,
 } from '../../core/model/layout.ts';
 import type { Field, Structure } from '../../core/model/structure.ts';
-import { u16 } from './fields.ts';
 import { arrayOffset, STRIDE } from './record.ts';
 
 type Specs = ConstructorParameters<typeof Layout>[1];

@@ -1,5 +1,7 @@
 // Names that are left in the unused parts of a folder's index.
-import { nameAt, recordOf, referenceAt, u32, u64, type Reference } from './fields.ts';
+import { u32, u64 } from '../../core/bytes/integers.ts';
+import { utf16At } from '../../core/bytes/text.ts';
+import { recordOf, referenceAt, type Reference } from './fields.ts';
 import type { Name } from './file.ts';
 import { keyLength } from './indexes.ts';
 import { FILE_NAME, INDEX_ENTRY } from './layout.ts';
@@ -30,7 +32,7 @@ function nameAtKey(bytes: Uint8Array, at: number, from: number): StaleName | und
   const [end, space, head] = [at + FILE_NAME.size + 2 * length, bytes[at + FN.space.offset], at - INDEX_ENTRY.size];
   const changed = timeAt(bytes, at + FN.changed.offset);
   if (length === 0 || end > bytes.length || space > 3 || !(changed >= 0 && changed < LATEST)) return undefined;
-  const text = nameAt(bytes, at + FILE_NAME.size, length);
+  const text = utf16At(bytes, at + FILE_NAME.size, length);
   if (/[\0/]/.test(text)) return undefined;
   return {
     parent: referenceAt(bytes, at),

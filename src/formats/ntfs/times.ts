@@ -1,5 +1,5 @@
 import { timeText } from '../../core/bytes/display.ts';
-import { u32 } from './fields.ts';
+import { u32 } from '../../core/bytes/integers.ts';
 
 const MS_BEFORE_1970 = 11_644_473_600_000;
 const TICKS_PER_MS = 10_000;

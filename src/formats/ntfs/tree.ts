@@ -10,7 +10,7 @@ export const NO_FOLDER: Reference = -1;
 const ORPHANS = '$Orphans';
 
 /** Something to put in the tree. */
-export interface Item {
+interface Item {
   readonly names: readonly Name[];
   /** For a folder, the references by which its children know it. */
   readonly knownAs?: readonly Reference[];

@@ -4,8 +4,9 @@ import { inspect } from '../../../src/analysis/inspect.ts';
 import { endOf, totalLength } from '../../../src/core/bytes/source.ts';
 import { finish } from '../../../src/core/work.ts';
 import { mountOf, noise, open } from '../../support/images.js';
+import { lacks, run, withFile } from '../../support/tools.js';
 import { about, recordAt, recordOf } from './patch.js';
-import { change, lacks, NO_TOOLS, numbers, put, recycleNote, run, ticks, utf16, volume, withFile } from './tools.js';
+import { change, NO_TOOLS, numbers, put, recycleNote, ticks, utf16, volume } from './tools.js';
 
 const TIME = Date.UTC(2023, 6, 8, 9, 10, 11);
 

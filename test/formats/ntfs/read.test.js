@@ -23,21 +23,9 @@ import {
   open,
   sha256,
 } from '../../support/images.js';
+import { lacks, run, withFile } from '../../support/tools.js';
 import { about, attributeAt, recordAt, recordOf, valueAt } from './patch.js';
-import {
-  COMPRESSED,
-  lacks,
-  NO_TOOLS,
-  numbers,
-  put,
-  reparse,
-  run,
-  symbolicLink,
-  ticks,
-  utf16,
-  volume,
-  withFile,
-} from './tools.js';
+import { COMPRESSED, NO_TOOLS, numbers, put, reparse, symbolicLink, ticks, utf16, volume } from './tools.js';
 
 const text = (length) =>
   Buffer.from(

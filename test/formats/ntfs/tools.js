@@ -1,34 +1,15 @@
 // Makes volumes with mkntfs and ntfs-3g's library, and the values by hand that only Windows writes.
-import { execFileSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { lacks, run, withFile } from '../../support/tools.js';
 
-const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, LC_ALL: 'C.UTF-8' };
 const DRIVER = fileURLToPath(new URL('driver.py', import.meta.url));
-
-/** Tests are skipped without their tools. CI installs them all, so there they run, and fail. */
-export const lacks = (...tools) => !process.env.CI && tools.some((tool) => spawnSync(tool, ['-V'], { env }).error);
 
 export const NO_TOOLS = lacks('mkntfs', 'python3');
 
-export const run = (tool, args, input) => execFileSync(tool, args, { env, input, stdio: 'pipe', maxBuffer: 2 ** 26 });
-
-/** Calls `action` with the path of a scratch file that holds `bytes`. */
-export function withFile(bytes, action) {
-  const folder = mkdtempSync(join(tmpdir(), 'blocklens-ntfs-'));
-  try {
-    writeFileSync(join(folder, 'file'), bytes);
-    return action(join(folder, 'file'), folder);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
 const changed = (bytes, tool, args, input) =>
   withFile(bytes, (image) => {
-    run(tool, [...args, image], input);
+    run(tool, [...args, image], { input });
     return readFileSync(image);
   });
 

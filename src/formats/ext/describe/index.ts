@@ -1,4 +1,5 @@
 import { grouped } from '../../../core/bytes/display.ts';
+import { u16, u32 } from '../../../core/bytes/integers.ts';
 import { roundDown, type Range } from '../../../core/bytes/source.ts';
 import { NONE } from '../../../core/model/entries.ts';
 import type { Region } from '../../../core/model/regions.ts';
@@ -8,7 +9,7 @@ import { extentsOf } from '../block-map.ts';
 import { firstBroken } from '../folder.ts';
 import type { Copy } from '../journal/log.ts';
 import { LABEL, SUPERBLOCK_OFFSET } from '../layout-volume.ts';
-import { ATTRIBUTE_MAGIC, EXTENT_MAGIC, u16, u32 } from '../layout.ts';
+import { ATTRIBUTE_MAGIC, EXTENT_MAGIC } from '../layout.ts';
 import type { Reading } from '../volume.ts';
 import { describeFolderBlock } from './folder.ts';
 import { describeAttributeBlock, describeExtentNode, describeInode, describePointer } from './inode.ts';

@@ -1,4 +1,5 @@
 import { grouped, timeText } from '../../../core/bytes/display.ts';
+import { u32 } from '../../../core/bytes/integers.ts';
 import { roundDown, type Range } from '../../../core/bytes/source.ts';
 import { TIME_KINDS } from '../../../core/model/entries.ts';
 import { describeField, text, uint, type FieldNote } from '../../../core/model/layout.ts';
@@ -10,7 +11,7 @@ import { folderOf, recordEnd } from '../folder.ts';
 import { inodeAt, MAP_AT, type Inode } from '../inode.ts';
 import { checksum, LABEL } from '../layout-volume.ts';
 import { ATTRIBUTE, ATTRIBUTE_HEADER, DIRECT_BLOCKS, EXTENT, EXTENT_HEADER, EXTENT_INDEX, INODE } from '../layout.ts';
-import { MAP_BYTES, TYPE, u32 } from '../layout.ts';
+import { MAP_BYTES, TYPE } from '../layout.ts';
 import { describeRecord } from './folder.ts';
 import { blockLink, element, filled, inodeLink, knownEntry, numbered, pick, raw, rawField, single } from './parts.ts';
 import type { Part, View } from './parts.ts';

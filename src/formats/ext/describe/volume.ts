@@ -1,13 +1,13 @@
 import { bitRuns } from '../../../core/bytes/bitmap.ts';
-import { counted, grouped } from '../../../core/bytes/display.ts';
+import { counted, grouped, spanText } from '../../../core/bytes/display.ts';
+import { u32 } from '../../../core/bytes/integers.ts';
 import { MemorySource, roundDown, roundUp } from '../../../core/bytes/source.ts';
 import { describeField, uint, type FieldNote } from '../../../core/model/layout.ts';
 import type { Structure } from '../../../core/model/structure.ts';
 import { descriptorOffset, groupHead, groupOfBlock, groupStart } from '../geometry.ts';
 import type { BitmapKind } from '../groups.ts';
 import { DESCRIPTOR, LABEL, MOUNT_GUARD, ORPHAN_TAIL, SUPERBLOCK, SUPERBLOCK_OFFSET } from '../layout-volume.ts';
-import { RESERVED_INODE, u32 } from '../layout.ts';
-import { span } from '../problems.ts';
+import { RESERVED_INODE } from '../layout.ts';
 import { blockLink, element, filled, inodeLink, pick, rawField, single, type View } from './parts.ts';
 
 const INODE_FIELDS = ['journalInode', 'firstOrphan', 'userQuota', 'groupQuota', 'projectQuota', 'orphanFile'] as const;
@@ -41,12 +41,12 @@ export function describeDescriptor(view: View, wanted: number): Structure {
   const link = (key: BitmapKind | 'table'): FieldNote =>
     blockLink(view, values[key] + (descriptorSize < DESCRIPTOR.size ? 0 : values[`${key}High`] * 2 ** 32));
   const start = groupStart(geometry, group);
-  const blocks = span('block', start, Math.min(stored.groupBlocks, blockCount - start));
+  const blocks = spanText('block', start, Math.min(stored.groupBlocks, blockCount - start));
   const structure = DESCRIPTOR.describe(disk, offset, {
     title: `${holder === firstDescribed ? 'Descriptor' : 'Backup descriptor'} of group ${grouped(group)}`,
     summary:
       start < blockCount
-        ? `It has ${blocks} and ${span('inode', group * stored.groupInodes + 1, stored.groupInodes)}.`
+        ? `It has ${blocks} and ${spanText('inode', group * stored.groupInodes + 1, stored.groupInodes)}.`
         : undefined,
     notes: { blockBitmap: link('blockBitmap'), inodeBitmap: link('inodeBitmap'), table: link('table') },
   });
@@ -70,10 +70,10 @@ export function describeBitmap(view: View, wanted: number, kind: BitmapKind): St
     const skipped = i * CELL_BYTES * 8;
     const [first, count] = [base + skipped * step, Math.min(CELL_BYTES * 8, bits - skipped)];
     const used = [...bitRuns(new MemorySource(disk.readPadded(offset, CELL_BYTES)), count)].filter(({ set }) => set);
-    const field = rawField(disk, { offset, length: CELL_BYTES }, `Bits of ${span(unit, first, count * step)}`, {
+    const field = rawField(disk, { offset, length: CELL_BYTES }, `Bits of ${spanText(unit, first, count * step)}`, {
       meaning:
         used.length > 0
-          ? `In use: ${used.map((run) => span(unit, first + run.first * step, run.count * step)).join(', ')}`
+          ? `In use: ${used.map((run) => spanText(unit, first + run.first * step, run.count * step)).join(', ')}`
           : 'All free',
       ...(kind === 'blockBitmap' ? { target: first * geometry.blockSize } : inodeLink(view, first)),
     });

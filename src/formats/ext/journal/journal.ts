@@ -1,5 +1,5 @@
 import { crc32c } from '../../../codecs/running-crc.ts';
-import { encodeInt, readUint } from '../../../core/bytes/integers.ts';
+import { encodeInt, readUint, u16 } from '../../../core/bytes/integers.ts';
 import { lastAtOrBefore } from '../../../core/bytes/search.ts';
 import type { ByteSource, Range } from '../../../core/bytes/source.ts';
 import type { Values } from '../../../core/model/layout.ts';
@@ -8,7 +8,7 @@ import { BlockMap, nodeReader, type Run } from '../block-map.ts';
 import { sumWithout } from '../checksums.ts';
 import type { Ext } from '../ext.ts';
 import { Inode, readInode } from '../inode.ts';
-import { EXTENT_MAGIC, FLAG, INODE, TYPE, u16 } from '../layout.ts';
+import { EXTENT_MAGIC, FLAG, INODE, TYPE } from '../layout.ts';
 import { BLOCK_TYPE, COMMIT, HEADER, JOURNAL_FEATURE, JOURNAL_MAGIC, JOURNAL_SUPERBLOCK } from './layout.ts';
 import { REVOKE, TAG, TAG3, TAG_FLAG } from './layout.ts';
 

@@ -1,6 +1,6 @@
 // The journal's own records are big-endian, except for fast commits.
-import { bytes, int, Layout, uint } from '../../../core/model/layout.ts';
-import { checksum, flags, seconds, uuidText } from '../layout-volume.ts';
+import { bytes, flags, int, Layout, uint } from '../../../core/model/layout.ts';
+import { checksum, seconds, uuidText } from '../layout-volume.ts';
 
 export const JOURNAL_MAGIC = 0xc03b3998;
 

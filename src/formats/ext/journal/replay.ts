@@ -1,5 +1,5 @@
 import { crc32BigEndian } from '../../../codecs/running-crc.ts';
-import { counted, grouped } from '../../../core/bytes/display.ts';
+import { counted, grouped, spanText } from '../../../core/bytes/display.ts';
 import { encodeInt } from '../../../core/bytes/integers.ts';
 import { Overlay } from '../../../core/bytes/overlay.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
@@ -7,7 +7,7 @@ import type { Work } from '../../../core/work.ts';
 import { extOf, type Ext } from '../ext.ts';
 import { readGeometry } from '../geometry.ts';
 import { SUPERBLOCK, SUPERBLOCK_OFFSET } from '../layout-volume.ts';
-import { report, span } from '../problems.ts';
+import { report } from '../problems.ts';
 import { replayFastCommits } from './fast-commit.ts';
 import { blockType, commitTime, sequenceOf, type Journal, type Tag } from './journal.ts';
 import { BLOCK_TYPE, COMMIT, JOURNAL_MAGIC } from './layout.ts';
@@ -129,7 +129,8 @@ export function* replay(ext: Ext, journal: Journal | undefined, index: VolumeInd
   if (waiting.length === 0 && !fast) return ext;
   index.replayed = overlay;
   const parts = [
-    waiting.length > 0 && `${span('transaction', expected, waiting.length)}, with ${counted(replaced.size, 'block')}`,
+    waiting.length > 0 &&
+      `${spanText('transaction', expected, waiting.length)}, with ${counted(replaced.size, 'block')}`,
     fast && counted(fast.count, 'fast commit'),
   ];
   const caveat = fast ? ' Fast commits do not log bitmaps or counts, so those are not compared.' : '';

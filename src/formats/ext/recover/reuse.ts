@@ -1,9 +1,9 @@
 import { bitRuns } from '../../../core/bytes/bitmap.ts';
 import { equalBytes } from '../../../core/bytes/search.ts';
 import { MemorySource, type Range } from '../../../core/bytes/source.ts';
-import { ClaimTable, KIND_IDS } from '../../../core/model/claims.ts';
 import { NONE } from '../../../core/model/entries.ts';
-import { RegionMap } from '../../../core/model/regions.ts';
+import { ownerMap } from '../../../core/model/owner-map.ts';
+import type { RegionMap } from '../../../core/model/regions.ts';
 import type { Work } from '../../../core/work.ts';
 import { rangeOfBits } from '../allocation.ts';
 import { groupOfBlock } from '../geometry.ts';
@@ -32,9 +32,9 @@ export class Reuse {
     const { ext, log } = this.evidence;
     const { blockSize } = ext.geometry;
     const places = new Map(this.transactions.map((transaction, i) => [transaction, i]));
-    const uses: (Range & { place: number })[] = [];
+    const uses: (Range & { owner: number })[] = [];
     const use = (range: Range, transaction: Transaction): number =>
-      uses.push({ ...range, place: places.get(transaction) as number });
+      uses.push({ ...range, owner: places.get(transaction) as number });
     for (const [home, copies] of log?.copies ?? []) {
       use({ offset: home * blockSize, length: blockSize }, copies[copies.length - 1].transaction);
     }
@@ -56,11 +56,10 @@ export class Reuse {
         this.lastChange.set(group.number, Infinity);
       }
     }
-    const table = new ClaimTable();
-    for (const { offset, length, place } of uses.sort((a, b) => b.place - a.place)) {
-      table.add(offset, length, KIND_IDS.data, '', place);
-    }
-    this.lastUse = new RegionMap(table, ext.source.size, { kind: 'free', label: '' });
+    this.lastUse = ownerMap(
+      uses.sort((a, b) => b.owner - a.owner),
+      ext.source.size,
+    );
     this.findGaps();
     return this;
   }

@@ -2,9 +2,9 @@ import { counted, grouped } from '../../../core/bytes/display.ts';
 import { isZero, lastAtOrBefore } from '../../../core/bytes/search.ts';
 import { appendRange, endOf, HOLE, roundDown, roundUp, totalLength, type Range } from '../../../core/bytes/source.ts';
 import { extentSource } from '../../../core/bytes/views.ts';
-import { ClaimTable, KIND_IDS } from '../../../core/model/claims.ts';
 import { NONE, type Certainty, type State } from '../../../core/model/entries.ts';
-import { RegionMap } from '../../../core/model/regions.ts';
+import { ownerMap } from '../../../core/model/owner-map.ts';
+import type { RegionMap } from '../../../core/model/regions.ts';
 import { contentOf, ENCRYPTED, isEncrypted } from '../entry.ts';
 import { TYPE } from '../layout.ts';
 import { NOW } from './history.ts';
@@ -48,11 +48,8 @@ export class Judge {
     const { blockSize } = evidence.ext.geometry;
     const orderOf = ({ sighting }: Remains): number => sighting.moment.order;
     this.files = files.toSorted((a, b) => orderOf(b) - orderOf(a) || (b.life.deleted ?? 0) - (a.life.deleted ?? 0));
-    const table = new ClaimTable();
-    this.files.forEach((file, i) => {
-      for (const { offset, length } of this.blocksOf(file)) table.add(offset, length, KIND_IDS.deleted, '', i);
-    });
-    this.holders = new RegionMap(table, evidence.disk.size, { kind: 'free', label: '' });
+    const held = this.files.flatMap((file, owner) => this.blocksOf(file).map((range) => ({ ...range, owner })));
+    this.holders = ownerMap(held, evidence.disk.size);
     this.logged = Float64Array.from(evidence.log?.copies.keys() ?? [], (block) => block * blockSize).sort();
     for (const file of files) {
       for (const { offset, length } of this.blocksOf(file)) {
@@ -121,12 +118,8 @@ export class Judge {
         appendRange(extents, range.offset, range.length);
         continue;
       }
-      const table = new ClaimTable();
-      swaps.forEach(({ offset, length }, i) => table.add(offset, length, KIND_IDS.data, '', i));
-      for (const region of new RegionMap(table, endOf(range), { kind: 'free', label: '' }).within(
-        range.offset,
-        range.length,
-      )) {
+      const places = swaps.map(({ offset, length }) => ({ offset, length }));
+      for (const region of ownerMap(places, endOf(range)).within(range.offset, range.length)) {
         const offset = Math.max(region.offset, range.offset);
         const [length, swap] = [endOf(region) - offset, swaps[region.owner] as Swap | undefined];
         appendRange(extents, !swap ? offset : swap.copy ? swap.copy + offset - swap.offset : HOLE, length);
