@@ -89,4 +89,11 @@ export function entriesOf(editor, volume = 0) {
 export const findingsOf = (editor, severity) =>
   editor.disk.mounts.flatMap(({ index }) => index.findings.all()).filter((f) => !severity || f.severity === severity);
 
+/** The warning that a plain listing gives, which comes before any survey. */
+export function listingWarning(content) {
+  const { disk } = new Editor(sourceOf(content));
+  finish(disk.runIndex());
+  return disk.volumes[0].index.cutShort;
+}
+
 export const codesOf = (editor, severity) => [...new Set(findingsOf(editor, severity).map(({ code }) => code))].sort();

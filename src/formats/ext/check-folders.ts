@@ -71,11 +71,7 @@ function checkArea(tree: Tree, index: VolumeIndex, area: Area<LiveFolder>): void
     );
   }
   const parent = entries.parent(entry) === NONE ? number : (entries.formatId(entries.parent(entry)) as number);
-  const broken = firstBroken(bytes);
-  const [at, fault] =
-    broken < 0
-      ? (recordFault(area, parent) ?? [])
-      : [broken, 'has a record of impossible length. The rest of that block cannot be listed'];
+  const [at, fault] = (firstBroken(bytes) < 0 && recordFault(area, parent)) || [];
   if (at !== undefined) {
     report(index, 'directory', `${name()} ${fault}.`, { offset: offset + at, length: DIRECTORY_ENTRY.size }, entry);
   }
@@ -93,11 +89,7 @@ export function* checkFolders(tree: Tree, index: VolumeIndex): Work {
     checkArea(tree, index, area);
     if (++steps % 32 === 0) yield;
   }
-  for (const { entry, number, runs, inline } of folders) {
-    if (inline.length === 0 && runs[0]?.logical !== 0 && !ext.amendments?.runs.has(number)) {
-      const at = { offset: entries.record(entry), length: ext.geometry.inodeSize };
-      report(index, 'directory', `The folder ${entries.path(entry)} lacks its first block.`, at, entry);
-    }
+  for (const { entry } of folders) {
     const names = new Set<string>();
     for (const child of entries.children(entry)) {
       if (entries.isSystem(child)) continue;

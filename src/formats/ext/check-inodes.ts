@@ -17,7 +17,7 @@ import { Inode } from './inode.ts';
 import { GROUP_FLAG, SUPERBLOCK } from './layout-volume.ts';
 import { ATTRIBUTE_HEADER, FLAG, TYPE, TYPE_NAMES } from './layout.ts';
 import { readOrphans } from './orphans.ts';
-import { nameOf, report } from './problems.ts';
+import { nameOf, report, reportHiding } from './problems.ts';
 import type { Tree } from './read.ts';
 
 /** The inodes that no folder leads to, but that still tell of a file. */
@@ -172,7 +172,7 @@ export class InodeChecker {
     // A fast commit may have taken its last name.
     if (isOrphan || this.ext.amendments) return;
     const message = `Inode ${grouped(number)} is in use, with ${counted(inode.size, 'byte')}, but no folder leads to it. What can be read of it is listed with the deleted files.`;
-    report(index, 'unattached', message, inode);
+    reportHiding(index, 'unattached', message, inode);
   }
 
   private *checkAttributeBlocks(): Work {

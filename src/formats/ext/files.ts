@@ -76,10 +76,11 @@ export class Files {
       index.claim(attributeBlock * blockSize, blockSize, 'metadata', LABEL.attributes, id);
     }
     const path = (): string => nameOf(index, id, number);
+    const isFolder = inode.type === TYPE.folder;
     if (map.fault) {
       const { message, offset, logical } = map.fault;
       const effect = `Only its first ${counted(logical, 'block')} can be trusted.`;
-      report(index, 'block-map', `The map of ${path()} ${message}. ${effect}`, { offset, length: 4 }, id);
+      report(index, 'block-map', `The map of ${path()} ${message}. ${effect}`, { offset, length: 4 }, id, isFolder);
     } else if (!map.addsUp && !ext.amendments?.runs.has(number)) {
       const message = `The inode of ${path()} counts ${counted(inode.blockCount, 'block')}, which is not what its map holds.`;
       report(index, 'block-count', message, inode, id);
@@ -94,7 +95,7 @@ export class Files {
     if (geometry.blockCount * blockSize <= source.size) return;
     const isCut = (range: Range): boolean => range.offset !== HOLE && endOf(range) > source.size;
     if (contentOf(inode, map).some(isCut)) {
-      report(index, 'entry-cut-short', `Part of ${path()} lies past the end of the image.`, inode, id);
+      report(index, 'entry-cut-short', `Part of ${path()} lies past the end of the image.`, inode, id, isFolder);
     }
   }
 

@@ -45,9 +45,14 @@ export function report(
   message: string,
   at: Range,
   entry: number = NONE,
+  hides = false,
 ): void {
-  index.report(SEVERITIES[code], `ext.${code}`, message, at, entry === NONE ? {} : { entries: [entry] });
+  index.report(SEVERITIES[code], `ext.${code}`, message, at, { ...(entry !== NONE && { entries: [entry] }), hides });
 }
+
+/** For a fault through which live entries may be missing. A plain listing warns only of those that indexing finds. */
+export const reportHiding: typeof report = (index, code, message, at, entry) =>
+  report(index, code, message, at, entry, true);
 
 /** An entry's path, or for an inode that has none, its number. */
 export const nameOf = (index: VolumeIndex, entry: number, inode: number): string =>

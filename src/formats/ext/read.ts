@@ -10,7 +10,7 @@ import { areasOf, dotsAt, folderOf, inodeOfRecord, nameAt, nameLengthAt, recordE
 import type { Area, Folder } from './folder.ts';
 import { InodeColumn, inodeLots, readInode, type Inode } from './inode.ts';
 import { DIRECTORY_ENTRY, RESERVED_INODE, TYPE, TYPE_NAMES } from './layout.ts';
-import { report } from './problems.ts';
+import { report, reportHiding } from './problems.ts';
 
 export interface LiveFolder extends Folder {
   readonly entry: number;
@@ -54,7 +54,7 @@ export class Tree {
       this.add(root, yield* new BlockMap(root).complete(files.nodes), NONE, '');
     } else {
       const message = `The root’s inode ${root ? 'is not a folder' : 'cannot be found'}, so no file has a path.`;
-      report(this.index, 'root', message, root ?? ext.groups.get(0).record);
+      reportHiding(this.index, 'root', message, root ?? ext.groups.get(0).record);
     }
     yield* files.addOwnFiles();
     let budget = ext.source.size;
@@ -89,7 +89,12 @@ export class Tree {
   private collect({ folder, offset, bytes }: Area<LiveFolder>): void {
     const { codePage, amendments } = this.ext;
     const [encrypted, amended] = [isEncrypted(folder), amendments?.names.get(folder.number)];
-    for (let at = 0, end; (end = recordEnd(bytes, at)) >= 0; at = end) {
+    for (let at = 0, end; at < bytes.length; at = end) {
+      if ((end = recordEnd(bytes, at)) < 0) {
+        const message = `The folder ${this.index.entries.path(folder.entry)} has a record of impossible length. The rest of that block cannot be listed.`;
+        const place = { offset: offset + at, length: DIRECTORY_ENTRY.size };
+        return reportHiding(this.index, 'directory', message, place, folder.entry);
+      }
       const inode = inodeOfRecord(bytes, at);
       if (inode === 0 || nameLengthAt(bytes, at) === 0 || dotsAt(bytes, at)) continue;
       const name = nameAt(bytes, at, encrypted, codePage);
@@ -133,7 +138,7 @@ export class Tree {
 
   private dangling(found: Waiting, why: string): false {
     const message = `${this.pathOf(found)} names inode ${grouped(found.inode)}, ${why}. It is not listed as live.`;
-    report(this.index, 'dangling-entry', message, { offset: found.offset, length: DIRECTORY_ENTRY.size });
+    reportHiding(this.index, 'dangling-entry', message, { offset: found.offset, length: DIRECTORY_ENTRY.size });
     return false;
   }
 
@@ -169,6 +174,12 @@ export class Tree {
     const entry = this.files.add(inode, map, parent, name);
     if (entry === NONE || inode.type !== TYPE.folder) return;
     this.link(inode.number);
-    this.folders.push({ ...folderOf(inode, map.runs), entry });
+    const folder = { ...folderOf(inode, map.runs), entry };
+    this.folders.push(folder);
+    if (folder.inline.length > 0 || folder.runs[0]?.logical === 0 || this.ext.amendments?.runs.has(inode.number))
+      return;
+    const { index } = this;
+    const at = { offset: index.entries.record(entry), length: inode.length };
+    reportHiding(index, 'directory', `The folder ${index.entries.path(entry)} lacks its first block.`, at, entry);
   }
 }

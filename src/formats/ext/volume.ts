@@ -1,5 +1,6 @@
 import type { LoggedEvent, Volume } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
+import { judgeByChecksums } from '../../recovery/checksums.ts';
 import { checkAllocation } from './allocation.ts';
 import { checkFolders } from './check-folders.ts';
 import { InodeChecker } from './check-inodes.ts';
@@ -70,7 +71,9 @@ export function openVolume(onDisk: Ext): Volume {
       yield* checkFolders(tree, index);
       yield* checkAllocation(tree.ext, index);
       if (!isJournalLarge) yield* readLog();
+      const firstDeleted = index.entries.count;
       events = yield* recover(tree, index, strays, reading.log);
+      yield* judgeByChecksums(index, firstDeleted);
     },
 
     *events() {

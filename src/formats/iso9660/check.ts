@@ -1,8 +1,7 @@
-import { faultsIn } from '../../core/bytes/chunked.ts';
-import { chunksOf, prefetched } from '../../core/bytes/chunks.ts';
+import { prefetched } from '../../core/bytes/chunks.ts';
 import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
-import { totalLength } from '../../core/bytes/source.ts';
+import { reportUndecodable, type Undecodable } from '../../core/model/decoding.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
 import { LABEL, SECTOR, VOLUME } from './layout.ts';
@@ -64,25 +63,10 @@ function* checkCompressed({ disc: { source }, compressed }: Reader, index: Volum
   }
 }
 
-/** Decodes every compressed file, and returns how many bytes of each could not be. */
-export function* verifyCompressed({ compressed }: Reader, index: VolumeIndex): Work<Map<number, number>> {
-  const faults = new Map<number, number>();
-  for (const [i, id] of compressed.entries()) {
-    const content = index.content(id);
-    for (const chunk of chunksOf(content)) yield (i + chunk.offset / content.size) / compressed.length;
-    const lost = totalLength(faultsIn(content));
-    if (lost > 0) faults.set(id, lost);
-  }
-  return faults;
-}
-
-export function* check(reader: Reader, index: VolumeIndex, faults: ReadonlyMap<number, number>): Work {
+export function* check(reader: Reader, index: VolumeIndex, faults: Undecodable): Work {
   checkDescriptors(reader, index);
   yield* checkCompressed(reader, index);
-  for (const [id, lost] of faults) {
-    const message = `${byteSize(lost)} of ${index.entries.path(id)} cannot be decompressed, and read as zeros.`;
-    index.report('error', 'iso9660.zisofs', message, index.entries.extents(id)[0], { entries: [id] });
-  }
+  reportUndecodable(index, 'iso9660.zisofs', faults);
   if (index.cutShort) return;
   for (const descriptor of reader.newest.descriptors)
     yield* checkPathTables(reader.disc, index, reader.claimer, descriptor);

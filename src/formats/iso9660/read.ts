@@ -20,6 +20,9 @@ export const TREE_NAMES: Readonly<Record<Tree['kind'], string>> = {
   plain: 'Plain',
 };
 
+/** The problems of a walk through which it misses files. */
+const HIDING = ['out-of-range', 'loop', 'bad-folder', 'bad-record'];
+
 /** Reads the newest session into an index, and keeps what the later stages need of it. */
 export class Reader {
   readonly claimer: Claimer;
@@ -76,7 +79,8 @@ export class Reader {
       folder: claimer.folder.bind(claimer),
       continuation: claimer.continuation.bind(claimer),
       problem(severity, code, message, at, entry) {
-        if (!repeats) index.report(severity, `iso9660.${code}`, message, at, { entries: [entry] });
+        const hides = !system && HIDING.includes(code);
+        if (!repeats) index.report(severity, `iso9660.${code}`, message, at, { entries: [entry], hides });
       },
     });
     yield* walk.run(root);

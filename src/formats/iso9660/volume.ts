@@ -1,9 +1,10 @@
 import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
+import { findUndecodable, type Undecodable } from '../../core/model/decoding.ts';
 import { NONE } from '../../core/model/entries.ts';
 import { factsOf } from '../../core/model/facts.ts';
 import type { DeepScan, Fact, Volume } from '../../core/model/format.ts';
 import { VolumeIndex } from '../../core/model/volume-index.ts';
-import { check, verifyCompressed } from './check.ts';
+import { check } from './check.ts';
 import { Describer } from './describe.ts';
 import { textOf, type Disc, type Session } from './disc.ts';
 import { LABEL, RECORD, SECTOR } from './layout.ts';
@@ -59,7 +60,7 @@ export function openVolume(disc: Disc, head: Session): Volume {
   /** The claimer of the latest stage, which also knows the earlier one's folders. */
   let claimer = reader.claimer;
   let strays: readonly Tree[] = [];
-  let faults = new Map<number, number>();
+  let faults: Undecodable = new Map();
 
   function entryOf({ entries }: VolumeIndex, folder: number, record: number): number | undefined {
     let { first, end } = claimer.folderAt(folder) ?? { first: 0, end: 0 };
@@ -73,9 +74,19 @@ export function openVolume(disc: Disc, head: Session): Volume {
   }
 
   const describer = new Describer(disc, entryOf);
-  const run: DeepScan['run'] = function* (index) {
-    strays = yield* findStrayTrees(reader, index);
-    faults = yield* verifyCompressed(reader, index);
+  const decodeAll: DeepScan = {
+    purpose: 'integrity',
+    title: 'Verifying compressed files',
+    *run(index) {
+      faults = yield* findUndecodable(index, reader.compressed);
+    },
+  };
+  const findSessions: DeepScan = {
+    purpose: 'recovery',
+    title: 'Looking for lost sessions',
+    *run(index) {
+      strays = yield* findStrayTrees(reader, index);
+    },
   };
   return {
     format: 'iso9660',
@@ -91,9 +102,7 @@ export function openVolume(disc: Disc, head: Session): Volume {
       return names.reduce((best, name) => (name.length >= best.length ? name : best));
     },
     get deepScan(): DeepScan {
-      return reader.compressed.length > 0
-        ? { purpose: 'integrity', title: 'Verifying compressed files', run }
-        : { purpose: 'recovery', title: 'Looking for lost sessions', run };
+      return reader.compressed.length > 0 ? decodeAll : findSessions;
     },
     facts: () => facts(reader),
     entryFacts: (index, entry) => entryFacts(disc, index, entry),
@@ -104,6 +113,8 @@ export function openVolume(disc: Disc, head: Session): Volume {
     },
     *survey(index) {
       yield* check(reader, index, faults);
+      // A volume has one deep scan, and a listing of deleted files does not run one for integrity.
+      if (reader.compressed.length > 0) yield* findSessions.run(index);
       if (reader.sessions.length + strays.length === 1) return;
       const recovery = new Recovery(reader, index);
       claimer = recovery.claimer;

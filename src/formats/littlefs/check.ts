@@ -18,7 +18,10 @@ export function checkLogs(index: VolumeIndex, { log, other }: Pair, folder: numb
     if (isErased(index.source.read(offset, Math.min(at.length, 2 * WORD)))) return;
     if (later > 0) {
       const message = `A commit in block ${grouped(block)}${whose} fails its CRC. littlefs ignores it and ${counted(later, 'sound commit')} after it, so the folder is shown as it was before.`;
-      index.report('error', 'littlefs.commit-crc', message, at, { entries: folder === NONE ? [] : [folder] });
+      index.report('error', 'littlefs.commit-crc', message, at, {
+        entries: folder === NONE ? [] : [folder],
+        hides: true,
+      });
     } else if (block === log.block) {
       const message = `The last commit in block ${grouped(block)}${whose} is not complete, as after a power cut. littlefs ignores it.`;
       index.report('note', 'littlefs.unfinished-commit', message, at);

@@ -84,6 +84,7 @@ export class Reader {
   private error(code: string, entry: number, at: Range, says: string): void {
     this.index.report('error', `littlefs.${code}`, `${this.index.entries.path(entry)} ${says}`, at, {
       entries: [entry],
+      hides: this.index.entries.isDirectory(entry),
     });
   }
 

@@ -19,6 +19,8 @@ export class Catalogue {
   /** Where a record's slack first holds anything, or 0. */
   readonly slackStarts: Uint16Array;
   readonly liveFolders: number[] = [];
+  /** The live streams that have a decoder, each under its first name. */
+  readonly compressed: number[] = [];
   /** Free base records that have attributes. */
   readonly freed: number[] = [];
   readonly tree: Tree;

@@ -25,8 +25,10 @@ export function checkBoot({ index, mft: { source, geometry } }: Catalogue): void
   index.claim(end, backupOffset - end, 'outside', 'After the last cluster');
   index.claim(backupOffset, sectorSize, 'metadata', LABEL.backupBoot);
   index.claim(backupOffset + sectorSize, source.size - backupOffset - sectorSize, 'outside', 'After the volume');
-  if (bootOffset > 0) {
-    const message = 'The boot sector is damaged. The volume is read by the backup in its last sector.';
+  if (bootOffset !== 0) {
+    const message = bootOffset
+      ? 'The boot sector is damaged. The volume is read by the backup in its last sector.'
+      : 'The boot sector is damaged, and no backup is found. The volume’s shape is worked out from $MFT.';
     index.report('error', 'ntfs.boot-sector', message, boot);
   } else if (source.size < end) {
     const message = `The volume should have ${byteSize(end)}, but ends after ${byteSize(source.size)}. What lay beyond cannot be read.`;
@@ -59,10 +61,14 @@ export function checkFirstRecords({ index, mft, entries }: Catalogue): void {
   }
   if (!(mft.count > 0 && entries[RECORD.mft] !== NONE && mft.stream(RECORD.mft).size > MIRRORED * length)) {
     const message = `Neither the record of $MFT nor its copy tells where the table lies. ${counted(mft.count, 'record')} at its start are read, and any later pieces are missed.`;
-    index.report('error', 'ntfs.mft', message, BOOT.range('mftCluster', 0));
+    index.report('error', 'ntfs.mft', message, BOOT.range('mftCluster', 0), { hides: true });
     for (const { offset, length } of entries[RECORD.mft] === NONE ? mft.extents : []) {
       index.claim(offset, length, 'metadata', LABEL.mft);
     }
+  } else {
+    const stated = Math.floor((mft.file(RECORD.mft)?.find(TYPE.data)?.valid ?? 0) / length);
+    const message = `Only ${grouped(mft.count)} of the ${counted(stated, 'record')} of $MFT can be read. The files in the others are missed.`;
+    if (mft.count < stated) index.report('error', 'ntfs.mft', message, BOOT.range('mftCluster', 0), { hides: true });
   }
   if (VOLUME_INFO.read(mft.stream(RECORD.volume, TYPE.volumeInfo), 0).flags & VOLUME_DIRTY) {
     const message =
@@ -91,14 +97,12 @@ export function* checkRecordBitmap(catalogue: Catalogue): Work {
           entries: entries[number] === NONE ? [] : [entries[number]],
         });
       } else if (slot === SLOT.garbage || number <= RECORD.extend) {
-        index.report('error', 'ntfs.bad-record', `${record} is marked as used, but is destroyed.`, at);
+        index.report('error', 'ntfs.bad-record', `${record} is marked as used, but is destroyed.`, at, { hides: true });
       } else if (number >= RECORD.firstFree) {
-        index.report(
-          'warning',
-          'ntfs.record-marked-used',
-          `${record} is not in use, but the bitmap of $MFT says so.`,
-          at,
-        );
+        // Unreadable sectors are copied as zeros.
+        const hides = slot === SLOT.nothing;
+        const message = `${record} ${hides ? 'holds only zeros' : 'is free'}, but the bitmap of $MFT marks it as used.`;
+        index.report('warning', 'ntfs.record-marked-used', message, at, { hides });
       }
     }
   }

@@ -61,6 +61,7 @@ function compacted(file: NtfsFile, own: Stream, reparse: Uint8Array): Stream {
   const [stored, decoder] = [file.find(TYPE.data, WOF_STREAM), WOF_DECODERS.at(method)];
   if (!decoder) return unreadable(own, 'it is compacted by an unknown method');
   if (!stored) return unreadable(own, `it is compacted, but the stream ${WOF_STREAM} is missing`);
+  if (stored.size === 0) return unreadable(own, `it is compacted, but the stream ${WOF_STREAM} is empty`);
   const packed = streamOf(stored);
   return { ...packed, name: '', size: own.size, decoder };
 }

@@ -26,14 +26,14 @@ export function labelOf(mft: Mft): string | undefined {
 export function volumeFacts(mft: Mft): Fact[] {
   const { sectorSize, clusterSize, clusterCount, recordSize, backupOffset, bootOffset } = mft.geometry;
   const { major, minor } = VOLUME_INFO.read(mft.stream(RECORD.volume, TYPE.volumeInfo), 0);
-  const serial = mft.source.readPadded(bootOffset + BOOT.fields.serial.offset, 8);
+  const serial = bootOffset !== undefined && mft.source.readPadded(bootOffset + BOOT.fields.serial.offset, 8);
   return factsOf({
     Size: byteSize(backupOffset + sectorSize),
     Version: major > 0 && `${major}.${minor}`,
     'Sector size': byteSize(sectorSize),
     Clusters: `${grouped(clusterCount)} of ${byteSize(clusterSize)}`,
     Records: `${grouped(mft.count)} of ${byteSize(recordSize)}`,
-    'Serial number': hex(readBigUint(serial, 0, 8), 16).slice(2),
+    'Serial number': serial && hex(readBigUint(serial, 0, 8), 16).slice(2),
   });
 }
 

@@ -70,6 +70,7 @@ export class NtfsFile {
   torn = false;
   /** What else is wrong with its records, as a clause. */
   problem?: string;
+  lacksAttributes = false;
 
   constructor(
     private readonly geometry: Geometry,
@@ -98,7 +99,12 @@ export class NtfsFile {
       if (isResident(bytes, at)) this.takeResident(record, at);
       else this.takeRuns(bytes, at, length);
     }
-    if (length < 0) this.problem ??= 'an attribute does not fit its record, so it and those after it are left out';
+    if (length < 0) this.lose('an attribute does not fit its record, so it and those after it are left out');
+  }
+
+  lose(problem: string): void {
+    this.problem ??= problem;
+    this.lacksAttributes = true;
   }
 
   private takeResident({ bytes, place }: FileRecord, at: number): void {
@@ -164,10 +170,7 @@ export class NtfsFile {
 
   private takeName(bytes: Uint8Array, at: number, size: number): void {
     const length = bytes[at + FN.nameLength.offset];
-    if (!(length > 0 && FILE_NAME.size + 2 * length <= size)) {
-      this.problem ??= 'a name does not fit its attribute';
-      return;
-    }
+    if (!(length > 0 && FILE_NAME.size + 2 * length <= size)) return this.lose('a name does not fit its attribute');
     const name = {
       parent: referenceAt(bytes, at + FN.parent.offset),
       text: utf16At(bytes, at + FILE_NAME.size, length),

@@ -2,11 +2,12 @@ import { counted } from '../../core/bytes/display.ts';
 import { isPowerOfTwo } from '../../core/bytes/integers.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
 import type { Probe } from '../../core/model/format.ts';
+import { geometryByRecords } from './geometry-by-records.ts';
 import { BOOT, GUARDED } from './layout.ts';
 
 export interface Geometry {
-  /** Where the boot sector that says all this lies: 0, unless it is the backup. */
-  readonly bootOffset: number;
+  /** Where the boot sector that says all this lies: 0, unless it is the backup. Absent if both are lost. */
+  readonly bootOffset?: number;
   readonly sectorSize: number;
   readonly clusterSize: number;
   readonly clusterCount: number;
@@ -55,13 +56,17 @@ export function readGeometry(source: ByteSource): Geometry | undefined {
   if (main && isRecord(main.mftOffset)) return main;
   const backup = backupGeometry(source);
   if (backup && isRecord(backup.mftOffset)) return backup;
-  return [main, backup].find((geometry) => geometry && isRecord(geometry.mirrorOffset)) ?? main;
+  return (
+    [main, backup].find((geometry) => geometry && isRecord(geometry.mirrorOffset)) ?? main ?? geometryByRecords(source)
+  );
 }
 
 /** Above FAT, whose fields it shares, and above a format that a later mkfs wrote around it. */
 const SURE = 0.92;
 /** Above what is left of a signed sector, and below any sound volume. */
 const LIKELY = 0.55;
+/** Records outlast a quick format as something else, so any sign of that wins. */
+const LEFT_OVER = 0.15;
 
 export function probeNtfs(source: ByteSource): Probe | undefined {
   const geometry = readGeometry(source);
@@ -72,6 +77,12 @@ export function probeNtfs(source: ByteSource): Probe | undefined {
   // The name is free text in a FAT boot sector, but only NTFS has no FATs.
   const { name, fatFields } = BOOT.read(source, 0);
   const isNamed = name === NAME && !fatFields.some(Boolean);
+  if (geometry && geometry.bootOffset === undefined) {
+    return {
+      confidence: isNamed ? SURE : LEFT_OVER,
+      reason: 'No boot sector is sound, but the records of $MFT are there.',
+    };
+  }
   if (geometry) {
     const reason = 'The boot sector is damaged, but the last sector holds its backup.';
     return { confidence: isNamed ? SURE : LIKELY, reason };

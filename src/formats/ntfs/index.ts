@@ -1,7 +1,9 @@
 import type { ByteSource } from '../../core/bytes/source.ts';
+import { findUndecodable, reportUndecodable, type Undecodable } from '../../core/model/decoding.ts';
 import { ROOT } from '../../core/model/entries.ts';
-import type { Blank, Format, LoggedEvent, Volume } from '../../core/model/format.ts';
+import type { Blank, DeepScan, Format, LoggedEvent, Volume } from '../../core/model/format.ts';
 import { unreadableVolume } from '../../core/model/unreadable.ts';
+import { judgeByChecksums } from '../../recovery/checksums.ts';
 import { Catalogue } from './catalogue.ts';
 import { checkBoot, checkClusterBitmap, checkFirstRecords, checkRecordBitmap } from './check.ts';
 import { Describer } from './describe.ts';
@@ -17,7 +19,7 @@ import { readRecycleBins } from './recycle.ts';
 
 const NAMES = { format: 'ntfs', title: 'NTFS' };
 
-const NO_VOLUME = 'Neither the boot sector nor a backup describes an NTFS volume. No file can be found.';
+const NO_VOLUME = 'Neither boot sector describes an NTFS volume, and $MFT is at no usual place. No file can be found.';
 
 interface Surveyed {
   readonly recovery: Recovery;
@@ -31,12 +33,23 @@ function openVolume(source: ByteSource, geometry: Geometry): Volume {
   let catalogue: Catalogue | undefined;
   let describer: Describer | undefined;
   let surveyed: Surveyed | undefined;
+  let undecodable: Undecodable = new Map();
+  const decodeAll: DeepScan = {
+    purpose: 'integrity',
+    title: 'Verifying compressed files',
+    *run(index) {
+      undecodable = yield* findUndecodable(index, catalogue?.compressed ?? []);
+    },
+  };
   return {
     ...NAMES,
     label: labelOf(new Mft(source, geometry, firstRecords(source, geometry))),
     sectorSize: geometry.sectorSize,
     blocks: { name: 'cluster', size: geometry.clusterSize, offset: 0, firstNumber: 0 },
     gap: { kind: 'free', label: 'Free clusters' },
+    get deepScan() {
+      return catalogue?.compressed.length ? decodeAll : undefined;
+    },
     facts: () => volumeFacts(mft()),
     entryFacts: (_, entry) => (catalogue ? entryFacts(catalogue, entry, surveyed?.recovery) : []),
     describe: (offset, region) => describer?.describe(offset, region),
@@ -46,18 +59,20 @@ function openVolume(source: ByteSource, geometry: Geometry): Volume {
       checkBoot(catalogue);
       yield* new TableReader(catalogue).readAll();
       checkFirstRecords(catalogue);
+      yield* checkRecordBitmap(catalogue);
       yield* readRecycleBins(index, ROOT);
     },
     *survey(index) {
       if (!catalogue) return;
       surveyed = undefined;
       const firstDeleted = index.entries.count;
-      yield* checkRecordBitmap(catalogue);
+      reportUndecodable(index, 'ntfs.compressed', undecodable);
       yield* checkClusterBitmap(catalogue);
       const folders = new FolderSurvey(catalogue);
       yield* folders.checkLive();
       const recovery = new Recovery(catalogue, folders);
       yield* recovery.run();
+      yield* judgeByChecksums(index, firstDeleted);
       surveyed = { recovery, indexSlack: folders.slack, recycled: yield* readRecycleBins(index, firstDeleted) };
     },
     *lists() {

@@ -57,7 +57,7 @@ function* betweenMarks(blank: Blank): Generator<Blank> {
 /** There may be millions of records and index blocks, so only those that hold something in their slack are named. */
 export function* blanks({ mft, slackStarts, entries }: Catalogue, indexSlack: readonly Blank[]): Generator<Blank> {
   const { recordSize, bootOffset } = mft.geometry;
-  yield* BOOT.blanks(bootOffset);
+  if (bootOffset !== undefined) yield* BOOT.blanks(bootOffset);
   for (let number = 0; number < slackStarts.length; number++) {
     const start = slackStarts[number];
     if (start === 0) continue;

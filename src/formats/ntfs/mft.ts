@@ -95,7 +95,7 @@ export class Mft {
     const file = new NtfsFile(this.geometry, base);
     for (const record of this.extensionsOf(file)) {
       if (record) file.take(record);
-      else file.problem ??= 'its attribute list names a record that is not one of its own';
+      else file.lose('its attribute list names a record that is not one of its own');
     }
     if (this.extensions.has(number) || file.find(TYPE.list)) file.join();
     return file;

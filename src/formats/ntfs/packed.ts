@@ -3,7 +3,7 @@ import { decodeLznt1 } from '../../codecs/lznt1.ts';
 import { decodeLzx } from '../../codecs/lzx.ts';
 import { decodeXpress } from '../../codecs/xpress.ts';
 import { ChunkedSource } from '../../core/bytes/chunked.ts';
-import { readUint } from '../../core/bytes/integers.ts';
+import { readUint, u16 } from '../../core/bytes/integers.ts';
 import { HOLE, roundDown, totalLength, ZEROS, type ByteSource } from '../../core/bytes/source.ts';
 import { JoinedSource } from '../../core/bytes/views.ts';
 import type { Decoder } from '../../core/model/entries.ts';
@@ -33,9 +33,10 @@ class UnitSource extends ChunkedSource {
     const start = chunk * chunkSize;
     const wanted = Math.max(0, Math.min(chunkSize, this.valid - start));
     const length = totalLength(this.runs.partsOf(start, chunkSize).filter(({ source }) => source !== ZEROS));
-    return length === chunkSize
-      ? this.stored.read(start, wanted)
-      : decodeLznt1(this.stored.read(start, length), wanted);
+    if (length === chunkSize) return this.stored.read(start, wanted);
+    const data = this.stored.read(start, length);
+    // A unit of zeros gets no clusters, so clusters without a first chunk have been wiped.
+    return length > 0 && wanted > 0 && u16(data, 0) === 0 ? undefined : decodeLznt1(data, wanted);
   }
 }
 

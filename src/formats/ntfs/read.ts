@@ -135,8 +135,9 @@ export class TableReader {
 
   /** Claims a file's bytes and reports its faults. `entryOf` gives the entry of each of its streams. */
   private finish(file: NtfsFile, entry: number, entryOf: (stream: number) => number, { streams }: Content): void {
-    const { index, entries } = this.catalogue;
+    const { index, entries, compressed } = this.catalogue;
     entries[file.number] = entry;
+    for (let i = 0; i < streams.length; i++) if (streams[i].decoder) compressed.push(entryOf(i));
     let stream = 1;
     for (const attribute of file.attributes) {
       const isNamed = attribute.type === TYPE.data && attribute.name === streams[stream]?.name;
@@ -162,7 +163,12 @@ export class TableReader {
 
   private report(file: NtfsFile, entry: number, code: string, predicate: string): void {
     const { catalogue } = this;
+    // Names and streams are lost with an attribute or an extension record.
+    const hides = code === 'record' && file.lacksAttributes;
     const message = `${catalogue.index.entries.path(entry)} ${predicate}`;
-    catalogue.index.report('error', `ntfs.${code}`, message, catalogue.rangeOf(file.number), { entries: [entry] });
+    catalogue.index.report('error', `ntfs.${code}`, message, catalogue.rangeOf(file.number), {
+      entries: [entry],
+      hides,
+    });
   }
 }

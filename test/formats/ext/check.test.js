@@ -1,6 +1,16 @@
 import { describe, expect, test } from 'vitest';
 import { finish } from '../../../src/core/work.ts';
-import { codesOf, contentOf, entriesOf, findingsOf, mountOf, noise, open, sha256 } from '../../support/images.js';
+import {
+  codesOf,
+  contentOf,
+  entriesOf,
+  findingsOf,
+  listingWarning,
+  mountOf,
+  noise,
+  open,
+  sha256,
+} from '../../support/images.js';
 import { FILES, HAVE_E2FSPROGS, linesOf, withExt } from './tools.js';
 
 const EXT4 = '-t ext4 -b 1024 -g 256 -N 96 -O ^has_journal,^resize_inode';
@@ -68,6 +78,19 @@ describe.skipIf(!HAVE_E2FSPROGS)('damage that e2fsck finds too', () => {
       harm(image);
       expect(image.fsck('-fn').stdout).toMatch(/\? no|IGNORED/);
       expect(codesOf(open(image.bytes), 'error')).toEqual(codes.map((code) => `ext.${code}`));
+    });
+  });
+
+  test.each([
+    ['a record length', poke(firstOf('docs/deep', 'data', 28), 3), /impossible length/],
+    ['a folder’s map', run('sif docs block[0] 99999'), /map of \/docs/],
+    ['a folder without blocks', run('sif docs block[0] 0', 'sif docs blocks 0'), /first block/],
+    ['a cleared inode', run('clri small.txt'), /small.txt/],
+    ['nothing for a file’s map', run('sif small.txt block[0] 99999'), /^$/],
+  ])('a listing warns of %s', (_, harm, warning) => {
+    withSound(EXT2, (image) => {
+      harm(image);
+      expect(listingWarning(image.bytes) ?? '').toMatch(warning);
     });
   });
 

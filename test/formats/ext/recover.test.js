@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { finish } from '../../../src/core/work.ts';
-import { bytesOf, findingsOf, mountOf, noise, open, sha256 } from '../../support/images.js';
+import { png } from '../../content/samples.js';
+import { bytesOf, entriesOf, findingsOf, mountOf, noise, open, sha256 } from '../../support/images.js';
 import { HAVE_E2FSPROGS, scattered, withExt } from './tools.js';
 
 const EXT4 = '-t ext4 -b 1024 -N 32 -O ^resize_inode';
@@ -123,7 +124,38 @@ describe.skipIf(!HAVE_E2FSPROGS)('from the journal', () => {
   });
 });
 
+describe.skipIf(!HAVE_E2FSPROGS)('with a dirty journal', () => {
+  test('inline content is read from the disk, though the replay clears its inode', () => {
+    withExt(`${EXT4},inline_data`, '2200K', { note: 'in the inode' }, (image) => {
+      const inode = `<${image.inodeOf('note')}>`;
+      image.transaction(() => image.debugfs('rm note', `sif ${inode} size 0`, `sif ${inode} block[0] 0`));
+      image.writeJournal({ dirty: true });
+      expect(deletedIn(image)).toEqual({ '/note': intact('verified', 'in the inode') });
+    });
+  });
+});
+
 describe.skipIf(!HAVE_E2FSPROGS)('without a journal', () => {
+  test('checksums in the content verify it', () => {
+    withExt('-t ext2 -b 1024', '1M', { 'a.png': png(9000, 1) }, (image) => {
+      image.debugfs('rm a.png');
+      expect(deletedIn(image)).toEqual({ '/a.png': intact('verified', png(9000, 1)) });
+    });
+  });
+
+  test('an inode in no folder is verified only while it and its blocks are its own', () => {
+    withExt('-t ext2 -b 1024', '1M', { stray: noise(3000), other: noise(3000, 2) }, (image) => {
+      const [inode, [block]] = [image.inodeOf('stray'), image.blocksOf('other').data];
+      const stray = () => entriesOf(open(image.bytes)).find(({ state }) => state !== 'live');
+      image.debugfs('unlink stray');
+      expect(stray()).toMatchObject({ state: 'intact', certainty: 'verified' });
+      image.debugfs(`freei <${inode}>`);
+      expect(stray()).toMatchObject({ state: 'intact', certainty: 'guess' });
+      image.debugfs(`seti <${inode}>`, `sif <${inode}> block[1] ${block}`);
+      expect(stray()).toMatchObject({ state: 'partial', sha256: sha256(noise(3000).fill(0, 1024, 2048)) });
+    });
+  });
+
   test('an inode that kept its map is likely, until something is written later', () => {
     withExt('-t ext2 -b 1024', '1M', { keeper: 'text', 'folder/gone': A }, (image) => {
       image.debugfs(`sif keeper ctime @${image.clock}`, 'rm folder/gone', 'rmdir folder');

@@ -3,7 +3,19 @@ import { findHidden } from '../../../src/analysis/hidden.ts';
 import { inspect } from '../../../src/analysis/inspect.ts';
 import { entryRow } from '../../../src/analysis/listing.ts';
 import { finish } from '../../../src/core/work.ts';
-import { codesOf, contentOf, entriesOf, idOf, mountOf, noise, open, sha256 } from '../../support/images.js';
+import { Editor } from '../../../src/disk/editing/editor.ts';
+import {
+  codesOf,
+  contentOf,
+  entriesOf,
+  idOf,
+  listingWarning,
+  mountOf,
+  noise,
+  open,
+  sha256,
+  sourceOf,
+} from '../../support/images.js';
 import { efiImage } from './subjects.js';
 import { HAVE_XORRISO, mkisofs, MODIFIED, xorriso } from './xorriso.js';
 
@@ -182,13 +194,25 @@ describe.skipIf(!HAVE_XORRISO)('sessions', () => {
     expectBothSessions(Buffer.concat([Buffer.concat([bytes], 777 * SECTOR), laterSession(bytes, 777)]), 'verified');
   });
 
-  test('with the first descriptors overwritten, as growisofs leaves them', () => {
-    const bytes = mkisofs(files, '-J');
+  function overwritten(bytes) {
     const later = laterSession(bytes, 64);
     const disc = Buffer.concat([Buffer.concat([bytes], 64 * SECTOR), later]);
     later.copy(disc, 16 * SECTOR, 16 * SECTOR, 19 * SECTOR);
     for (const sector of [16, 17]) setBoth(disc, sector * SECTOR + 80, disc.length / SECTOR);
-    expectBothSessions(disc, 'likely');
+    return disc;
+  }
+
+  test('with the first descriptors overwritten, as growisofs leaves them', () => {
+    expectBothSessions(overwritten(mkisofs(files, '-J')), 'likely');
+  });
+
+  test('a scan for recovery finds such a session beside compressed files too', () => {
+    const packed = { ...files, 'in/text': 'again '.repeat(9000) };
+    const editor = new Editor(
+      sourceOf(overwritten(xorriso(packed, '-as mkisofs -no-pad -J -o out.iso in -- -set_filter --zisofs /text --'))),
+    );
+    finish(editor.disk.runScans('recovery'));
+    expect(contentOf(editor, '/old/gone', { deleted: true })).toEqual(noise(5000));
   });
 
   test('a later session by itself gives its own files, and says which it lacks', () => {
@@ -219,7 +243,9 @@ describe.skipIf(!HAVE_XORRISO)('damage', () => {
     ['warning', 'path-table', (bytes) => void bytes[bytes.readUInt32LE(16 * SECTOR + 140) * SECTOR + 13]++],
   ])('%s %s hides no other file', (severity, code, harm) => {
     const bytes = Buffer.from(sound);
-    const editor = open(harm(bytes, (path) => recordOf(open(sound), path)) ?? bytes);
+    const harmed = harm(bytes, (path) => recordOf(open(sound), path)) ?? bytes;
+    const editor = open(harmed);
+    expect(Boolean(listingWarning(harmed))).toBe(['loop', 'bad-folder', 'bad-record'].includes(code));
     expect(codesOf(editor, severity)).toContain(`iso9660.${code}`);
     if (severity === 'warning') expect(codesOf(editor, 'error')).toEqual([]);
     expect(text(editor, '/a')).toBe('fine');

@@ -2,7 +2,18 @@ import { describe, expect, test } from 'vitest';
 import { findHidden } from '../../../src/analysis/hidden.ts';
 import { inspect } from '../../../src/analysis/inspect.ts';
 import { finish } from '../../../src/core/work.ts';
-import { bytesOf, codesOf, contentOf, entriesOf, idOf, mountOf, noise, open, sha256 } from '../../support/images.js';
+import {
+  bytesOf,
+  codesOf,
+  contentOf,
+  entriesOf,
+  idOf,
+  listingWarning,
+  mountOf,
+  noise,
+  open,
+  sha256,
+} from '../../support/images.js';
 import { Littlefs, words } from './writer.js';
 
 const text = (bytes) => Buffer.from(bytes).toString();
@@ -148,6 +159,7 @@ describe('power cuts and damage', () => {
     harm(fs, fs.find('/big').entry.blocks);
     const editor = open(fs.image);
     expect(codesOf(editor, 'error')).toContain(code);
+    expect(Boolean(listingWarning(fs.image))).toBe(/commit-crc|bad-pair|loop/.test(code));
     expect(text(contentOf(editor, '/fine'))).toBe('fine');
   });
 });

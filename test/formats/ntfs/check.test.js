@@ -1,8 +1,18 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ntfs } from '../../../src/formats/ntfs/index.ts';
-import { codesOf, contentOf, entriesOf, findingsOf, mountOf, noise, open, sourceOf } from '../../support/images.js';
+import {
+  codesOf,
+  contentOf,
+  entriesOf,
+  findingsOf,
+  listingWarning,
+  mountOf,
+  noise,
+  open,
+  sourceOf,
+} from '../../support/images.js';
 import { about, attributeAt, recordAt, recordOf, valueAt } from './patch.js';
-import { NO_TOOLS, numbers, put, utf16, volume } from './tools.js';
+import { COMPRESSED, NO_TOOLS, numbers, put, reparse, utf16, volume } from './tools.js';
 
 describe.skipIf(NO_TOOLS)('the NTFS checker', () => {
   let sound, at;
@@ -105,6 +115,57 @@ describe.skipIf(NO_TOOLS)('the NTFS checker', () => {
     expect(findingsOf(open(sound.subarray(0, -512)))).toMatchObject([
       { severity: 'note', code: 'ntfs.no-backup-boot' },
     ]);
+  });
+
+  test.each([
+    ['a destroyed record', (bytes) => bytes.write('BAAD', at.b), /Record 66/],
+    ['a zeroed record', (bytes) => zero(bytes, at.b), /Record 66/],
+    ['a broken attribute', (bytes) => bytes.set(numbers(4, 5000), attributeAt(bytes, at.b, 0x30) + 4), /left out/],
+    ['a table without its record', (bytes) => [recordAt(bytes, 0), at.mirror].map((own) => zero(bytes, own)), /missed/],
+  ])('a listing warns of %s', (_, harm, warning) => {
+    const bytes = Buffer.from(sound);
+    harm(bytes);
+    expect(listingWarning(bytes)).toMatch(warning);
+  });
+
+  test('a listing warns of a cut image only if records are missing', () => {
+    expect(listingWarning(sound.subarray(0, at.b))).toMatch(/records/);
+    expect(listingWarning(sound.subarray(0, -8192))).toBeUndefined();
+  });
+
+  test.each([512, 4096, 65_536])('with both boot sectors gone, $MFT tells of clusters of %i bytes', (size) => {
+    const bytes = volume(put('/a', noise(9000)), { size: 2 ** 22, options: ['-c', `${size}`] });
+    for (const offset of [0, bytes.length - 512]) zero(bytes, offset, 512);
+    const editor = open(bytes);
+    expect([codesOf(editor), contentOf(editor, '/a')]).toEqual([['ntfs.boot-sector'], noise(9000)]);
+  });
+
+  test('reports compressed data that does not decode', () => {
+    const text = Buffer.from('again and '.repeat(9000));
+    const bytes = volume([
+      ...[
+        ['create', '/wof'],
+        ['write', '/wof', Buffer.alloc(1), 3999],
+        ['write', '/wof:WofCompressedData', noise(900)],
+      ],
+      ['reparse', '/wof', reparse(0x80000017, numbers(4, 1, 2, 1, 0))],
+      ...[
+        ['mkdir', '/c'],
+        ['attributes', '/c', COMPRESSED],
+      ],
+      ...['/c/fine', '/c/garbled', '/c/zeroed'].flatMap((path) => put(path, text)),
+      ...[
+        ['create', '/c/sparse'],
+        ['write', '/c/sparse', text, 2 ** 18],
+      ],
+    ]);
+    const [garbled, zeroed] = ['/c/garbled', '/c/zeroed'].map((path) => about(open(bytes), path).extents[0].offset);
+    zero(bytes, zeroed, 4096)[garbled + 2] = 0xff;
+    expect(findingsOf(open(bytes)).map(({ code, message }) => `${code} ${message}`)).toEqual(
+      ['3.9 KiB of /wof', '64 KiB of /c/garbled', '64 KiB of /c/zeroed'].map(
+        (part) => `ntfs.compressed ${part} cannot be decompressed, and read as zeros.`,
+      ),
+    );
   });
 
   test('does not take a disk for the NTFS partition that ends it', () => {

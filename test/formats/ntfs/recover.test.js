@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { png } from '../../content/samples.js';
 import { codesOf, contentOf, entriesOf, noise, open, sha256 } from '../../support/images.js';
 import { about, attributeAt, gone, recordOf, valueAt } from './patch.js';
 import { COMPRESSED, NO_TOOLS, numbers, put, ticks, volume } from './tools.js';
@@ -47,6 +48,15 @@ describe.skipIf(NO_TOOLS)('deleted NTFS files', () => {
       });
     }
     expect(codesOf(editor)).toEqual([]);
+  });
+
+  test('are verified by checksums of their own, and doubted if those fail', () => {
+    const [whole, spoilt] = [png(20_000, 1), png(20_000, 2)];
+    const paths = ['/whole.png', '/spoilt.png'];
+    const bytes = volume([...put(paths[0], whole), ...put(paths[1], spoilt), ...paths.map((path) => ['delete', path])]);
+    bytes.set(noise(4096), gone(open(bytes), paths[1]).extents[0].offset + 8192);
+    const editor = open(bytes);
+    expect(paths.map((path) => gone(editor, path).certainty)).toEqual(['verified', 'guess']);
   });
 
   test('do not go into a stranger that has their folder’s record', () => {

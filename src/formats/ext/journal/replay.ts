@@ -2,12 +2,13 @@ import { crc32BigEndian } from '../../../codecs/running-crc.ts';
 import { counted, grouped, spanText } from '../../../core/bytes/display.ts';
 import { encodeInt } from '../../../core/bytes/integers.ts';
 import { Overlay } from '../../../core/bytes/overlay.ts';
+import { NONE } from '../../../core/model/entries.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
 import { extOf, type Ext } from '../ext.ts';
 import { readGeometry } from '../geometry.ts';
 import { SUPERBLOCK, SUPERBLOCK_OFFSET } from '../layout-volume.ts';
-import { report } from '../problems.ts';
+import { report, reportHiding } from '../problems.ts';
 import { replayFastCommits } from './fast-commit.ts';
 import { blockType, commitTime, sequenceOf, type Journal, type Tag } from './journal.ts';
 import { BLOCK_TYPE, COMMIT, JOURNAL_MAGIC } from './layout.ts';
@@ -46,7 +47,7 @@ function* readWaiting(journal: Journal, index: VolumeIndex): Work<Committed[]> {
         // An older one is left from an earlier volume, and an asynchronous commit may outrun its blocks.
         if (time < lastTime || journal.has('async')) break;
         const message = `Transaction ${grouped(open.sequence)} of the journal fails its checksum. Neither it nor any later one is replayed.`;
-        report(index, 'journal', message, journal.rangeOf(block));
+        reportHiding(index, 'journal', message, journal.rangeOf(block));
         break;
       }
       done.push(open);
@@ -74,7 +75,7 @@ function* layCopies(
       if ((lastRevoke.get(tag.home) ?? -1) >= i || Math.max(from, to) + blockSize > disk.size) continue;
       if (journal.seed !== undefined && !journal.copyHolds(journal.read(block), sequence, tag.checksum)) {
         const message = `The copy of block ${grouped(tag.home)} in transaction ${grouped(sequence)} of the journal fails its checksum, and is not replayed.`;
-        report(index, 'journal', message, journal.rangeOf(block));
+        reportHiding(index, 'journal', message, journal.rangeOf(block));
         continue;
       }
       overlay.copy(to, disk, from, blockSize);
@@ -92,13 +93,20 @@ export function* replay(ext: Ext, journal: Journal | undefined, index: VolumeInd
   const flag = SUPERBLOCK.range('incompatible', geometry.offset);
   if (!journal) {
     const message = 'The journal has changes to replay, but it is on another device. Recent changes are missing.';
-    if (geometry.has.needs_recovery) report(index, 'not-replayed', message, flag);
+    if (geometry.has.needs_recovery) reportHiding(index, 'not-replayed', message, flag);
     return ext;
   }
   const { start, first, expected } = journal.stored;
   const at = journal.offsetOf(0) < source.size ? journal.rangeOf(0) : flag;
   if (journal.problem) {
-    report(index, 'journal', `The journal ${journal.problem}. Nothing can be replayed or recovered from it.`, at);
+    report(
+      index,
+      'journal',
+      `The journal ${journal.problem}. Nothing can be replayed or recovered from it.`,
+      at,
+      NONE,
+      geometry.has.needs_recovery,
+    );
     return ext;
   }
   if (!journal.superblockHolds) report(index, 'checksum', 'The journal’s superblock fails its checksum.', at);
@@ -109,6 +117,8 @@ export function* replay(ext: Ext, journal: Journal | undefined, index: VolumeInd
       'journal',
       `The journal says to replay from its block ${grouped(start)}, which is not in its log.`,
       at,
+      NONE,
+      geometry.has.needs_recovery,
     );
     return ext;
   }

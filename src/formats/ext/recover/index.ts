@@ -1,18 +1,20 @@
 import { prefetched } from '../../../core/bytes/chunks.ts';
 import { grouped } from '../../../core/bytes/display.ts';
-import { HOLE } from '../../../core/bytes/source.ts';
-import { NONE, ROOT } from '../../../core/model/entries.ts';
+import { HOLE, type Range } from '../../../core/bytes/source.ts';
+import { extentSource, snapshot } from '../../../core/bytes/views.ts';
+import { NONE, ROOT, type Decoder } from '../../../core/model/entries.ts';
 import type { LoggedEvent } from '../../../core/model/format.ts';
 import { LIMITS } from '../../../core/model/limits.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
 import type { Strays } from '../check-inodes.ts';
 import { entryOf, targetOf } from '../entry.ts';
+import { inForce } from '../ext.ts';
 import type { Log } from '../journal/log.ts';
 import { LABEL } from '../layout-volume.ts';
 import { TYPE } from '../layout.ts';
 import type { Tree } from '../read.ts';
-import { History, NOW, type Life } from './history.ts';
+import { History, NOW, type Life, type Sighting } from './history.ts';
 import { NameFinder, type Name, type Parent } from './names.ts';
 import { fitsInTime, pair, type Pairing } from './pairing.ts';
 import { readRemains, type Evidence, type Remains } from './remains.ts';
@@ -25,6 +27,12 @@ function nameNote(name: Name | undefined, life: Life): string {
   if (exact) return moment === NOW ? '' : `Its name is in transaction ${grouped(moment.sequence ?? 0)}.`;
   const doubt = fitsInTime(name, life) ? '' : ', and may be that of an earlier file with the same inode';
   return `Its name is left over in its folder${doubt}.`;
+}
+
+/** Content is read from the replayed volume, where the inode that held it on the disk has been cleared. */
+function beforeReplay({ ext, disk }: Evidence, { offset }: Sighting, extents: readonly Range[]): Decoder | undefined {
+  if (inForce(ext, offset) === offset) return undefined;
+  return { title: 'read as the disk has it before the replay', open: () => snapshot(extentSource(disk, extents)) };
 }
 
 /** Adds what was found to the index, each folder before what is in it. */
@@ -117,8 +125,9 @@ class Publisher {
       extents && life.type === TYPE.link
         ? targetOf(this.evidence.disk, extents, this.evidence.ext.codePage)
         : undefined;
+    const decoder = inode.storage === 'inline' && extents ? beforeReplay(this.evidence, sighting, extents) : undefined;
     const [id] = (links.length > 0 ? links : [undefined]).map((name) => {
-      const notes = { why: `${verdict.why} ${nameNote(name, life)}`.trim(), certainty, overwrittenBy, target };
+      const notes = { why: `${verdict.why} ${nameNote(name, life)}`.trim(), certainty, overwrittenBy, target, decoder };
       const text = name?.text ?? `inode ${life.number}`;
       return index.add({
         ...entryOf(inode, this.folderOf(name?.parent, depth), text, sighting.offset, extents, notes),

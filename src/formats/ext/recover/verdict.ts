@@ -1,3 +1,4 @@
+import { bitAt } from '../../../core/bytes/bitmap.ts';
 import { counted, grouped } from '../../../core/bytes/display.ts';
 import { isZero, lastAtOrBefore } from '../../../core/bytes/search.ts';
 import { appendRange, endOf, HOLE, roundDown, roundUp, totalLength, type Range } from '../../../core/bytes/source.ts';
@@ -91,11 +92,13 @@ export class Judge {
     const { blockSize } = file.inode.geometry;
     if (endOf(range) > live.size)
       yield { offset: live.size, length: endOf(range), why: 'lie past the end of the image' };
-    if (file.life.fate) return;
-    yield* this.copiesIn(file, range);
-    for (const region of live.within(offset, length)) {
+    const { fate } = file.life;
+    if (!fate) yield* this.copiesIn(file, range);
+    // An inode that is still in use has claimed its own blocks, more weakly than any live file.
+    for (const region of live.within(offset, length, fate && ['data', 'metadata', 'slack'])) {
       if (region.kind !== 'unparsed') yield { ...region, why: 'are in use again' };
     }
+    if (fate) return;
     for (const region of this.holders.within(offset, length)) {
       const other = this.files[region.owner];
       if (other === file || (this.tied.has(file) && this.tied.has(other))) continue;
@@ -187,8 +190,11 @@ export class Judge {
   private doubt(file: Remains, extents: readonly Range[]): [Certainty, string] | undefined {
     const { inode, map, life } = file;
     const { blockSize } = inode.geometry;
-    if (life.fate)
+    if (life.fate) {
+      if (!this.isMarked(inode.number))
+        return ['guess', 'The bitmap marks it as free, so its blocks may have been reused.'];
       return inode.checksumHolds ? ['verified', 'Its blocks are still its own.'] : ['guess', 'It fails its checksum.'];
+    }
     if (this.tied.has(file))
       return ['guess', 'Another deleted file had some of its blocks, and nothing tells which came last.'];
     if (map.runs.some(({ unwritten, logical }) => unwritten && logical * blockSize < inode.size)) {
@@ -209,6 +215,13 @@ export class Judge {
       return ['guess', 'Its blocks are free, but some hold only zeros, as they do after a discard.'];
     }
     return undefined;
+  }
+
+  private isMarked(inode: number): boolean {
+    const { groups, geometry } = this.evidence.ext;
+    const { groupInodes } = geometry.stored;
+    const bitmap = groups.bitmap(groups.get(Math.floor((inode - 1) / groupInodes)), 'inodeBitmap');
+    return bitmap !== undefined && bitAt(bitmap, (inode - 1) % groupInodes);
   }
 
   private byTime({ life }: Remains): [Certainty, string] {
