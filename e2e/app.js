@@ -32,6 +32,23 @@ export function needs(found, what) {
   test.skip(!found, `${what} is not installed`);
 }
 
+/** Does something while the engine answers nothing: what the page sends it waits until afterwards. */
+export async function whileBusy(page, action) {
+  await page.evaluate(() => {
+    const { postMessage } = Worker.prototype;
+    const waiting = [];
+    Worker.prototype.postMessage = function (...message) {
+      waiting.push(() => postMessage.apply(this, message));
+    };
+    window.release = () => {
+      Worker.prototype.postMessage = postMessage;
+      for (const send of waiting) send();
+    };
+  });
+  await action();
+  await page.evaluate(() => window.release());
+}
+
 const DEBIAN_SAMPLE = '/usr/share/forensics-samples/fs.vfat.xz';
 
 /** The page, with the steps that most tests take. */
@@ -68,6 +85,20 @@ export class App {
     await expect
       .poll(async () => [await this.marks('first-screen'), await this.marks('indexed')])
       .toEqual(before.map((n) => n + 1));
+  }
+
+  /** Makes an edit, and waits until the page holds it in case the engine dies. */
+  async rescued(edit) {
+    const before = await this.marks('rescue');
+    await edit();
+    await expect.poll(() => this.marks('rescue')).toBeGreaterThan(before);
+  }
+
+  /** Ends the engine with no word, as lack of memory does. A spare one goes with it, whether it has started or not. */
+  async killEngine() {
+    for (const worker of this.page.workers())
+      worker.evaluate(() => self.name === 'engine' && self.close()).catch(() => undefined);
+    await expect(this.page.getByRole('alert').filter({ hasText: 'It ended without a reason' })).toBeVisible();
   }
 
   choose(paths) {

@@ -3,6 +3,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { onPath } from '../scripts/browser.js';
+import { androidSparse, rawCd, wearLevelled } from '../test/containers/by-hand.js';
 import { expect, listing, needs, sampleBytes, sha256, test } from './app.js';
 
 const card = () => sampleBytes('fat-card.img');
@@ -12,7 +13,7 @@ const noisyCard = () => Buffer.concat([card(), randomBytes(3 * 2 ** 20)]);
 
 function run(tool, ...args) {
   needs(onPath(tool), tool);
-  execFileSync(tool, args, { stdio: 'pipe' });
+  return execFileSync(tool, args, { stdio: 'pipe' });
 }
 
 /** Gives the paths of the segments. */
@@ -102,15 +103,43 @@ test('a bad chunk is a finding that names its file, and nothing that it hits pas
   await expect(page.getByRole('alert')).toContainText('Poster.png is not whole');
 });
 
-test('a gzipped qcow2 opens with its backing file', async ({ app, page }) => {
-  const base = convert(app, card(), 'base.qcow2', '-c');
-  run('qemu-img', 'create', '-f', 'qcow2', '-b', 'base.qcow2', '-F', 'qcow2', app.scratch('top.qcow2'));
-  await app.choose([base, app.write('top.qcow2.gz', gzipSync(readFileSync(app.scratch('top.qcow2'))))]);
-  const File = await app.dialog.getByRole('option', { name: /^top/ }).getAttribute('value');
-  await app.opening(() => app.answer('Open', { File }));
+test('a gzipped qcow2 opens with its backing file, and then needs only that', async ({ app, page }) => {
+  const base = convert(app, card(), 'under.qcow2', '-c');
+  run('qemu-img', 'create', '-f', 'qcow2', '-b', 'under.qcow2', '-F', 'qcow2', app.scratch('top.qcow2'));
+  const top = app.write('top.qcow2.gz', gzipSync(readFileSync(app.scratch('top.qcow2'))));
+  await app.open([base, top]);
   await expect(page.getByRole('banner')).toContainText(/gzip\s*qcow2\s*MBR/);
+  rmSync(top);
   const { name, bytes } = await app.download();
   expect([name, sha256(bytes)]).toEqual(['top.raw', sha256(card())]);
+  // The files are looked at in the order of their names.
+  rmSync(base);
+  await expect(page.getByRole('alert')).toContainText('under.qcow2 has changed on disk');
+});
+
+test('every other kind of container gives its disk', async ({ app, page }) => {
+  test.slow();
+  const raw = Buffer.concat([card()], Math.ceil(card().length / 4096) * 4096);
+  const source = app.write('source.raw', raw);
+  const virtual = (format, options) => () => {
+    run('qemu-img', 'convert', '-f', 'raw', '-O', format, '-o', options, source, app.scratch('made'));
+    return readFileSync(app.scratch('made'));
+  };
+  const packed = (tool) => () => run(tool, '-c', source);
+  const makers = [
+    ['VHD', virtual('vpc', 'force_size=on')],
+    ['VHDX', virtual('vhdx', 'block_size=1M')],
+    ['VMDK', virtual('vmdk', 'subformat=streamOptimized')],
+    ['sparse', () => androidSparse([['raw', raw], ['crc']]).file],
+    ['CD', () => rawCd(raw, 1)],
+    ['level', () => wearLevelled(raw, 99)],
+    ...['xz', 'zstd', 'bzip2'].map((tool) => [tool, packed(tool)]),
+  ];
+  for (const [i, [title, make]] of makers.entries()) {
+    await app.open(app.write(`disk${i}`, make()));
+    await expect(page.getByRole('banner')).toContainText(title);
+    expect(sha256((await app.download()).bytes), title).toBe(sha256(raw));
+  }
 });
 
 test.describe('a container too large to be decoded in memory', () => {
@@ -118,8 +147,7 @@ test.describe('a container too large to be decoded in memory', () => {
     await app.open(
       acquire(app, Buffer.concat([card(), Buffer.alloc(40 * 2 ** 20), Buffer.from('the end.'.repeat(64))])),
     );
-    await app.addFile('mine.txt', 'mine');
-    await app.changes(1);
+    await app.rescued(() => app.addFile('mine.txt', 'mine'));
   }
 
   async function expectRawDownload(app) {
@@ -148,10 +176,7 @@ test.describe('a container too large to be decoded in memory', () => {
 
   test('keeps its edits when the worker dies', async ({ app, page }) => {
     await openEdited(app);
-    // The page takes its copy of the edits a moment after each one.
-    await page.waitForTimeout(1500);
-    for (const worker of page.workers())
-      await worker.evaluate(() => self.name === 'engine' && self.close()).catch(() => undefined);
+    await app.killEngine();
     await app.opening(() => app.button('Reopen the image').click());
     await expect(page.getByRole('banner')).toContainText(/E01\s*MBR/);
     await expectRawDownload(app);

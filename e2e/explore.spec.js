@@ -255,15 +255,10 @@ test('the hex view keeps the keyboard when going back swaps a file for the image
 test('if the worker dies the page says so, and reopens the image with its edits', async ({ app, page }) => {
   await app.stock(app.write('own.img', sampleBytes('sffs.img')));
   await app.opening(() => app.button('Open').click());
-  await app.addFile('kept.txt', 'kept');
-  await app.changes(1);
-  // The page takes its copy of the edits a moment after each one.
-  await page.waitForTimeout(1500);
+  await app.rescued(() => app.addFile('kept.txt', 'kept'));
   // After the first death the edit is in no history, and must still outlive the second.
   for (let death = 0; death < 2; death++) {
-    for (const worker of page.workers())
-      await worker.evaluate(() => self.name === 'engine' && self.close()).catch(() => undefined);
-    await expect(page.getByRole('alert')).toContainText('has stopped');
+    await app.killEngine();
     await app.button('Download image').click();
     await expect(page.getByText('Reopen the image first')).toBeVisible();
     await app.opening(() => app.button('Reopen the image').click());
@@ -271,4 +266,20 @@ test('if the worker dies the page says so, and reopens the image with its edits'
   }
   const report = await app.downloaded(() => app.menu('Tools', 'Export JSON'));
   expect(JSON.parse(report.bytes).image.edits).toEqual([expect.stringMatching(/^Add /)]);
+});
+
+test('a spare worker that died while it was starting is not used to reopen the image', async ({ app, page }) => {
+  await page.evaluate(() => {
+    const { Worker } = window;
+    window.Worker = function (url, options) {
+      const worker = new Worker(url, options);
+      worker.terminate();
+      if (options.name === 'pager') Object.assign(window, { Worker, spareDied: true });
+      return worker;
+    };
+  });
+  await app.openSample('sffs.img');
+  await expect.poll(() => page.evaluate(() => window.spareDied)).toBe(true);
+  await app.killEngine();
+  await app.opening(() => app.button('Reopen the image').click());
 });

@@ -1,11 +1,16 @@
-import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import puppeteer from 'puppeteer-core';
 import { onPath } from '../scripts/browser.js';
-import { expect, listing, needs, sampleBytes, sha256, test } from './app.js';
+import { expect, listing, needs, sampleBytes, sha256, test, whileBusy } from './app.js';
 
-test('Firefox opens, edits and downloads an image', async ({ server }, info) => {
+test('Firefox opens, edits and downloads an image, plays keys typed ahead, and streams a container', async ({
+  server,
+}, info) => {
+  test.slow();
   const executablePath = process.env.BLOCKLENS_FIREFOX || onPath('firefox-esr', 'firefox');
   needs(executablePath, 'Firefox');
+  needs(onPath('qemu-img'), 'qemu-img');
   const [image, added, downloads] = ['card.img', 'added.txt', 'downloads'].map((name) => info.outputPath(name));
   writeFileSync(image, sampleBytes('fat-card.img'));
   writeFileSync(added, 'from Firefox');
@@ -31,12 +36,39 @@ test('Firefox opens, edits and downloads an image', async ({ server }, info) => 
     await (await page.$('.files input[type=file]')).uploadFile(added);
     await page.waitForSelector('[role=treeitem] [title="added.txt"]');
     await page.screenshot({ path: info.outputPath('firefox.png') });
-    await page.locator('button::-p-text(Download image)').click();
-    const result = `${downloads}/card.img`;
-    await expect
-      .poll(() => readdirSync(downloads).length === 1 && existsSync(result) && statSync(result).size)
-      .toBe(statSync(image).size);
+    const download = async (name, size) => {
+      await page.locator('button::-p-text(Download image)').click();
+      const path = `${downloads}/${name}`;
+      const isDone = () => existsSync(path) && !readdirSync(downloads).some((one) => one.endsWith('.part'));
+      await expect.poll(() => isDone() && statSync(path).size, { timeout: 60_000 }).toBe(size);
+      return path;
+    };
+    const result = await download('card.img', statSync(image).size);
     expect(listing(result).find(({ path }) => path === '/added.txt').sha256).toBe(sha256('from Firefox'));
+
+    // More than is decoded in memory.
+    const raw = Buffer.concat([sampleBytes('fat-card.img'), Buffer.alloc(40 * 2 ** 20, 1)]);
+    const container = info.outputPath('large.qcow2');
+    writeFileSync(info.outputPath('large.img'), raw);
+    execFileSync('qemu-img', ['convert', '-c', '-f', 'raw', '-O', 'qcow2', info.outputPath('large.img'), container]);
+    await (await page.$('input[aria-label="Open image"]')).uploadFile(container);
+    await page.locator('button::-p-text(Discard)').click();
+    await page.waitForFunction(() => performance.getEntriesByName('blocklens:first-screen').length === 2);
+
+    // The engine hears nothing until all is typed, so the keys after the first Enter must wait and be played.
+    await whileBusy(page, async () => {
+      for (const offset of [600, 700]) {
+        await page.keyboard.down('Control');
+        await page.keyboard.press('g');
+        await page.keyboard.up('Control');
+        await page.keyboard.type(`${offset}\n7e41`);
+        raw.write('7e41', offset, 'hex');
+      }
+    });
+    await page.waitForSelector('button::-p-text(4 changes)');
+    await page.evaluate(() => navigator.serviceWorker.ready.then(() => undefined));
+    expect(sha256(readFileSync(await download('large.raw', raw.length)))).toBe(sha256(raw));
+    expect(await page.$('iframe[src*="/download/"]')).not.toBeNull();
   } finally {
     await browser.close();
   }

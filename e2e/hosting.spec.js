@@ -95,12 +95,13 @@ test.describe('on a static host', () => {
 
   test('a worker that cannot be loaded does not advise a reload', async ({ page }) => {
     const app = await visit(page);
+    // The first image gets the workers that were started ahead of need. This dialog waits until they have loaded.
+    await app.button('New').first().click();
+    await app.answer('Cancel');
     await page.evaluate(async () => {
       const cache = await caches.open((await caches.keys())[0]);
       for (const key of await cache.keys()) if (key.url.includes('pager.worker-')) await cache.delete(key);
     });
-    // The first image gets the workers that were started ahead of need.
-    await expect.poll(() => page.workers().length).toBe(2);
     host.stop();
     await app.openSample('elifs.img');
     await app.choose(app.scratch('elifs.img'));

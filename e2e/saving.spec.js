@@ -1,5 +1,5 @@
 import { appendFileSync, rmSync, utimesSync } from 'node:fs';
-import { expect, listing, sampleBytes, sha256, test } from './app.js';
+import { expect, listing, sampleBytes, sha256, test, whileBusy } from './app.js';
 
 const hashOf = (path, name) => listing(path).find((row) => row.path === name)?.sha256;
 
@@ -107,4 +107,16 @@ test('the report of an image inside an edited one gives the chain of origin', as
   });
   const html = String((await app.downloaded(() => app.menu('Tools', 'HTML report'))).bytes);
   expect(html).toMatch(/<h2>Origin.*elifs\.img.*Add \/inner\.img.*the file \/inner\.img/s);
+});
+
+test('no edit can slip in while the image is prepared for saving over the original', async ({ app, page }) => {
+  await app.stock(app.write('own.img', sampleBytes('sffs.img')));
+  await app.opening(() => app.button('Open').click());
+  await add(app, 'mine.txt', 'mine');
+  await app.menu('Other ways to save', 'Save over');
+  await whileBusy(page, async () => {
+    await app.answer('Save over the original');
+    await expect(app.dialog).toContainText('Preparing to save');
+  });
+  await expect(page.getByText('Saved own.img.')).toBeVisible();
 });

@@ -1,5 +1,5 @@
 import { withDeleted } from '../test/support/deleted.js';
-import { expect, sampleBytes, test } from './app.js';
+import { expect, sampleBytes, test, whileBusy } from './app.js';
 
 const CODES = { Enter: 13, Escape: 27, F2: 113, F6: 117, Backspace: 8, ArrowRight: 39 };
 
@@ -16,23 +16,6 @@ async function burst(page, ...parts) {
       ['keyDown', 'keyUp'].map((type) => session.send('Input.dispatchKeyEvent', { type, ...event })),
     ),
   );
-}
-
-/** Does something while the engine answers nothing: what the page sends it waits until afterwards. */
-async function whileBusy(page, action) {
-  await page.evaluate(() => {
-    const { postMessage } = Worker.prototype;
-    const waiting = [];
-    Worker.prototype.postMessage = function (...message) {
-      waiting.push(() => postMessage.apply(this, message));
-    };
-    window.release = () => {
-      Worker.prototype.postMessage = postMessage;
-      for (const send of waiting) send();
-    };
-  });
-  await action();
-  await page.evaluate(() => window.release());
 }
 
 /** The bytes of the download that differ from `original`, as hex by the offset of each run. */

@@ -21,7 +21,7 @@ export function* withRemarks({ members, remarks }: Archive): Generator<Member> {
     if (ranges.length === 0) continue;
     const row = found && entryRow(found.mount, found.id);
     const why = `Damaged: ${counted(totalLength(ranges), 'byte')} could not be decoded and are zeros, the first at byte ${grouped(ranges[0].offset)}.`;
-    faults.set(path, { ...row, why: row?.why ? `${why} ${row.why}` : why });
+    faults.set(path, { ...row, certainty: row?.certainty && 'guess', why: row?.why ? `${why} ${row.why}` : why });
   }
   const lines = [
     ...[...faults].map(([savedAs, row]) => csvLine(row, savedAs)),

@@ -102,17 +102,29 @@ export async function verification(stack: Stack): Promise<Work<HashCheck[]>> {
   })();
 }
 
-/** Claims a range of a volume as bad, and says what lay there. */
-function markRange({ index }: Mount, map: RegionMap, range: Range): { entries: number[]; text: string } {
+const HIT = 'Part of it lies where the container is damaged.';
+
+/** Claims a range of a volume as bad, doubts the recoveries that it hits, and says what lay there. */
+function markRange(
+  { index }: Mount,
+  map: RegionMap,
+  range: Range,
+): { entries: number[]; text: string; hides: boolean } {
   const [owners, others] = [new Set<number>(), new Set<string>()];
+  let hides = false;
   for (const region of map.within(range.offset, range.length)) {
     const offset = Math.max(region.offset, range.offset);
     const holdsFile = region.owner !== NONE && region.owner !== ROOT && region.kind !== 'slack';
     if (holdsFile) owners.add(region.owner);
     else others.add(region.label);
+    hides ||= region.kind === 'metadata' || (holdsFile && index.entries.isSystem(region.owner));
     index.claimInside(offset, Math.min(endOf(region), endOf(range)) - offset, 'bad', 'Bad part', region.owner);
   }
   const entries = [...owners];
+  for (const id of entries.filter((one) => index.entries.certainty(one))) {
+    const why = index.entries.notes(id)?.why ?? '';
+    if (!why.startsWith(HIT)) index.entries.update(id, { notes: { certainty: 'guess', why: `${HIT} ${why}`.trim() } });
+  }
   const paths = entries
     .slice(0, NAMED_FILES)
     .map((id) => index.entries.path(id) + (index.entries.isLive(id) ? '' : ' (deleted)'));
@@ -121,7 +133,7 @@ function markRange({ index }: Mount, map: RegionMap, range: Range): { entries: n
     paths.length > 0
       ? `It hits ${paths.join(', ')}.`
       : `No listed file lies there (${[...others].slice(0, 3).join(', ')}).`;
-  return { entries, text };
+  return { entries, hides, text: hides ? `${text} It held metadata, so files may be missing.` : text };
 }
 
 const marked = new WeakMap<Mount, { generation: number; keys: Set<string> }>();
@@ -150,8 +162,8 @@ export function markDamage(disk: Disk, stack: Stack): void {
       }
       const map = maps.get(mount) ?? mount.index.regions();
       maps.set(mount, map);
-      const { entries, text } = markRange(mount, map, range);
-      mount.index.report(severity, code, `${message} ${text}`, range, { entries });
+      const { text, ...extras } = markRange(mount, map, range);
+      mount.index.report(severity, code, `${message} ${text}`, range, extras);
     }
   }
 }

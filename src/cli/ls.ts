@@ -74,7 +74,10 @@ export async function ls(disk: Disk, flags: Flags): Promise<number> {
           const content = mount.index.content(id);
           const { sha256 } = withProgress(`Hashing ${row.path}`, hasher(content));
           if (faultsIn(content).length === 0) row.sha256 = sha256;
-          else warn(`${row.path} has no hash, because part of it is damaged and cannot be decoded`);
+          else {
+            row.certainty &&= 'guess';
+            warn(`${row.path} has no hash, because part of it is damaged and cannot be decoded`);
+          }
         }
         yield flags.json ? jsonLine(row) : entryLine(row, flags, repeated.has(id));
       }

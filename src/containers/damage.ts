@@ -26,7 +26,7 @@ class Chunks extends ChunkedSource {
       stored.source.read(stored.offset, Math.min(stored.length, mostStored(this.chunkSize))),
     );
     if (bytes && bytes.length >= this.available(chunk * this.chunkSize, this.chunkSize)) return bytes;
-    this.damage.count++;
+    this.damage.note();
     return undefined;
   }
 
@@ -51,7 +51,7 @@ class Unreadable extends ByteSource {
   }
 
   protected copyTo(target: Uint8Array): void {
-    this.damage.count++;
+    this.damage.note();
     target.fill(0);
   }
 
@@ -66,7 +66,14 @@ class Unreadable extends ByteSource {
  */
 export class Damage {
   count = 0;
+  /** Called at each failure. */
+  onFault?: () => void;
   readonly unreadable: ByteSource = new Unreadable(this);
+
+  note(): void {
+    this.count++;
+    this.onFault?.();
+  }
 
   /** A stretch of the disk that the container should hold and does not. */
   lost(offset: number, length: number): Piece {

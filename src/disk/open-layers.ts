@@ -79,11 +79,12 @@ export class Unwrapper implements Opener {
     return { layers, inner: file };
   }
 
-  /** The other files that one needs, as far as can be told without unpacking it. */
-  async filesUsedBy(file: NamedFile): Promise<Set<string>> {
+  /** The other files that one needs. A packed one can tell only if it may be unpacked. */
+  async filesUsedBy(file: NamedFile, unpack: boolean): Promise<Set<string>> {
     const container = detect(file);
     try {
       if (container?.kind !== 'packed') await container?.open(file, this);
+      else if (unpack) await this.unwrap(file);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
     }

@@ -1,5 +1,5 @@
 import { MissingFile, type NamedFile } from '../containers/container.ts';
-import { firstParts, Folder } from '../containers/folder.ts';
+import { firstParts, Folder, unpackedName } from '../containers/folder.ts';
 import { Refusal } from '../core/refusal.ts';
 import { Unwrapper, type Host } from './open-layers.ts';
 import { Stack } from './open-stack.ts';
@@ -15,17 +15,20 @@ export type Opening =
 async function leadingFile(folder: Folder, host: Host): Promise<string> {
   const candidates = firstParts(folder.names);
   const needed = new Set<string>();
-  for (const name of candidates.length > 1 ? candidates : []) {
-    if (needed.has(name)) continue;
-    for (const used of await new Unwrapper(host).filesUsedBy({ name, folder, source: await folder.open(name) })) {
-      if (used !== name) needed.add(used);
-    }
-  }
-  const leads = candidates.filter((name) => !needed.has(name));
+  const follow = async (name: string, unpack: boolean): Promise<void> => {
+    const file = { name, folder, source: await folder.open(name) };
+    for (const used of await new Unwrapper(host).filesUsedBy(file, unpack)) if (used !== name) needed.add(used);
+  };
+  const isLead = (name: string): boolean => !needed.has(name);
+  for (const name of candidates.length > 1 ? candidates : []) if (isLead(name)) await follow(name, false);
+  let members = [];
+  for (const name of candidates.filter(isLead)) members.push({ name, size: (await folder.open(name)).size });
+  // Unpacking takes long, so only the likeliest child is looked into: the smallest of the compressed files.
+  const [child] = members.filter(({ name }) => unpackedName(name) !== name).sort((a, b) => a.size - b.size);
+  if (child && members.length > 1) await follow(child.name, true);
+  members = members.filter(({ name }) => isLead(name));
   // Where every file needs another they form a loop, which opening any of them reports.
-  if (leads.length <= 1) return leads[0] ?? candidates[0];
-  const members = [];
-  for (const name of leads) members.push({ name, size: (await folder.open(name)).size });
+  if (members.length <= 1) return members[0]?.name ?? candidates[0];
   return members[await host.choose(members)].name;
 }
 

@@ -18,3 +18,6 @@ export function markDrawn(pane: Pane): void {
 
 export const markIndexed = (detail: { entries: number; bytesRead: number }): void =>
   void performance.mark('blocklens:indexed', { detail });
+
+/** The page holds the edits, in case the engine dies. */
+export const markRescue = (): void => void performance.mark('blocklens:rescue');

@@ -3,6 +3,7 @@ import { bitRuns } from '../../src/core/bytes/bitmap.ts';
 import { ChunkedSource, faultsIn } from '../../src/core/bytes/chunked.ts';
 import { Overlay } from '../../src/core/bytes/overlay.ts';
 import { SliceSource } from '../../src/core/bytes/views.ts';
+import { VolumeIndex } from '../../src/core/model/volume-index.ts';
 import { bytesOf, sourceOf } from '../support/images.js';
 
 class Numbered extends ChunkedSource {
@@ -40,4 +41,18 @@ test('a bitmap gives its runs, up to the count', () => {
     [16, 8, false],
     [24, 2, true],
   ]);
+});
+
+test('a chunk that is decoded from a fault is a fault, though its decoder sees nothing wrong', () => {
+  const decoder = {
+    open: (stored, size) =>
+      new (class extends ChunkedSource {
+        decode = (chunk) => stored.read(chunk * 7, 7).map((byte) => byte + 10);
+      })(size, 7),
+  };
+  const index = new VolumeIndex(new Numbered(14, 4), 'test');
+  const id = index.add({ parent: 0, name: 'a', size: 14, extents: [{ offset: 0, length: 14 }], notes: { decoder } });
+  const content = index.content(id);
+  expect([...bytesOf(content)]).toEqual([11, 11, 11, 11, 12, 10, 10, 0, 0, 0, 0, 0, 0, 0]);
+  expect(faultsIn(content)).toEqual([{ offset: 7, length: 7 }]);
 });

@@ -26,6 +26,8 @@ export function* writeReport(
   facts: () => Work<ImageFacts>,
   write: (text: string) => void,
 ): Work {
+  // First, since hashing may find damage that the rows must show.
+  const image = kind === 'html' || kind === 'json' ? yield* facts() : undefined;
   if (kind === 'csv') write(csvHeader());
   const rows: EntryRow[] = [];
   for (const mount of disk.volumes) {
@@ -36,8 +38,8 @@ export function* writeReport(
       if (i % 256 === 0) yield i / mount.index.entries.count;
     }
   }
-  if (kind === 'csv' || kind === 'body') return;
-  for (const text of (kind === 'html' ? htmlReport : jsonReport)(disk, yield* facts(), rows)) {
+  if (!image) return;
+  for (const text of (kind === 'html' ? htmlReport : jsonReport)(disk, image, rows)) {
     write(text);
     yield;
   }

@@ -1,12 +1,32 @@
 import { appendRange, ByteSource, endOf, type Range } from './source.ts';
+import { SliceSource } from './views.ts';
 
 const CACHE_BYTES = 8 * 2 ** 20;
+
+/** Counts the reads that met a fault. */
+class Watched extends SliceSource {
+  faultyReads = 0;
+
+  protected override copyTo(target: Uint8Array, offset: number): void {
+    super.copyTo(target, offset);
+    if (faultsIn(new SliceSource(this, offset, target.length)).length > 0) this.faultyReads++;
+  }
+}
 
 /** Bytes that are decoded a chunk at a time, on demand, through a bounded cache. What they come from never changes. */
 export abstract class ChunkedSource extends ByteSource {
   /** In order of use, the latest last. */
   private readonly cache = new Map<number, Uint8Array>();
   private readonly bad = new Set<number>();
+  private input?: Watched;
+
+  /** Opens a decoder on bytes that may have faults of their own. A chunk made from those is damaged, even if it decodes. */
+  static over(stored: ByteSource, open: (stored: ByteSource) => ByteSource): ByteSource {
+    const input = new Watched(stored, 0);
+    const source = open(input);
+    if (source instanceof ChunkedSource) source.input = input;
+    return source;
+  }
 
   /** Check a `chunkSize` that comes from an image against a limit first. */
   constructor(
@@ -24,7 +44,9 @@ export abstract class ChunkedSource extends ByteSource {
     let bytes = cache.get(number);
     if (bytes) cache.delete(number);
     else {
+      const before = this.input?.faultyReads;
       bytes = this.decode(number);
+      if (this.input?.faultyReads !== before) bytes = undefined;
       if (!bytes) this.bad.add(number);
       if (cache.size > 1 && cache.size * this.chunkSize >= CACHE_BYTES)
         cache.delete(cache.keys().next().value as number);

@@ -1,3 +1,4 @@
+import { ChunkedSource } from '../bytes/chunked.ts';
 import { grouped } from '../bytes/display.ts';
 import type { ByteSource, Range } from '../bytes/source.ts';
 import { extentSource, snapshot } from '../bytes/views.ts';
@@ -100,7 +101,7 @@ export class VolumeIndex {
     const { entries } = this;
     const stored = extentSource(this.replayed ?? this.source, entries.extents(entry));
     const decoder = entries.state(entry) === 'lost' ? undefined : entries.notes(entry)?.decoder;
-    return decoder ? decoder.open(snapshot(stored), entries.size(entry)) : stored;
+    return decoder ? ChunkedSource.over(snapshot(stored), (bytes) => decoder.open(bytes, entries.size(entry))) : stored;
   }
 
   mark(): Rewind {

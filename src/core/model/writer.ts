@@ -43,7 +43,10 @@ export interface Writer {
   /** Renames, moves, or both. */
   move(entry: number, parent: number, name: string): Work;
   replace(entry: number, content: ByteSource): Work;
-  /** Deletes as the format's own implementation would, leaving the same traces. A folder goes with all in it. */
+  /**
+   * Deletes as the format's own implementation would, leaving the same traces. A folder goes with all in it. It may be
+   * called for one file after another.
+   */
   remove(entry: number): Work;
   /** Makes a deleted entry live in a live folder, in place where it can. A folder brings what is not lost in it. */
   undelete(entry: number, parent: number, name: string): Work;
@@ -64,7 +67,9 @@ export type Operation =
   | { readonly kind: 'add'; readonly parent: number; readonly nodes: readonly NewNode[] }
   | { readonly kind: 'move' | 'undelete'; readonly entry: number; readonly parent: number; readonly name: string }
   | { readonly kind: 'replace'; readonly entry: number; readonly content: ByteSource }
-  | { readonly kind: 'remove' | 'wipe'; readonly entry: number }
+  /** `others` are live files that go in the same step. */
+  | { readonly kind: 'remove'; readonly entry: number; readonly others?: readonly number[] }
+  | { readonly kind: 'wipe'; readonly entry: number }
   | { readonly kind: 'setTags'; readonly entry: number; readonly tags: readonly Tag[] }
   | ({ readonly kind: 'act'; readonly entry: number; readonly action: Action } & ActionInput)
   | { readonly kind: 'wipeFree' | 'compact' }

@@ -47,6 +47,13 @@ function titleOf({ entries }: VolumeIndex, operation: Operation): string {
   }
 }
 
+function* removeAll(writer: Writer, entries: readonly number[]): Work {
+  for (const [i, entry] of entries.entries()) {
+    yield* writer.remove(entry);
+    yield i / entries.length;
+  }
+}
+
 function perform(writer: Writer, operation: Operation): Work<CatchUp | void> {
   switch (operation.kind) {
     case 'add':
@@ -57,8 +64,9 @@ function perform(writer: Writer, operation: Operation): Work<CatchUp | void> {
     case 'replace':
       return writer.replace(operation.entry, operation.content);
     case 'remove':
+      return removeAll(writer, [operation.entry, ...(operation.others ?? [])]);
     case 'wipe':
-      return writer[operation.kind](operation.entry);
+      return writer.wipe(operation.entry);
     case 'setTags':
       if (!writer.setTags) throw new Refusal('This format has no tags to set.');
       return writer.setTags(operation.entry, operation.tags);

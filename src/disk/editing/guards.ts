@@ -133,6 +133,8 @@ export function checkOperation(index: VolumeIndex, traits: Traits, operation: Op
     case 'setTags':
       if (!traits.tagGroups) throw new Refusal('This format has no tags to set.');
       return;
+    case 'remove':
+      return refuseDamage(index, entries.subtree(entry).concat(operation.others ?? []));
     default:
       return refuseDamage(index, entries.subtree(entry));
   }

@@ -1,11 +1,11 @@
 import type { OpenOptions } from '../../disk/disk.ts';
 import type { Held } from '../../workers/blob-source.ts';
 import { idleEngine, takeEngine } from '../../workers/client/engine.ts';
-import { firstUnreadable } from '../../workers/client/shared.ts';
+import { counted, firstUnreadable } from '../../workers/client/shared.ts';
 import type { GivenFile, Recipe, Splice } from '../../workers/opening/recipe.ts';
 import type { ImageState } from '../../workers/state.ts';
 import { confirm } from '../dialogs/Confirm.tsx';
-import { expectFirstScreen, markIndexed } from '../marks.ts';
+import { expectFirstScreen, markIndexed, markRescue } from '../marks.ts';
 import {
   api,
   currentImage,
@@ -16,7 +16,7 @@ import {
   useImages,
   type OpenImage,
 } from '../store/images.ts';
-import { dismissNotice } from '../store/notices.ts';
+import { complain, dismissNotice } from '../store/notices.ts';
 import { resetSelection } from '../store/selection.ts';
 import { useView } from '../store/view.ts';
 import { givenFile, unwrap, type FindNearby } from './unwrap.tsx';
@@ -94,7 +94,10 @@ export async function startImage({
   let [marked, rescueTimer] = [false, 0];
   const keepRescue = (): void =>
     void engine.api.changes.rescue().then(
-      (rescue) => updateImage(id, { rescue }),
+      (rescue) => {
+        updateImage(id, { rescue });
+        markRescue();
+      },
       () => undefined,
     );
 
@@ -138,12 +141,15 @@ export const madeImage = (name: string, content: Held | Splice): Recipe => ({
   asIs: true,
 });
 
-/** What an image needs to open on top of the one on screen, from which it was got by `step`. */
-export async function derived(step: string): Promise<Pick<Opening, 'keep' | 'origin'>> {
+/** Opens an image on top of the one on screen, from which it was got by `how` with `damaged` bytes lost. */
+export async function startDerived(opening: Opening, how: string, damaged: number): Promise<void> {
   const { name, state, containers, edits, origin } = currentImage();
   const keep = useImages.getState().stack.length;
-  const ancestor = { name, size: state.size, containers, edits: [...edits, ...(await api().changes.titles())], step };
-  return { keep, origin: [...origin, ancestor] };
+  const damage = damaged > 0 ? ` ${counted(damaged, 'byte')} could not be decoded, and read as zeros.` : '';
+  const titles = await api().changes.titles();
+  const ancestor = { name, size: state.size, containers, edits: [...edits, ...titles], step: how + damage };
+  await startImage({ ...opening, keep, origin: [...origin, ancestor] });
+  if (damage) complain(`${currentImage().name} is damaged.${damage}`);
 }
 
 /** Opens the image on screen again in a new engine, with as many of its edits as the page holds. */

@@ -3,8 +3,8 @@ import { counted, grouped, hex } from '../../workers/client/shared.ts';
 import type { GivenFile } from '../../workers/opening/recipe.ts';
 import { markOpen } from '../marks.ts';
 import { api, currentImage, useImages } from '../store/images.ts';
-import { complain, tell } from '../store/notices.ts';
-import { derived, innerFile, mayClose, startImage } from './lifecycle.tsx';
+import { tell } from '../store/notices.ts';
+import { innerFile, mayClose, startDerived, startImage } from './lifecycle.tsx';
 import { remember } from './recent.ts';
 import { givenFile } from './unwrap.tsx';
 
@@ -92,10 +92,8 @@ export async function openInner(name: string, subject: Subject): Promise<void> {
   markOpen();
   const { content, damaged } = await inner.content(subject);
   if ('blob' in content && content.blob.size === 0) throw emptyFile(name);
-  const damage = damaged > 0 ? ` ${counted(damaged, 'byte')} could not be decoded, and read as zeros.` : '';
   const recipe = { files: [innerFile(name, content), ...(await nearby())], name };
-  await startImage({ recipe, nearby, ...(await derived(`${stepTo(subject)}.${damage}`)) });
-  if (damage) complain(`${name} is damaged.${damage}`);
+  await startDerived({ recipe, nearby }, `${stepTo(subject)}.`, damaged);
 }
 
 /** Opens the file of the image on screen in its place, without taking its containers off. */

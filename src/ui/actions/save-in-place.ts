@@ -1,7 +1,7 @@
 import { firstUnreadable, safeName } from '../../workers/client/shared.ts';
 import { confirm } from '../dialogs/Confirm.tsx';
 import { runTask } from '../store/dialogs.ts';
-import { api, currentImage, neededFiles, stopJobs, updateImage, useImages, type OpenImage } from '../store/images.ts';
+import { api, currentImage, stopJobs, updateImage, useImages, type OpenImage } from '../store/images.ts';
 import { messageOf, tell } from '../store/notices.ts';
 import { madeImage, reopen, startImage } from './lifecycle.tsx';
 import { remember } from './recent.ts';
@@ -74,7 +74,8 @@ export async function saveOverOriginal(): Promise<void> {
     if ((await handle.requestPermission({ mode: 'readwrite' })) !== 'granted')
       throw new Error('permission to write was not given');
     const { saving } = api();
-    const { id, blob } = await saving.prepare({});
+    // As a task, since an edit made meanwhile would be in neither the file nor the reopened image.
+    const { id, blob } = await runTask('Preparing to save', () => saving.prepare({}), false);
     await write(handle, blob ?? (await temporaryCopy(id)));
   } catch (error) {
     throw failure(error, 'The original is unchanged, and your edits are still here.');
@@ -99,7 +100,7 @@ export async function saveAs(): Promise<void> {
   const ready = { title: 'Ready to save', text: 'The image is prepared.', action: 'Choose where…' };
   if (!navigator.userActivation.isActive && !(await confirm(ready))) return;
   const handle = await window.showSaveFilePicker({ suggestedName: safeName(image.rawName) });
-  const emptiedSource = (await firstUnreadable(neededFiles(image))) !== undefined;
+  const emptiedSource = (await firstUnreadable(image.needed)) !== undefined;
   try {
     await write(handle, copy, !emptiedSource);
   } catch (error) {

@@ -58,12 +58,14 @@ export async function saveEntry({ ref, name, state, size, readable }: EntryDetai
   else if (remark) tell(remark);
 }
 
-function downloadZip({ blob, damaged }: Zipped, stem: string): void {
+function downloadZip({ blob, damaged, cutShort }: Zipped, stem: string): void {
   download(blob, `${stem}.zip`);
-  if (damaged > 0)
-    complain(
+  const warnings = [
+    damaged > 0 &&
       `${counted(damaged, 'file')} could not be decoded whole. blocklens-remarks.csv in the ZIP file says which.`,
-    );
+    cutShort && `The ZIP file may lack files, because not all of the volume was read. ${cutShort}`,
+  ].filter(Boolean);
+  if (warnings.length > 0) complain(warnings.join(' '));
 }
 
 export async function saveZip({ ref, name }: EntryDetails): Promise<void> {

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import type { FormatInfo } from '../../workers/api/making.ts';
 import { counted, grouped } from '../../workers/client/shared.ts';
 import type { VolumeState } from '../../workers/state.ts';
-import { derived, madeImage, startImage } from '../actions/lifecycle.tsx';
+import { madeImage, startDerived } from '../actions/lifecycle.tsx';
 import { Dialog } from '../common/Dialog.tsx';
 import { Facts, Problem, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
@@ -26,9 +26,9 @@ function Convert({
   const preview = data?.id === format.id ? data : undefined;
   const convert = async (): Promise<void> => {
     const name = `${currentImage().name.replace(/\.[^.]*$/, '')}-${format.id}.${extension}`;
-    const file = await api().converting.convert(volume.mount, format.id, settings());
+    const { content, damaged } = await api().converting.convert(volume.mount, format.id, settings());
     const step = `Converted ${volume.partition ?? volume.title} to ${format.title}.`;
-    await startImage({ recipe: madeImage(name, file), unsaved: true, ...(await derived(step)) });
+    await startDerived({ recipe: madeImage(name, content), unsaved: true }, step, damaged);
   };
   return (
     <Dialog

@@ -7,7 +7,7 @@ import { pickImage } from '../actions/open.tsx';
 import { Button } from '../common/Button.tsx';
 import { Untrusted } from '../common/Parts.tsx';
 import { applyUpdate, useUpdate } from '../offline.ts';
-import { api, currentImage, neededFiles, shownImage, updateImage, useImages, type OpenImage } from '../store/images.ts';
+import { api, currentImage, shownImage, updateImage, useImages, type OpenImage } from '../store/images.ts';
 import { dismissNotice, useNotice } from '../store/notices.ts';
 
 const WATCH_MS = 2000;
@@ -124,7 +124,7 @@ function ImageBanner({ image }: { readonly image: OpenImage }): ReactNode {
 async function watchFiles(): Promise<void> {
   const image = shownImage();
   if (!image || image.changedOnDisk) return;
-  const files = neededFiles(image);
+  const files = image.needed;
   if (watched >= files.length) watched = 0;
   const changed = await firstUnreadable(files.slice(watched, (watched += WATCHED_FILES)));
   if (changed) return updateImage(image.id, { changedOnDisk: changed.name });

@@ -61,9 +61,6 @@ export function updateImage(id: number, change: Partial<OpenImage>): void {
 export const isUnsaved = ({ state: { history }, saved }: OpenImage): boolean =>
   saved === NEVER_SAVED || (history.content !== saved && history.content !== 0);
 
-/** The files on disk without which the image cannot be read. */
-export const neededFiles = ({ origins, unpacked }: OpenImage): readonly File[] => (unpacked ? [] : origins);
-
 export const isDownloaded = ({ state, downloaded }: OpenImage): boolean => state.history.content === downloaded;
 
 /** The volume that a command acts on: the one given if it can hold files, else the first that can be written, or any. */

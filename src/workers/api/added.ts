@@ -5,7 +5,7 @@ import { Refusal } from '../../core/refusal.ts';
 import { changeFrom } from '../../disk/editing/change.ts';
 import { Editor } from '../../disk/editing/editor.ts';
 import { isReadable, type AddedFile } from '../blob-source.ts';
-import type { AsyncWork } from '../blobs.ts';
+import type { AnyWork } from '../jobs.ts';
 import { addedIn, lostFiles, type LostFile } from '../lost-files.ts';
 import type { Session } from '../session.ts';
 import { takeFiles } from '../uploads.ts';
@@ -15,6 +15,9 @@ import { clockReading } from './editing.ts';
 const WATCHED_FILES = 50;
 
 const nameOf = ({ source }: LostFile): string => source.origins[0].name;
+
+const whatOf = (lost: readonly LostFile[]): string =>
+  lost.length === 1 ? lost[0].entry.path : counted(lost.length, 'added file');
 
 /** The added files that are held by reference, and what to do about those that have changed on disk. */
 export class AddedApi {
@@ -28,7 +31,7 @@ export class AddedApi {
   private async find(): Promise<LostFile[]> {
     const { session } = this;
     if (!this.added().some(({ lost }) => lost)) return [];
-    await session.run(undefined, session.disk.runIndex());
+    await session.run(undefined, session.disk.runSurvey());
     return lostFiles(session.editor);
   }
 
@@ -45,25 +48,13 @@ export class AddedApi {
     return (await this.find()).map(nameOf);
   }
 
-  /** Replaces each entry with its file, or without one removes it, all as one change. */
-  private async mend(title: string, lost: readonly (LostFile & { readonly file?: File })[]): Promise<void> {
+  /** Makes all that `edit` does to a draft one change. */
+  private async mend(title: string, edit: (draft: Editor, now: number) => AnyWork<void>): Promise<void> {
     const { session } = this;
     const { editor } = session;
     // It is never scanned deeply, where the zeros that stand in for a lost file would count as damage in the way.
     const draft = new Editor(editor.image, editor.disk.options);
-    async function* work(): AsyncWork<void> {
-      const contentOf = yield* takeFiles(lost.flatMap(({ file }) => file ?? []));
-      for (const { entry, file } of lost) {
-        yield* draft.disk.runSurvey();
-        const found = resolve(draft.disk, entry);
-        if (!found) continue;
-        const operation: Operation = file
-          ? { kind: 'replace', entry: found.id, content: contentOf(file) }
-          : { kind: 'remove', entry: found.id };
-        draft.commit(yield* draft.plan(found.mount, operation, clockReading(Date.now())));
-      }
-    }
-    await session.run('Editing', work());
+    await session.run('Editing', edit(draft, clockReading(Date.now())));
     editor.commit({ change: changeFrom(title, editor.image, 0, draft.image), revision: editor.revision });
     session.changed();
   }
@@ -71,7 +62,16 @@ export class AddedApi {
   drop(): Promise<void> {
     return this.session.scheduler.inTurn(async () => {
       const lost = await this.find();
-      await this.mend(`Drop ${lost.length === 1 ? lost[0].entry.path : counted(lost.length, 'added file')}`, lost);
+      await this.mend(`Drop ${whatOf(lost)}`, function* (draft, now) {
+        for (const number of new Set(lost.map(({ entry }) => entry.mount))) {
+          const mount = draft.disk.mounts[number];
+          yield* mount.runSurvey();
+          const [entry, ...others] = lost.flatMap(({ entry: ref }) =>
+            ref.mount === number ? (resolve(draft.disk, ref)?.id ?? []) : [],
+          );
+          if (entry !== undefined) draft.commit(yield* draft.plan(mount, { kind: 'remove', entry, others }, now));
+        }
+      });
     });
   }
 
@@ -83,13 +83,22 @@ export class AddedApi {
       const names = lost.map(nameOf);
       if (lost.length === 1 && files.length === 1) byName.set(names[0], files[0]);
       // Of several lost files with one name, there is no telling which was picked.
-      const picked = lost
-        .map((one) => ({ ...one, file: byName.get(nameOf(one)) }))
-        .filter(({ file }, i) => file && names.indexOf(names[i]) === names.lastIndexOf(names[i]));
+      const picked = lost.flatMap((one, i) => {
+        const file = byName.get(names[i]);
+        return file && names.indexOf(names[i]) === names.lastIndexOf(names[i]) ? { ...one, file } : [];
+      });
       if (picked.length === 0)
         throw new Refusal('No file that you picked matches one changed file by name. Use Replace content on each.');
-      const what = picked.length === 1 ? picked[0].entry.path : counted(picked.length, 'added file');
-      await this.mend(`Replace the content of ${what}`, picked);
+      await this.mend(`Replace the content of ${whatOf(picked)}`, async function* (draft, now) {
+        const contentOf = yield* takeFiles(picked.map(({ file }) => file));
+        for (const { entry, file } of picked) {
+          yield* draft.disk.runSurvey();
+          const found = resolve(draft.disk, entry);
+          if (!found) continue;
+          const operation: Operation = { kind: 'replace', entry: found.id, content: contentOf(file) };
+          draft.commit(yield* draft.plan(found.mount, operation, now));
+        }
+      });
     });
   }
 }

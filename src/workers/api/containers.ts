@@ -29,7 +29,7 @@ export class ContainersApi {
     private readonly session: Session,
     private readonly disk: ContainedDisk,
   ) {
-    disk.onFault = () =>
+    disk.stack.damage.onFault = () =>
       (this.timer ??= setTimeout(() => {
         this.timer = undefined;
         showDamage(session);

@@ -22,6 +22,7 @@ import type { AsyncWork } from '../blobs.ts';
 import type { Session } from '../session.ts';
 import { countsOf } from '../state.ts';
 import { takeFiles } from '../uploads.ts';
+import { showDamage } from './containers.ts';
 
 /** A file or folder from the user's machine. */
 export type Upload = { readonly name: string } & ({ readonly file: File } | { readonly children: readonly Upload[] });
@@ -127,6 +128,7 @@ export class EditingApi {
     yield* 'entry' in edit && edit.entry.deleted && !this.isThere(edit.entry)
       ? editor.disk.runScans()
       : editor.disk.runSurvey();
+    showDamage(this.session);
     const now = clockReading(Date.now());
     return yield* editor.plan(...this.operationOf(edit, now, contentOf), now);
   }

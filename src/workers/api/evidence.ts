@@ -15,6 +15,7 @@ import type { Finding } from '../../core/model/findings.ts';
 import type { FreeList, ListItem } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
 import type { Disk } from '../../disk/disk.ts';
+import { checkedSnapshot } from '../lost-files.ts';
 import type { Session } from '../session.ts';
 import { pageOf, type Page } from './page.ts';
 import { sourceOf, type Subject } from './subject.ts';
@@ -143,8 +144,9 @@ export class EvidenceApi {
 
   async hash(subject: Subject, names: readonly HashName[]): Promise<Hashes> {
     const hasher = await createHasher(names);
-    const source = await sourceOf(this.session, subject);
-    const hashes = await this.session.run('Hashing', hasher(source));
+    const { session } = this;
+    const source = await session.run('Hashing', checkedSnapshot(session.editor, await sourceOf(session, subject)));
+    const hashes = await session.run('Hashing', hasher(source));
     const damaged = totalLength(faultsIn(source));
     if (damaged > 0)
       throw new Refusal(`There is no hash, because ${counted(damaged, 'byte')} of this cannot be decoded.`);

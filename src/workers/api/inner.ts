@@ -1,11 +1,9 @@
 import { refOf, type EntryRef } from '../../analysis/refs.ts';
 import { faultsIn } from '../../core/bytes/chunked.ts';
 import { totalLength } from '../../core/bytes/source.ts';
-import type { Held } from '../blob-source.ts';
 import type { AsyncWork } from '../blobs.ts';
 import { checkAdded } from '../lost-files.ts';
-import type { Splice } from '../opening/recipe.ts';
-import { handOver } from '../opening/splice.ts';
+import { handOver, type HandedOver } from '../opening/splice.ts';
 import type { Session } from '../session.ts';
 import { sourceOf, type Subject } from './subject.ts';
 
@@ -16,11 +14,10 @@ const PART_ENDING = /(-[a-z]+\d*\.vmdk|\.[a-z]?\d{2,}|\.e[a-z]{2}|\.vmdk)$/i;
 export class InnerApi {
   constructor(private readonly session: Session) {}
 
-  /** `damaged` counts the bytes that are known by now to read as zeros. */
-  content(subject: Subject): Promise<{ content: Held | Splice; damaged: number }> {
+  content(subject: Subject): Promise<HandedOver> {
     const { session } = this;
     const { editor } = session;
-    async function* work(): AsyncWork<{ content: Held | Splice; damaged: number }> {
+    async function* work(): AsyncWork<HandedOver> {
       const source = await sourceOf(session, subject);
       yield* checkAdded(editor, [source]);
       return { content: yield* handOver(source, editor.image.base), damaged: totalLength(faultsIn(source)) };

@@ -1,16 +1,18 @@
 import { planConversion, type Loss } from '../../analysis/convert.ts';
+import { faultsIn } from '../../core/bytes/chunked.ts';
+import { totalLength } from '../../core/bytes/source.ts';
+import { walkNodes } from '../../core/model/rewrite.ts';
 import { createImage } from '../../disk/editing/create.ts';
 import type { Fact, Maker, Setting, Settings } from '../../core/model/format.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { finish, type Work } from '../../core/work.ts';
 import { detect } from '../../disk/detect.ts';
 import { FILE_SYSTEMS, formatById, FORMATS } from '../../formats/registry.ts';
-import type { Held } from '../blob-source.ts';
 import { blobOf, type AsyncWork } from '../blobs.ts';
 import { checkAdded } from '../lost-files.ts';
-import type { Splice } from '../opening/recipe.ts';
-import { handOver } from '../opening/splice.ts';
+import { handOver, type HandedOver } from '../opening/splice.ts';
 import type { Session } from '../session.ts';
+import { showDamage } from './containers.ts';
 
 export interface FormatInfo {
   readonly id: string;
@@ -47,6 +49,7 @@ export class ConvertingApi {
   private *plan(mountNumber: number, formatId: string): Work<ReturnType<typeof planConversion>> {
     const mount = this.session.disk.mounts[mountNumber];
     yield* mount.volume.deepScan?.purpose === 'integrity' ? mount.runScan() : mount.runSurvey();
+    showDamage(this.session);
     return planConversion(mount, makerOf(formatId).traits);
   }
 
@@ -58,17 +61,20 @@ export class ConvertingApi {
     return { files, losses, forecast: makerOf(formatId).forecast?.(nodes) ?? [] };
   }
 
-  convert(mount: number, formatId: string, settings: Settings): Promise<Held | Splice> {
+  convert(mount: number, formatId: string, settings: Settings): Promise<HandedOver> {
     const { editor } = this.session;
     const planned = this.plan(mount, formatId);
-    async function* work(): AsyncWork<Held | Splice> {
-      const image = yield* createImage(makerOf(formatId), settings, (yield* planned).nodes);
+    async function* work(): AsyncWork<HandedOver> {
+      const { nodes } = yield* planned;
+      const image = yield* createImage(makerOf(formatId), settings, nodes);
       const { format, reason } = detect(image, {}, false);
       if (format.id !== formatId)
         throw new Refusal(`The result would be read as ${format.title}, not as it was written. ${reason}`);
       // Afterwards, and on the whole image: a format that mixes the content with other bytes has copied it by now.
       yield* checkAdded(editor, [editor.image]);
-      return yield* handOver(image, editor.image.base);
+      const content = yield* handOver(image, editor.image.base);
+      const faults = [...walkNodes(nodes)].flatMap(({ node }) => (node.content ? faultsIn(node.content) : []));
+      return { content, damaged: totalLength(faults) };
     }
     return this.session.run('Converting', work());
   }

@@ -9,12 +9,12 @@ import { writeReport, type ReportKind } from '../../analysis/reports/report.ts';
 import { faultsIn } from '../../core/bytes/chunked.ts';
 import { CHUNK_BYTES } from '../../core/bytes/chunks.ts';
 import { totalLength, type ByteSource } from '../../core/bytes/source.ts';
-import { extentSource, snapshot } from '../../core/bytes/views.ts';
+import { extentSource } from '../../core/bytes/views.ts';
 import type { Work } from '../../core/work.ts';
 import type { Editor } from '../../disk/editing/editor.ts';
 import { BlobSink } from '../blob-sink.ts';
 import { BlobBuilder, copyOf, referencesTo, type AsyncWork } from '../blobs.ts';
-import { checkAdded, checkOrigins } from '../lost-files.ts';
+import { checkAdded, checkedSnapshot, checkOrigins } from '../lost-files.ts';
 import { editTitles } from '../rescue.ts';
 import type { Session } from '../session.ts';
 import { writeZip } from '../zip-writer.ts';
@@ -40,6 +40,8 @@ export interface Zipped {
   readonly blob: Blob;
   /** How many members have bytes that could not be decoded. */
   readonly damaged: number;
+  /** Why files may be missing from it. See `VolumeIndex.cutShort`. */
+  readonly cutShort?: string;
 }
 
 async function* zipOf(editor: Editor, archive: Archive): AsyncWork<Zipped> {
@@ -69,11 +71,11 @@ export class SavingApi {
   prepare(subject: Subject): Promise<Prepared> {
     const { session } = this;
     return session.scheduler.inTurn(async () => {
-      const source = snapshot(await sourceOf(session, subject));
+      const wanted = await sourceOf(session, subject);
       const id = ++this.lastId;
       const { prepared } = this;
       async function* work(): AsyncWork<Prepared> {
-        yield* checkAdded(session.editor, [source]);
+        const source = yield* checkedSnapshot(session.editor, wanted);
         const held = yield* referencesTo(source);
         if (held) yield* checkOrigins(held);
         prepared.set(id, source);
@@ -111,13 +113,15 @@ export class SavingApi {
     async function* work(): AsyncWork<Zipped> {
       const { disk } = session;
       yield* what === 'deleted' || what.deleted ? session.catchUp() : disk.runSurvey();
+      showDamage(session);
       const top = what === 'deleted' ? undefined : session.find(what);
       const chosen = entriesWhere(disk, (mount, id) => {
         const { entries } = mount.index;
         if (!top) return !entries.isLive(id);
         return mount === top.mount && entries.isLive(id) === entries.isLive(top.id) && entries.isWithin(id, top.id);
       });
-      return yield* zipOf(session.editor, archiveOf(disk, chosen, top));
+      const cutShort = (top ? [top.mount] : disk.mounts).map(({ index }) => index.cutShort).find(Boolean);
+      return { ...(yield* zipOf(session.editor, archiveOf(disk, chosen, top))), cutShort };
     }
     return session.run('Making the ZIP file', work());
   }
@@ -135,18 +139,18 @@ export class SavingApi {
     const hasher = await createHasher(['md5', 'sha1', 'sha256']);
     const { session } = this;
     const { disk } = session;
-    function* facts(): Work<ImageFacts> {
+    function* facts(image: ByteSource): Work<ImageFacts> {
       // Whoever looks only at `edits` must not take the image for untouched.
       const outer = origin.flatMap((ancestor) => ancestor.edits.map((title) => `In ${ancestor.name}: ${title}`));
-      const hashes = yield* hasher(disk.source);
+      const hashes = yield* hasher(image);
       // Hashing has met every bad chunk.
       showDamage(session);
       return {
         name,
-        size: disk.source.size,
+        size: image.size,
         ...hashes,
         containers,
-        undecoded: totalLength(faultsIn(disk.source)) || undefined,
+        undecoded: totalLength(faultsIn(image)) || undefined,
         edits: [...outer, ...earlier, ...editTitles(session.editor)],
         origin,
         reported: new Date().toISOString(),
@@ -154,10 +158,16 @@ export class SavingApi {
     }
     async function* work(): AsyncWork<Blob> {
       const builder = new BlobBuilder();
-      yield* checkAdded(session.editor, [disk.source]);
+      const image = yield* checkedSnapshot(session.editor, disk.source);
       yield* disk.runScans();
+      showDamage(session);
       session.publisher.publishView();
-      yield* writeReport(kind, disk, facts, (text) => builder.add(text));
+      yield* writeReport(
+        kind,
+        disk,
+        () => facts(image),
+        (text) => builder.add(text),
+      );
       return builder.finish();
     }
     return session.run('Writing the report', work());

@@ -71,6 +71,8 @@ export class Engine {
 
   async unwrap(recipe: Recipe, asker: Asker): Promise<Unwrapping> {
     await this.ready;
+    // It may have died while the user was asked for a missing file.
+    if (this.closed) throw new Error('The image could not be opened, because its worker has stopped. Open it again.');
     if (!this.cache) {
       const pages = PageCache.allocate();
       const { port1, port2 } = new MessageChannel();

@@ -12,8 +12,6 @@ const STRIDE_BYTES = 2 ** 28;
  */
 export class ContainedDisk extends ByteSource {
   readonly size: number;
-  /** Called after a read that met damage. */
-  onFault?: () => void;
   private known = { count: 0, faults: [] as Range[] };
 
   constructor(readonly stack: Stack) {
@@ -22,10 +20,7 @@ export class ContainedDisk extends ByteSource {
   }
 
   protected copyTo(target: Uint8Array, offset: number): void {
-    const { source, damage } = this.stack;
-    const { count } = damage;
-    source.readInto(offset, target);
-    if (damage.count !== count) this.onFault?.();
+    this.stack.source.readInto(offset, target);
   }
 
   override prefetch(ranges: readonly Range[]): void {

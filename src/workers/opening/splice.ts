@@ -24,6 +24,12 @@ export async function* spliceOf(pieces: readonly Piece[], disk: ByteSource): Asy
   return { parts, blobs: [yield* heldOf(new JoinedSource(own)), ...files] };
 }
 
+export interface HandedOver {
+  readonly content: Held | Splice;
+  /** How many bytes are known by now to read as zeros, because they could not be decoded. */
+  readonly damaged: number;
+}
+
 /** A source as the file of another image. Only one that needs decoding has that image open this one's containers. */
 export async function* handOver(source: ByteSource, disk: ByteSource): AsyncWork<Held | Splice> {
   const held = yield* referencesTo(source, 0);

@@ -86,7 +86,7 @@ export class RecipeOpener {
       const { damage } = opening.stack;
       for (const base of bases) {
         damage.count += base.stack.damage.count;
-        base.onFault = () => damage.count++;
+        base.stack.damage.onFault = () => damage.note();
       }
     }
     return { ...opening, recipe };
