@@ -55,17 +55,26 @@ test('Firefox opens, edits and downloads an image, plays keys typed ahead, and s
     await page.locator('button::-p-text(Discard)').click();
     await page.waitForFunction(() => performance.getEntriesByName('blocklens:first-screen').length === 2);
 
-    // The engine hears nothing until all is typed, so the keys after the first Enter must wait and be played.
+    const command = async (key) => {
+      await page.keyboard.down('Control');
+      await page.keyboard.press(key);
+      await page.keyboard.up('Control');
+    };
+    await command('g');
+    await page.keyboard.type('600\n');
+    await page.locator('button[aria-label="Byte actions"]').click();
+    await page.locator('[role=menuitem] ::-p-text(Fill)').click();
+    await page.waitForSelector('[role=dialog] input:focus');
+    // Fill cannot end until all is typed, so the keys after it must wait and be played.
     await whileBusy(page, async () => {
-      for (const offset of [600, 700]) {
-        await page.keyboard.down('Control');
-        await page.keyboard.press('g');
-        await page.keyboard.up('Control');
-        await page.keyboard.type(`${offset}\n7e41`);
-        raw.write('7e41', offset, 'hex');
-      }
+      await command('a');
+      await page.keyboard.type('11\n');
+      await command('g');
+      await page.keyboard.type('700\n7e41');
     });
-    await page.waitForSelector('button::-p-text(4 changes)');
+    raw.write('11', 600, 'hex');
+    raw.write('7e41', 700, 'hex');
+    await page.waitForSelector('button::-p-text(3 changes)');
     await page.evaluate(() => navigator.serviceWorker.ready.then(() => undefined));
     expect(sha256(readFileSync(await download('large.raw', raw.length)))).toBe(sha256(raw));
     expect(await page.$('iframe[src*="/download/"]')).not.toBeNull();

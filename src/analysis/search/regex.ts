@@ -3,7 +3,7 @@ import { decodeText, encodeUtf8, latin1 } from '../../core/bytes/text.ts';
 import { byStart, type Match, type Matcher, type Pattern, type TextEncoding } from './matcher.ts';
 
 /** A longer match may be reported cut, or missed, at the edge of a buffer or a fragment. */
-export const REGEX_REACH = 4096;
+const REGEX_REACH = 4096;
 
 const escaped = (char: string): string => Array.from(encodeUtf8(char), (byte) => `\\x${HEX_BYTES[byte]}`).join('');
 

@@ -39,7 +39,7 @@ export async function openFiles(files: readonly File[], handle?: FileSystemFileH
     tell(`${name} looks like one part of a split image. To see it whole, open all the parts together.`);
 }
 
-export async function openHandles(handles: readonly FileSystemFileHandle[]): Promise<void> {
+async function openHandles(handles: readonly FileSystemFileHandle[]): Promise<void> {
   const files = await Promise.all(
     handles.map((handle) =>
       handle.getFile().catch((cause: Error) => {

@@ -1,6 +1,6 @@
 export const HEX_ROW_HEIGHT = 18;
 /** JetBrains Mono advances 0.6 em, and the hex view sets it at 12 px. */
-export const CHAR_WIDTH = 7.2;
+const CHAR_WIDTH = 7.2;
 const GROUP = 8;
 
 export type HexColumn = 'digits' | 'text';

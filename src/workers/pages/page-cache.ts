@@ -1,5 +1,5 @@
 export const PAGE_BYTES = 16 * 1024;
-export const CACHE_PAGES = 2048;
+const CACHE_PAGES = 2048;
 /** A page can sit in any of this many slots. The one used longest ago gives way. */
 const WAYS = 8;
 
