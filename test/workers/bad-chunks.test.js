@@ -63,9 +63,9 @@ test('a conversion counts the bytes that it met and could not decode', async () 
 });
 
 test.skipIf(lacks('ewfacquire'))('saving an image inside a container counts the bad chunk that it meets', async () => {
-  const raw = noise(2 ** 18);
+  const raw = noise(2 ** 22);
   const segment = acquired(raw, '-c none')['disk.E01'];
-  const bytes = flipped(segment, segment.indexOf(raw.subarray(150_000, 150_032)));
+  const bytes = flipped(segment, segment.indexOf(raw.subarray(2_500_000, 2_500_032)));
   const base = { files: [{ name: 'disk.E01', content: { blob: bytes, origins: [] } }] };
   const inner = { base, blobs: [], parts: [{ from: DISK, offset: 0, length: raw.length }] };
   const { stack } = await new RecipeOpener(({ blob }) => sourceOf(blob), { progress() {} }).open({
