@@ -64,6 +64,7 @@ test('Firefox opens, edits and downloads an image, plays keys typed ahead, and s
     await page.keyboard.type('600\n');
     await page.locator('button[aria-label="Byte actions"]').click();
     await page.locator('[role=menuitem] ::-p-text(Fill)').click();
+    // The window lacks the focus after a download, so `:focus` would match nothing.
     await page.waitForFunction(() => document.activeElement.matches('[role=dialog] input'));
     // Fill cannot end until all is typed, so the keys after it must wait and be played.
     await whileBusy(page, async () => {

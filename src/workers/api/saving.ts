@@ -9,7 +9,6 @@ import { writeReport, type ReportKind } from '../../analysis/reports/report.ts';
 import { faultsIn } from '../../core/bytes/chunked.ts';
 import { CHUNK_BYTES } from '../../core/bytes/chunks.ts';
 import { totalLength, type ByteSource } from '../../core/bytes/source.ts';
-import { extentSource } from '../../core/bytes/views.ts';
 import type { Work } from '../../core/work.ts';
 import type { Editor } from '../../disk/editing/editor.ts';
 import { BlobSink } from '../blob-sink.ts';
