@@ -38,6 +38,8 @@ export interface DeletedFile {
   startInDoubt?: boolean;
   /** Another entry for the same file, left by a rename or a move. That one is solved for both. */
   twin?: DeletedFile;
+  /** Other entries with the same first cluster, which seemed older. */
+  rivals?: DeletedFile[];
   verdict?: Verdict;
 }
 
@@ -47,6 +49,8 @@ export interface Effort {
   readBytes: number;
   /** Walked to validate content. */
   checkBytes: number;
+  /** Decoded to follow pictures from cluster to cluster. */
+  traceBytes: number;
   /** Of searches that read nothing. */
   steps: number;
 }
@@ -76,7 +80,26 @@ export function lastWritten(entries: EntryTable, id: number): number {
   return created > modified || Number.isNaN(modified) ? created : modified;
 }
 
-/** Whether one entry was made after the other was last written, so that the other cannot have grown around it. */
+/** The number in a camera's file name, such as `IMG_0042.JPG`. NaN for any other name. */
+const shotNumber = (entries: EntryTable, id: number): number => Number(/^.\w{3}(\d{4})\.\w{3}$/.exec(entries.name(id))?.[1]);
+
+/**
+ * Whether one entry was made after the other was last written, so that the other cannot have grown around it. Where
+ * the times do not tell, as with a clock that was never set, a camera's numbering within one folder does.
+ */
 export function cameAfter(entries: EntryTable, later: number, earlier: number): boolean {
-  return later >= 0 && earlier >= 0 && entries.time(later, 'created') > lastWritten(entries, earlier) + TIME_STEP;
+  if (later < 0 || earlier < 0) return false;
+  const lead = entries.time(later, 'created') - lastWritten(entries, earlier);
+  if (Math.abs(lead) > TIME_STEP) return lead > 0;
+  return entries.parent(later) === entries.parent(earlier) && shotNumber(entries, later) > shotNumber(entries, earlier);
+}
+
+/** Sorts by time, and where that says nothing, by a camera's numbering and then the order of the entries. */
+export function inWritingOrder(entries: EntryTable, files: readonly DeletedFile[]): DeletedFile[] {
+  const keyed = files.map((file) => {
+    const { id } = file;
+    return { file, time: lastWritten(entries, id) || 0, folder: entries.parent(id), shot: shotNumber(entries, id) || 0 };
+  });
+  keyed.sort((a, b) => a.time - b.time || a.folder - b.folder || a.shot - b.shot || a.file.id - b.file.id);
+  return keyed.map(({ file }) => file);
 }

@@ -33,9 +33,10 @@ function effortFor(size: number, scanned: boolean): Effort {
     ? {
         readBytes: Math.min(512 * MIB, 64 * size),
         checkBytes: Math.min(192 * MIB, 64 * size),
+        traceBytes: 4 * size,
         steps: Math.min(6e6, size),
       }
-    : { readBytes: Math.min(32 * MIB, 16 * size), checkBytes: Math.min(8 * MIB, size), steps: Math.min(1e6, size) };
+    : { readBytes: Math.min(32 * MIB, 16 * size), checkBytes: Math.min(8 * MIB, size), traceBytes: Math.min(8 * MIB, size), steps: Math.min(1e6, size) };
 }
 
 export function openCase(space: Space, entries: EntryTable, ends?: LooseEnds): Case {

@@ -21,6 +21,8 @@ export function runsOf(clusters: readonly number[]): Run[] {
   return runs;
 }
 
+export const lastOf = (runs: readonly Run[]): number => runs[runs.length - 1].first + runs[runs.length - 1].count - 1;
+
 export const clustersIn = (runs: readonly Run[]): number => runs.reduce((sum, { count }) => sum + count, 0);
 
 /** An unchanging set of clusters, kept as runs. A member's rank is the number of members before it. */

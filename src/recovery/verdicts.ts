@@ -3,7 +3,7 @@ import { HOLE } from '../core/bytes/source.ts';
 import type { Walk } from '../content/reader.ts';
 import { NONE, type Certainty } from '../core/model/entries.ts';
 import type { Case, DeletedFile, Verdict } from './case.ts';
-import { appendRun, clustersIn, type Run } from './runs.ts';
+import { appendRun, clustersIn, lastOf, type Run } from './runs.ts';
 import type { Fit } from './evidence/tails.ts';
 
 /** What settled the choice of the clusters between a file's first and last. */
@@ -17,14 +17,13 @@ const BY_BASIS: Record<Basis, string> = {
 
 const BY_FIT: Record<Fit, string> = {
   exact: 'The data there stops exactly at its size, and zeros follow.',
+  sealed: 'The mark that ends such files stands exactly at its size.',
   near: 'The data there stops just short of its size, and zeros follow.',
   quiet: 'Zeros lie around its last byte, so it is a guess that this is all its own.',
   unknown: 'It ends with a full sector, which leaves no trace, so it is a guess that this is all its own.',
   dirty: 'The data does not stop at its size, so this is a guess: the end may be another file’s.',
   blank: 'The last one holds only zeros, so this is a guess: the end may have been wiped, or lie elsewhere.',
 };
-
-const lastOf = (runs: readonly Run[]): number => runs[runs.length - 1].first + runs[runs.length - 1].count - 1;
 
 function shapeOf(runs: readonly Run[]): string {
   const { first, count } = runs[0];
@@ -37,8 +36,14 @@ function shapeOf(runs: readonly Run[]): string {
 
 export function inferred(runs: readonly Run[], fit: Fit, basis: Basis = 'no choice'): Verdict {
   const choice = runs.length > 1 || basis !== 'no choice' ? ` ${BY_BASIS[basis]}` : '';
-  const certainty = (fit === 'exact' || fit === 'near') && basis !== 'habit' ? 'likely' : 'guess';
+  const certainty = (fit === 'exact' || fit === 'sealed' || fit === 'near') && basis !== 'habit' ? 'likely' : 'guess';
   return { state: 'inferred', runs, certainty, why: `${shapeOf(runs)} ${BY_FIT[fit]}${choice}` };
+}
+
+/** For a file in one piece whose end leaves no trace. */
+export function inPlace(runs: readonly Run[]): Verdict {
+  const why = `${shapeOf(runs)} No padding marks its end, but it suits its place, and nothing seems to have been written there since.`;
+  return { state: 'inferred', runs, certainty: 'likely', why };
 }
 
 /**
@@ -53,7 +58,7 @@ export function validated(file: DeletedFile, runs: readonly Run[], walk: Walk, b
         ? ['verified', 'and its checksums are right']
         : basis === 'habit'
           ? ['guess', 'but it has no checksum to rule out other layouts, so this is a guess']
-          : ['likely', walk.verified ? 'and it decodes' : 'and its structure ends at its size'];
+          : ['likely', !walk.verified ? 'and its structure ends at its size' : basis === 'continuity' ? 'and it decodes and reads on across every cut' : 'and it decodes'];
   const why = `${shapeOf(runs)} Read so, it is a whole ${walk.type.title}, ${proof}.`;
   return { state: 'inferred', runs, certainty, validated: true, why };
 }

@@ -158,11 +158,11 @@ describe('overwritten files', () => {
     expect(rows.get('/?LD.BIN')).toMatchObject({ state: 'lost', overwrittenBy: '/?EW.BIN' });
   });
 
-  test('a picture whose clusters hold something else is lost, though no entry tells what', () => {
+  test('a picture whose clusters hold something else is a guess, as its name may have been a disguise', () => {
     const picture = jpeg(2000, 1);
     const volume = new HandVolume().deleted('OLD.JPG', span(10, clustersOf(picture)), picture);
     volume.write(span(10, 20), prose(10_000, 1));
-    expect(recovered(volume).get('/?LD.JPG').state).toBe('lost');
+    expect(recovered(volume).get('/?LD.JPG')).toMatchObject({ state: 'inferred', certainty: 'guess' });
   });
 
   test('the old entry of a renamed file points to the live one', () => {

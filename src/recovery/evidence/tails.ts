@@ -1,5 +1,6 @@
 import { isZero } from '../../core/bytes/search.ts';
-import { endOf } from '../../core/bytes/source.ts';
+import { endOf, HOLE } from '../../core/bytes/source.ts';
+import { latin1 } from '../../core/bytes/text.ts';
 import type { Work } from '../../core/work.ts';
 import type { Case, DeletedFile } from '../case.ts';
 import type { RunSet } from '../runs.ts';
@@ -14,13 +15,15 @@ export const USUAL_ZEROS = 5;
 /** One zero ends a sector by chance too often to search for. */
 const MIN_ZEROS = 2;
 const LIVE_SAMPLES = 32;
+const SEALS = /(\xff\xd9|IEND\xaeB`\x82)$/;
 
 /**
  * How a cluster suits the end of a file. `exact`: data stops on the file's last byte, and zeros follow to the end of
  * the sector. `near`: it stops a few bytes earlier. `quiet`: earlier still. `blank`: the cluster has no data at all.
- * `dirty`: data goes on. `unknown`: the file ends with a sector, so nothing would show.
+ * `dirty`: data goes on. `unknown`: the file ends with a sector, so nothing would show. `sealed`: one of those two, but
+ * its last bytes are the mark that ends a JPEG or a PNG.
  */
-export type Fit = 'exact' | 'near' | 'quiet' | 'blank' | 'dirty' | 'unknown';
+export type Fit = 'exact' | 'sealed' | 'near' | 'quiet' | 'blank' | 'dirty' | 'unknown';
 
 export function fitOf(space: Space, cluster: number, tail: number): Fit {
   if (!space.exists(cluster)) return 'blank';
@@ -29,6 +32,7 @@ export function fitOf(space: Space, cluster: number, tail: number): Fit {
   const bytes = space.read(cluster, to - from, from);
   const [before, after] = [bytes.subarray(0, tail - from), bytes.subarray(tail - from)];
   const padded = after.length > 0 && isZero(after);
+  if (!padded && SEALS.test(latin1(before))) return 'sealed';
   if (!padded && tail % SECTOR !== 0) return 'dirty';
   if (!isZero(before)) return !padded ? 'unknown' : before.at(-1) ? 'exact' : 'near';
   if (isZero(space.read(cluster, tail))) return 'blank';
@@ -41,9 +45,11 @@ export const endsUnmarked = ({ tail }: DeletedFile): boolean => (SECTOR - (tail 
 /** Among the first few live files, how many more have zeros after their end than have other data there. */
 export function livePadding({ space, entries }: Case): number {
   let balance = 0;
-  for (let id = 0; id < Math.min(entries.count, LIVE_SAMPLES); id++) {
+  for (let id = 0, seen = 0; id < entries.count && seen < LIVE_SAMPLES; id++) {
     const last = entries.isLive(id) && entries.size(id) % SECTOR !== 0 ? entries.extents(id).at(-1) : undefined;
-    if (last) balance += isZero(space.source.read(endOf(last), SECTOR - (entries.size(id) % SECTOR))) ? 1 : -1;
+    if (!last || last.offset === HOLE) continue;
+    seen++;
+    balance += isZero(space.source.read(endOf(last), SECTOR - (entries.size(id) % SECTOR))) ? 1 : -1;
   }
   return balance;
 }

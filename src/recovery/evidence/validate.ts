@@ -1,3 +1,4 @@
+import { HOLE } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import { Reader, type Walk } from '../../content/reader.ts';
 import { walkerFor } from '../../content/walkers.ts';
@@ -11,12 +12,16 @@ const MAX_TRIES = 2000;
 const FEW_TRIES = 40;
 const MAX_LAYOUTS_KEPT = 400;
 
+export const readerOf = ({ space }: Case, file: DeletedFile, runs: readonly Run[]): Reader =>
+  new Reader(extentSource(space.source, space.extents(runs, file.size)));
+
 /** Walks the content that these runs would give. Nothing if its type is not known, or the effort is spent. */
-export function* validate({ space, effort }: Case, file: DeletedFile, runs: readonly Run[]): Work<Walk | undefined> {
+export function* validate(shared: Case, file: DeletedFile, runs: readonly Run[]): Work<Walk | undefined> {
+  const { space, effort } = shared;
   if (file.size > effort.checkBytes) return undefined;
   const walker = walkerFor(space.read(file.start, 16));
   if (!walker) return undefined;
-  const reader = new Reader(extentSource(space.source, space.extents(runs, file.size)));
+  const reader = readerOf(shared, file, runs);
   const walk = yield* walker(reader, true);
   effort.checkBytes -= reader.spent + WALK_COST + 64 * runs.length;
   yield;
@@ -26,6 +31,14 @@ export function* validate({ space, effort }: Case, file: DeletedFile, runs: read
 /** The structure is whole and reaches into the last cluster. One that ends sooner says nothing about the rest. */
 export function passes({ space }: Case, file: DeletedFile, walk: Walk | undefined): boolean {
   return walk !== undefined && walk.complete && walk.length > (file.count - 1) * space.clusterBytes;
+}
+
+/** Whether a structure that holds would fail without its end. A video's does if its index is there; a bitmap's does not. */
+export function* endMatters(shared: Case, file: DeletedFile, runs: readonly Run[]): Work<boolean> {
+  const { first, count } = runs[runs.length - 1];
+  const cut = Math.min(count, Math.ceil(file.count / 4));
+  const walk = yield* validate(shared, file, [...runs.slice(0, -1), { first, count: count - cut }, { first: HOLE, count: cut }]);
+  return walk !== undefined && !(walk.complete && walk.length === file.size);
 }
 
 /** A fault in the first cluster, or in a header that never convinced, is not the fault of the layout. */

@@ -23,7 +23,7 @@ function candidatesFor({ space }: Case, file: DeletedFile, pool: RunSet, anchor:
  * Tries a file as a part at its start and a part anywhere else, as when the allocator wraps round or leaves a gap. Far
  * away a tail may match by chance, so the content must validate, or the match must be the only one and unlikely.
  */
-export function* joinDistantEnd(shared: Case, file: DeletedFile, pool: RunSet, ends: LooseEnds): Work {
+export function* joinDistantEnd(shared: Case, file: DeletedFile, pool: RunSet, ends: LooseEnds, pads: boolean): Work {
   const { space, effort } = shared;
   if (file.count < 2 || file.count > MAX_CLUSTERS || effort.steps < 16 * file.count) return;
   const tails = Array.from({ length: USUAL_ZEROS + 1 }, (_, zeros) => ends.at(file.tail - zeros));
@@ -42,7 +42,7 @@ export function* joinDistantEnd(shared: Case, file: DeletedFile, pool: RunSet, e
     if (fails(shared, walk)) {
       const found = yield* searchLayouts(shared, anchored, candidates, tried > 0);
       if (found) return settle(shared, file, validated(file, found.runs, found.walk));
-    } else if (!clash && fit === 'exact' && exact.length === 1 && ends.count <= CHANCE * space.clusterBytes) {
+    } else if (pads && !clash && fit === 'exact' && exact.length === 1 && ends.count <= CHANCE * space.clusterBytes) {
       const verdict = inferred(runs, fit, basis === 'continuity' ? basis : 'habit');
       return settle(shared, file, doubted(verdict, 'that this far-off end is its own is a guess.'));
     }

@@ -1,5 +1,4 @@
 import { HOLE } from '../../core/bytes/source.ts';
-import { NONE } from '../../core/model/entries.ts';
 import { cameAfter, lastInPlace, settle, type Case, type DeletedFile, type Verdict } from '../case.ts';
 import { appendRun, type Run } from '../runs.ts';
 import { openingOf } from '../evidence/signatures.ts';
@@ -79,6 +78,7 @@ export function remains(shared: Case, file: DeletedFile): Verdict {
   if (overwriter !== undefined && (fit === 'exact' || fit === 'near' || fit === 'unknown')) {
     return partial(file, runs, 'files made after it have clusters that were, at a guess, its own.', overwriter);
   }
+  // What merely lies in its way may have been there first, so only a later file is named.
   const reason = 'its end is nowhere to be found, so the guess is that it was written over from there on.';
-  return partial(file, runs.slice(0, 1), reason, overwriter ?? obstacles[0]?.holder ?? NONE);
+  return partial(file, runs.slice(0, 1), reason, overwriter);
 }

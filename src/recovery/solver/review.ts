@@ -3,8 +3,9 @@ import { isZero } from '../../core/bytes/search.ts';
 import { HOLE } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import type { Walk } from '../../content/reader.ts';
+import { sniff } from '../../content/sniff.ts';
 import type { Work } from '../../core/work.ts';
-import type { Case, DeletedFile, Verdict } from '../case.ts';
+import { cameAfter, type Case, type DeletedFile, type Verdict } from '../case.ts';
 import { textureOf } from '../evidence/continuity.ts';
 import { beliesName, promisesContent } from '../evidence/signatures.ts';
 import { SECTOR, stopsIn } from '../evidence/tails.ts';
@@ -15,6 +16,7 @@ import { doubted, partial, withFault } from '../verdicts.ts';
 
 /** Dense data ends a sector with a few zeros by chance. */
 const SURE_PADDING = 8;
+const TRAILER_SEARCH = 2 ** 14;
 
 const isOnes = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0xff);
 
@@ -22,18 +24,25 @@ const isOnes = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0x
 const isErased = (space: Space, cluster: number): boolean =>
   isOnes(space.read(cluster, 16)) && isOnes(space.read(cluster));
 
-/** A whole file that ends sooner is a later one, if padding follows it. If not, the entry's file has a trailer. */
-function byWalk({ space }: Case, file: DeletedFile, verdict: Verdict, { type, length, verified }: Walk): Verdict {
+/** Whether a preview or a video follows in the same file. A file of its own would start with a cluster. */
+function hasTrailer({ space }: Case, { runs }: Verdict, end: number): boolean {
+  const after = extentSource(space.source, space.extents(runs)).read(end, TRAILER_SEARCH);
+  const first = after.findIndex((byte) => byte !== 0);
+  // A box of an MP4 starts with zeros of its own.
+  return [first, 0].some((at) => at >= 0 && (end + at) % space.clusterBytes !== 0 && sniff(after.subarray(at)));
+}
+
+/** A whole file that ends sooner may be a later one that took the start. */
+function byWalk(shared: Case, file: DeletedFile, verdict: Verdict, { type, length, verified }: Walk): Verdict {
   const whole = `it is a whole ${type.title}`;
   if (length === file.size) {
     return verified === 'checksum'
       ? { ...verdict, certainty: 'verified', why: `${verdict.why} Read so, ${whole}, and its checksums are right.` }
       : { ...verdict, why: `${verdict.why} Read so, ${whole}.` };
   }
-  const after = extentSource(space.source, space.extents(verdict.runs)).read(length, -length & (SECTOR - 1));
-  return isZero(after)
-    ? doubted(verdict, `${whole} of ${counted(length, 'byte')}, so it is a guess that it is this file.`)
-    : verdict;
+  return hasTrailer(shared, verdict, length)
+    ? verdict
+    : doubted(verdict, `${whole} of ${counted(length, 'byte')}, so it is a guess that it is this file.`);
 }
 
 /** Looks for what no walker tells: erased clusters, and another file's end amid text or dense data. */
@@ -55,12 +64,13 @@ function* byClusters({ space, effort }: Case, file: DeletedFile, verdict: Verdic
         const bytes = space.read(cluster);
         interrupted = stopsIn(bytes).some((stop) => isZero(bytes.subarray(stop, stop + SURE_PADDING)));
       }
+      interrupted ||= texture === 'text' && textureOf(space.read(cluster, seen < file.count ? 128 : Math.min(128, file.tail))) === 'dense';
       if (seen % 64 === 0) yield;
     }
   }
   if (!erased) {
     return interrupted && verdict.state === 'inferred' && verdict.certainty === 'likely'
-      ? doubted(verdict, 'data stops on the way too, as if a later file ended there, so this is a guess.')
+      ? doubted(verdict, 'data stops or turns into another kind on the way, as if a later file lay there, so this is a guess.')
       : verdict;
   }
   // Firmware and disk images hold such clusters of their own.
@@ -70,7 +80,7 @@ function* byClusters({ space, effort }: Case, file: DeletedFile, verdict: Verdic
 }
 
 function* reviewed(shared: Case, file: DeletedFile, verdict: Verdict): Work<Verdict> {
-  const { space, ends } = shared;
+  const { space, entries, ends } = shared;
   const { first, count } = verdict.runs.findLast((run) => run.first !== HOLE) as Run;
   const [startErased, endErased] = [file.start, first + count - 1].map((cluster) => isErased(space, cluster));
   if (startErased && endErased) {
@@ -82,9 +92,12 @@ function* reviewed(shared: Case, file: DeletedFile, verdict: Verdict): Work<Verd
   if (promisesContent(file) && beliesName(space, file)) {
     return doubted(verdict, 'it does not start as its name suggests, so it is a guess that it was not written over.');
   }
-  if (!ends) return verdict;
-  const walk = yield* validate(shared, file, verdict.runs);
+  const walk = ends && (yield* validate(shared, file, verdict.runs));
   if (walk?.complete) return byWalk(shared, file, verdict, walk);
+  if (file.rivals?.some(({ id, size }) => size < file.size && !cameAfter(entries, file.id, id))) {
+    return doubted(verdict, 'a shorter file started there too, and it is a guess that that one came first.');
+  }
+  if (!ends) return verdict;
   return yield* byClusters(shared, file, walk ? withFault(verdict, walk) : verdict);
 }
 

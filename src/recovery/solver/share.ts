@@ -1,7 +1,6 @@
 import type { Walk } from '../../content/reader.ts';
-import { NONE } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
-import { lastInPlace, settle, unsettled, type Case, type DeletedFile } from '../case.ts';
+import { cameAfter, lastInPlace, settle, unsettled, type Case, type DeletedFile } from '../case.ts';
 import { appendRun, clustersIn, runsOf, type RunSet, type Run } from '../runs.ts';
 import { Continuity, textureOf } from '../evidence/continuity.ts';
 import { dealInTurn, groupsOf, MAX_CROWD, type Group } from './groups.ts';
@@ -55,7 +54,8 @@ export function accept(shared: Case, { file, runs, basis, clash }: Proposal, wal
   const keepFirstRun = (reason: string, overwriter?: number): void =>
     settle(shared, file, partial(file, runs.slice(0, 1), `${reason} The part that is kept is a guess.`, overwriter));
   if (clustersIn(runs) < file.count) {
-    const overwriter = Math.max(NONE, shared.space.holder(file.start + runs[0].count));
+    const next = shared.space.holder(file.start + runs[0].count);
+    const overwriter = cameAfter(shared.entries, next, file.id) ? next : undefined;
     keepFirstRun('other files have too many of the clusters that follow.', overwriter);
   } else if (walk?.verified && passes(shared, file, walk)) settle(shared, file, validated(file, runs, walk, basis));
   else if (clash && !passes(shared, file, walk)) {

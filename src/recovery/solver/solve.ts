@@ -2,23 +2,21 @@ import { NONE } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import { cameAfter, lastInPlace, settle, unsettled, type Case, type DeletedFile, type Verdict } from '../case.ts';
 import { textureOf } from '../evidence/continuity.ts';
-import type { RunSet } from '../runs.ts';
+import { lastOf, type RunSet } from '../runs.ts';
 import { joinDistantEnd } from './distant.ts';
 import { evictWithin, follow, overlaid, remains } from './overwritten.ts';
 import { accept, share } from './share.ts';
-import { beliesName, openingOf } from '../evidence/signatures.ts';
+import { beliesName, openingOf, promisesContent } from '../evidence/signatures.ts';
 import { reserveStarts } from './starts.ts';
+import { vouchWithoutTails } from './unmarked.ts';
 import { findSuspects, newestScattered } from './suspects.ts';
 import { endsUnmarked, findAnchors, fitOf, livePadding, reachOf } from '../evidence/tails.ts';
 import { passes, searchLayouts, validate } from '../evidence/validate.ts';
+import { replay } from './replay.ts';
 import { review } from './review.ts';
 import { inferred, validated } from '../verdicts.ts';
 
-const REUSED: Verdict = {
-  state: 'lost',
-  runs: [],
-  why: 'Its first cluster does not start as its name suggests, and the rest is not whole, so it was written over or wiped.',
-};
+const WIPED: Verdict = { state: 'lost', runs: [], why: 'It starts with nothing but zeros, and its end is gone too.' };
 
 /** Decides which clusters were whose, from the strongest evidence down to the weakest. Every file gets a verdict or a twin. */
 class Solver {
@@ -26,7 +24,6 @@ class Solver {
   private readonly anchors = new Set<number>();
   /** Files that end where they would in one piece, but have others' clusters in between. */
   private readonly covered = new Set<DeletedFile>();
-  private readonly contiguous: DeletedFile[] = [];
   /** Whether the system that wrote the volume pads sectors with zeros, so that a missing tail means something. */
   private pads = false;
 
@@ -44,6 +41,7 @@ class Solver {
     yield* reserveStarts(shared, this.files);
     yield* this.settleContiguous();
     const loose = (): DeletedFile[] => unsettled(this.files).filter(({ anchor }) => !anchor);
+    yield* replay(shared, unsettled(this.files).filter((file) => file.count > 1 && !covered.has(file)), this.anchors);
     const anchor = (): Work =>
       findAnchors(
         shared,
@@ -53,6 +51,7 @@ class Solver {
       );
     yield* anchor();
     if (yield* this.putOff(loose())) yield* anchor();
+    yield* this.judgePadding();
 
     const [files, pool] = [this.files, space.pool()];
     const unanchored = new Map(loose().map((file) => [file.id, file]));
@@ -64,13 +63,14 @@ class Solver {
       this.anchors,
     );
     yield* this.each([...covered], (file) =>
-      settle(shared, file, beliesName(space, file) ? REUSED : overlaid(shared, file)),
+      settle(shared, file, overlaid(shared, file)),
     );
 
     const rest = space.pool();
     const ends = shared.ends?.openIn(space);
-    if (ends) yield* this.each(unsettled(files), (file) => joinDistantEnd(shared, file, rest, ends));
+    if (ends) yield* this.each(unsettled(files), (file) => joinDistantEnd(shared, file, rest, ends, this.pads));
     yield* this.each(unsettled(files), (file) => this.lastResort(file, rest));
+    yield* vouchWithoutTails(shared, files, this.pads);
   }
 
   private each(files: readonly DeletedFile[], visit: (file: DeletedFile) => Work | void): Work {
@@ -80,7 +80,7 @@ class Solver {
 
   /** Most files are in one piece, and one sector shows it. Without a tail, content that validates does. */
   private *settleContiguous(): Work {
-    const { shared, anchors, covered, contiguous } = this;
+    const { shared, anchors, covered } = this;
     const { space } = shared;
     // By tail, how far the earlier files that still lack an end may reach. Such an end may be theirs.
     const wanted = new Map<number, number>();
@@ -90,7 +90,7 @@ class Solver {
       const available = count === 1 || (space.isOpen(last) && !anchors.has(last));
       const fit = available ? fitOf(space, last, tail) : undefined;
       const clear = available && space.allOpen(start + 1, count - 1);
-      if (fit !== 'exact') {
+      if (fit !== 'exact' && fit !== 'sealed') {
         const walk = clear ? yield* validate(shared, file, runs) : undefined;
         if (walk?.verified && passes(shared, file, walk))
           settle(shared, file, validated(file, runs, walk, 'no choice'));
@@ -100,7 +100,6 @@ class Solver {
       const contested = count > 1 && (wanted.get(tail) ?? 0) >= last;
       if (clear && !contested) {
         settle(shared, file, inferred(runs, fit));
-        contiguous.push(file);
       } else if (clear || !contested) {
         anchors.add((file.anchor = last));
         if (!clear) covered.add(file);
@@ -126,10 +125,33 @@ class Solver {
     return this.suspects.size > before;
   }
 
+  /**
+   * DOS and many cameras leave old bytes after a file's end. Where the volume shows that, zeros found far from a file's
+   * place are there by chance, and anchor nothing.
+   */
+  private *judgePadding(): Work {
+    const { shared, anchors, covered } = this;
+    const { space } = shared;
+    let balance = 2 * livePadding(shared);
+    yield* this.each(this.files, (file) => {
+      const { verdict, anchor, start, count, tail } = file;
+      const inPlace = !verdict && !file.twin && space.allOpen(start + 1, count - 1) ? lastInPlace(file) : undefined;
+      const last = verdict?.state === 'inferred' ? lastOf(verdict.runs) : (anchor ?? inPlace);
+      const fit = last === undefined || endsUnmarked(file) ? undefined : fitOf(space, last, tail);
+      balance += fit === 'exact' ? 1 : fit === 'dirty' || fit === 'sealed' ? -1 : 0;
+    });
+    this.pads = balance >= 0;
+    for (const file of this.pads ? [] : unsettled(this.files)) {
+      if (!file.anchor || file.anchor === lastInPlace(file) || covered.has(file)) continue;
+      anchors.delete(file.anchor);
+      file.anchor = undefined;
+    }
+  }
+
   /** The files without an anchor that should not simply take the next open clusters. */
   private *findDoubtful(files: readonly DeletedFile[], pool: RunSet): Work<Set<DeletedFile>> {
     const { space, entries } = this.shared;
-    const [doubtful, dirty] = [new Set<DeletedFile>(), [] as DeletedFile[]];
+    const doubtful = new Set<DeletedFile>();
     yield* this.each(files, (file) => {
       if (file.count === 1) return void doubtful.add(file);
       const fit = fitOf(space, pool.at(pool.rank(file.start) + file.count - 2), file.tail);
@@ -137,12 +159,8 @@ class Solver {
       // Text has no blank clusters, so such a file may go on after them.
       const wiped = fit === 'blank' && !(endsUnmarked(file) && textureOf(space.read(file.start)) === 'text');
       if (wiped || obstacles.some(({ holder }) => cameAfter(entries, holder, file.id))) doubtful.add(file);
-      else if (fit === 'dirty' && beliesName(space, file)) doubtful.add(file);
-      else if (fit === 'dirty' && !endsUnmarked(file)) dirty.push(file);
+      else if (fit === 'dirty' && ((this.pads && !endsUnmarked(file)) || beliesName(space, file))) doubtful.add(file);
     });
-    const padded = this.contiguous.length + this.anchors.size;
-    this.pads = padded >= dirty.length || padded + livePadding(this.shared) >= dirty.length;
-    if (this.pads) for (const file of dirty) doubtful.add(file);
     return doubtful;
   }
 
@@ -151,8 +169,9 @@ class Solver {
     const { space, effort } = shared;
     const fit = fitOf(space, lastInPlace(file), file.tail);
     const whole = space.allOpen(file.start + 1, file.count - 1);
-    const excused = whole && (fit === 'exact' || fit === 'unknown');
-    if (!excused && beliesName(space, file)) return settle(shared, file, REUSED);
+    if (promisesContent(file) && openingOf(space, file, file.start) === 'blank' && (fit === 'blank' || !whole)) {
+      return settle(shared, file, WIPED);
+    }
     const runs = whole ? [{ first: file.start, count: file.count }] : [{ first: file.start, count: 1 }];
     const walk = yield* validate(shared, file, runs);
     if (walk && !passes(shared, file, walk) && file.count > 1 && (effort.steps -= reachOf(file)) > 0) {

@@ -5,6 +5,7 @@ import type { Work } from '../../core/work.ts';
 import { cameAfter, lastInPlace, lastWritten, settle, type Case, type DeletedFile, type Verdict } from '../case.ts';
 import { beliesName } from '../evidence/signatures.ts';
 import { fitOf } from '../evidence/tails.ts';
+import { validate } from '../evidence/validate.ts';
 
 /** A rename or a move copies the entry, and keeps its size and times. */
 function areTwins(entries: EntryTable, a: number, b: number): boolean {
@@ -36,7 +37,7 @@ export function lostTo({ space, entries }: Case, id: number, start: number): Ver
 function laterOf({ space, entries }: Case, a: DeletedFile, b: DeletedFile): DeletedFile {
   const [ofA, ofB] = [a, b].map((file) => {
     const fit = fitOf(space, lastInPlace(file), file.tail);
-    const exact = fit === 'exact' && space.isOpen(lastInPlace(file));
+    const exact = (fit === 'exact' || fit === 'sealed') && space.isOpen(lastInPlace(file));
     return { exact, dirty: fit === 'dirty', refuted: beliesName(space, file) || (file.count === 1 && fit === 'dirty') };
   });
   if (ofA.refuted !== ofB.refuted) return ofA.refuted ? b : a;
@@ -47,6 +48,14 @@ function laterOf({ space, entries }: Case, a: DeletedFile, b: DeletedFile): Dele
   if (ofA.exact !== ofB.exact) return ofA.exact ? a : b;
   if (ofA.dirty !== ofB.dirty) return ofA.dirty ? b : a;
   return lastWritten(entries, a.id) > lastWritten(entries, b.id) ? a : b;
+}
+
+/** If a whole file lies there in one piece, the entry that has its size. */
+function* byContent(shared: Case, claimants: readonly DeletedFile[], favourite: DeletedFile): Work<DeletedFile | undefined> {
+  const largest = claimants.reduce((a, b) => (b.size > a.size ? b : a));
+  if (claimants.every(({ size }) => size === largest.size)) return undefined;
+  const walk = yield* validate(shared, largest, [{ first: largest.start, count: largest.count }]);
+  return walk?.complete ? [favourite, ...claimants].find(({ size }) => size === walk.length) : undefined;
 }
 
 /** Gives each file its first cluster, or finds it lost. `files` are in the order of their starts. */
@@ -60,6 +69,7 @@ export function* reserveStarts(shared: Case, files: readonly DeletedFile[]): Wor
       if (open && !areTwins(entries, winner.id, files[end].id)) winner = laterOf(shared, winner, files[end]);
       if (end % 256 === 0) yield;
     }
+    if (open && end - first > 1) winner = (yield* byContent(shared, files.slice(first, end), winner)) ?? winner;
     if (open) space.take({ first: start, count: 1 }, winner.id);
     for (let i = first; i < end; i++) {
       const file = files[i];
@@ -68,6 +78,7 @@ export function* reserveStarts(shared: Case, files: readonly DeletedFile[]): Wor
       if (open && areTwins(entries, winner.id, file.id)) file.twin = winner;
       else {
         settle(shared, file, lostTo(shared, file.id, start));
+        if (open) (winner.rivals ??= []).push(file);
         if (open && file.size === winner.size && !cameAfter(entries, winner.id, file.id)) {
           winner.startInDoubt = true;
           winner.startNote =

@@ -15,9 +15,10 @@ const READS_ON = -4;
 export function newestScattered({ space, entries }: Case, files: readonly DeletedFile[]): number {
   let [newest, time] = [NONE, -Infinity];
   files.forEach((file, i) => {
-    const created = entries.time(file.id, 'created');
+    const created = entries.time(file.id, 'created') || 0;
     const room = Math.min(space.free.runFrom(file.start), (files[i + 1]?.start ?? Infinity) - file.start);
-    if (created > time && file.count > Math.max(1, room) && space.isOpen(file.start))
+    const newer = created > time || (created === time && cameAfter(entries, file.id, newest));
+    if (newer && file.count > Math.max(1, room) && space.isOpen(file.start))
       [newest, time] = [file.id, created];
   });
   return newest;
@@ -45,11 +46,13 @@ function* looksReused(shared: Case, file: DeletedFile): Work<boolean> {
 export function* findSuspects(shared: Case, files: readonly DeletedFile[], newest: number): Work<Set<DeletedFile>> {
   const { space, entries } = shared;
   const suspects = new Set<DeletedFile>();
+  if (newest === NONE) return suspects;
   yield* space.visit(
-    files.filter(({ id, start }) => cameAfter(entries, newest, id) && space.isOpen(start)),
+    files.filter(({ id, start }) => !cameAfter(entries, id, newest) && space.isOpen(start)),
     ({ start }) => space.offsetOf(start),
     function* (file) {
-      if (yield* looksReused(shared, file)) suspects.add(file);
+      // Where the times do not tell, only a start that belies the name is enough.
+      if (cameAfter(entries, newest, file.id) ? yield* looksReused(shared, file) : beliesName(space, file)) suspects.add(file);
     },
   );
   return suspects;
