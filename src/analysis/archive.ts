@@ -49,7 +49,7 @@ export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Ar
     if (!folder) {
       const { entries } = mount.index;
       const parent = parentOf(found);
-      const name = id === ROOT ? (disk.partitionOf(mount)?.name ?? '') : entries.name(id);
+      const name = id === ROOT ? (disk.partitionOf(mount)?.name ?? '') : entries.offeredName(id);
       const saved = parent.names.take(safeName(name));
       folders.set(key, (folder = folderOf(`${parent.path}${saved}/`, parent.renamed || saved !== name)));
       if (folder.renamed) archive.remarks.push({ savedAs: folder.path, row: entryRow(mount, id) });
@@ -69,7 +69,7 @@ export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Ar
       continue;
     }
     const parent = parentOf(found);
-    const ownName = entries.name(found.id);
+    const ownName = entries.offeredName(found.id);
     const name = parent.names.take(safeName(row.kind === 'directory' ? `${ownName}.data` : ownName));
     const path = parent.path + name;
     archive.members.push({

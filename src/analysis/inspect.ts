@@ -21,6 +21,8 @@ export interface Target {
 export interface EntryDetails {
   readonly ref: EntryRef;
   readonly name: string;
+  /** To save or undelete it under. */
+  readonly offeredName: string;
   readonly fullPath: string;
   readonly isRoot: boolean;
   readonly directory: boolean;
@@ -75,8 +77,9 @@ function factsOf(disk: Disk, { mount, id }: Found): Fact[] {
     ];
   }
   const { entries } = index;
-  const { rawTimes, target, decoder } = entries.notes(id) ?? {};
+  const { rawTimes, target, decoder, likelyName } = entries.notes(id) ?? {};
   const facts = [
+    { name: 'Likely name', value: likelyName },
     { name: 'Points to', value: target },
     { name: 'Stored', value: decoder && capitalised(decoder.title) },
     ...TIME_KINDS.map((kind) => {
@@ -98,10 +101,12 @@ function detailsOf(disk: Disk, found: Found, fragments: readonly Range[]): Entry
   const { entries } = mount.index;
   const notes = entries.notes(id);
   const overwriter = notes?.overwrittenBy ?? NONE;
+  const name =
+    id === ROOT ? (disk.partitionOf(mount)?.name ?? (mount.volume.label || mount.volume.title)) : entries.name(id);
   return {
     ref: refOf(disk, found),
-    name:
-      id === ROOT ? (disk.partitionOf(mount)?.name ?? (mount.volume.label || mount.volume.title)) : entries.name(id),
+    name,
+    offeredName: notes?.likelyName ?? name,
     fullPath: fullPath(disk, found),
     isRoot: id === ROOT,
     directory: entries.isDirectory(id),

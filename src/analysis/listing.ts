@@ -27,6 +27,7 @@ export interface EntryRow {
   kind: EntryKind;
   volume: number;
   path: string;
+  likelyName?: string;
   state: 'live' | 'deleted';
   recovery?: Exclude<State, 'live'>;
   certainty?: Certainty;
@@ -97,6 +98,7 @@ export function entryRow(mount: Mount, id: number): EntryRow {
     state: state === 'live' ? state : 'deleted',
   };
   if (state !== 'live') row.recovery = state;
+  row.likelyName = notes?.likelyName;
   row.certainty = entries.certainty(id);
   row.id = entries.formatId(id);
   row.target = notes?.target;

@@ -35,6 +35,7 @@ const COLUMNS = [
   'zone',
   'owner',
   'mode',
+  'likelyName',
 ] as const;
 
 const line = (cells: readonly Cell[]): string => `${cells.map(cell).join(',')}\r\n`;

@@ -55,6 +55,8 @@ export interface EntryNotes {
   readonly tags?: readonly Tag[];
   /** For a deleted file with content. Unless given, an `intact` one is `likely` and any other a `guess`. */
   readonly certainty?: Certainty;
+  /** For a deleted entry whose name is damaged, the one that it most likely had. It is saved under that. */
+  readonly likelyName?: string;
   /** Where a link points, as stored. */
   readonly target?: string;
   readonly decoder?: Decoder;

@@ -124,6 +124,11 @@ export class EntryTable {
     return this.names.data[id];
   }
 
+  /** The name to offer when the entry is saved or undeleted. */
+  offeredName(id: number): string {
+    return this.notes(id)?.likelyName ?? this.name(id);
+  }
+
   parent(id: number): number {
     return this.parents.data[id];
   }

@@ -26,7 +26,7 @@ function reclaim(files: Files, entry: number, name: string, folders: ReadonlyMap
   const children = entries
     .children(entry)
     .filter((child) => entries.state(child) !== 'lost')
-    .map((child) => reclaim(files, child, distinctName(entries.name(child), used), folders));
+    .map((child) => reclaim(files, child, distinctName(entries.offeredName(child), used), folders));
   return { ...node, home, children };
 }
 

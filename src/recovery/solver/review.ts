@@ -5,9 +5,9 @@ import { extentSource } from '../../core/bytes/views.ts';
 import type { Walk } from '../../content/reader.ts';
 import { sniff } from '../../content/sniff.ts';
 import type { Work } from '../../core/work.ts';
-import { cameAfter, type Case, type DeletedFile, type Verdict } from '../case.ts';
+import { cameAfter, lastInPlace, type Case, type DeletedFile, type Verdict } from '../case.ts';
 import { textureOf } from '../evidence/continuity.ts';
-import { beliesName, promisesContent } from '../evidence/signatures.ts';
+import { beliesName, openingOf, promisesContent } from '../evidence/signatures.ts';
 import { SECTOR, stopsIn } from '../evidence/tails.ts';
 import { validate } from '../evidence/validate.ts';
 import { appendRun, type Run } from '../runs.ts';
@@ -16,6 +16,7 @@ import { doubted, partial, withFault } from '../verdicts.ts';
 
 /** Dense data ends a sector with a few zeros by chance. */
 const SURE_PADDING = 8;
+const MAX_EXPOSED = 16;
 const TRAILER_SEARCH = 2 ** 14;
 
 const isOnes = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0xff);
@@ -79,7 +80,7 @@ function* byClusters({ space, effort }: Case, file: DeletedFile, verdict: Verdic
     : doubted(verdict, 'some of its clusters read as all FF, so it is a guess that they were not erased.');
 }
 
-function* reviewed(shared: Case, file: DeletedFile, verdict: Verdict): Work<Verdict> {
+function* reviewed(shared: Case, file: DeletedFile, verdict: Verdict, exposed: boolean): Work<Verdict> {
   const { space, entries, ends } = shared;
   const { first, count } = verdict.runs.findLast((run) => run.first !== HOLE) as Run;
   const [startErased, endErased] = [file.start, first + count - 1].map((cluster) => isErased(space, cluster));
@@ -97,18 +98,34 @@ function* reviewed(shared: Case, file: DeletedFile, verdict: Verdict): Work<Verd
   if (file.rivals?.some(({ id, size }) => size < file.size && !cameAfter(entries, file.id, id))) {
     return doubted(verdict, 'a shorter file started there too, and it is a guess that that one came first.');
   }
+  if (exposed && verdict.certainty === 'likely' && openingOf(space, file, file.start) !== 'signature') {
+    return doubted(verdict, 'it lies in the way of a later file whose clusters are not known, so this is a guess.');
+  }
   if (!ends) return verdict;
   return yield* byClusters(shared, file, walk ? withFault(verdict, walk) : verdict);
+}
+
+/** The files that start where a later one, whose end was not found, would lie if it was in one piece. */
+function exposedAmong({ entries }: Case, files: readonly DeletedFile[]): Set<DeletedFile> {
+  const [sorted, exposed] = [files.toSorted((a, b) => a.start - b.start), new Set<DeletedFile>()];
+  sorted.forEach((later, i) => {
+    if (later.verdict?.certainty !== 'guess' || (later.anchor && later.verdict.state !== 'partial')) return;
+    for (let k = i + 1; k <= i + MAX_EXPOSED && sorted[k]?.start <= lastInPlace(later); k++) {
+      if (cameAfter(entries, later.id, sorted[k].id)) exposed.add(sorted[k]);
+    }
+  });
+  return exposed;
 }
 
 /** Sets each verdict against the content, whether it came from the solver or from the file system's own record. */
 export function review(shared: Case, files: readonly DeletedFile[]): Work {
   const { space } = shared;
+  const exposed = exposedAmong(shared, files);
   return space.visit(
     files.filter(({ verdict }) => verdict && !verdict.validated && verdict.runs.some(({ first }) => first !== HOLE)),
     ({ start }) => space.offsetOf(start),
     function* (file) {
-      file.verdict = yield* reviewed(shared, file, file.verdict as Verdict);
+      file.verdict = yield* reviewed(shared, file, file.verdict as Verdict, exposed.has(file));
     },
   );
 }

@@ -8,7 +8,7 @@ import { evictWithin, follow, overlaid, remains } from './overwritten.ts';
 import { accept, share } from './share.ts';
 import { beliesName, openingOf, promisesContent } from '../evidence/signatures.ts';
 import { reserveStarts } from './starts.ts';
-import { vouchWithoutTails } from './unmarked.ts';
+import { replayWithoutTails, vouchWithoutTails } from './unmarked.ts';
 import { findSuspects, newestScattered } from './suspects.ts';
 import { endsUnmarked, findAnchors, fitOf, livePadding, reachOf } from '../evidence/tails.ts';
 import { passes, searchLayouts, validate } from '../evidence/validate.ts';
@@ -52,6 +52,7 @@ class Solver {
     yield* anchor();
     if (yield* this.putOff(loose())) yield* anchor();
     yield* this.judgePadding();
+    yield* replayWithoutTails(shared, loose().filter((file) => !this.pads || endsUnmarked(file)), this.anchors);
 
     const [files, pool] = [this.files, space.pool()];
     const unanchored = new Map(loose().map((file) => [file.id, file]));
@@ -132,13 +133,17 @@ class Solver {
   private *judgePadding(): Work {
     const { shared, anchors, covered } = this;
     const { space } = shared;
-    let balance = 2 * livePadding(shared);
+    // Zeros after live files may be a later system's, or those of a new card. Old bytes there are no accident.
+    const live = Math.sign(livePadding(shared));
+    let balance = live < 0 ? -2 : live;
     yield* this.each(this.files, (file) => {
       const { verdict, anchor, start, count, tail } = file;
       const inPlace = !verdict && !file.twin && space.allOpen(start + 1, count - 1) ? lastInPlace(file) : undefined;
       const last = verdict?.state === 'inferred' ? lastOf(verdict.runs) : (anchor ?? inPlace);
       const fit = last === undefined || endsUnmarked(file) ? undefined : fitOf(space, last, tail);
       balance += fit === 'exact' ? 1 : fit === 'dirty' || fit === 'sealed' ? -1 : 0;
+      // A file that reaches just to the next one most likely ends there, whatever was found further on.
+      if (inPlace && fit !== undefined && !space.isOpen(inPlace + 1) && fitOf(space, inPlace, tail) === 'dirty') balance--;
     });
     this.pads = balance >= 0;
     for (const file of this.pads ? [] : unsettled(this.files)) {

@@ -28,6 +28,8 @@ interface Reading {
   readonly trail: Trail;
   readonly decoder: ScanDecoder;
   readonly cost: number;
+  /** One of its jumps is not clear, so it counts only if it comes to the picture's end. */
+  readonly shaky?: boolean;
   /** With these, it goes on in one of them. Without, in the next open cluster. */
   readonly jumps?: Iterator<number>;
 }
@@ -111,19 +113,19 @@ export class Trace {
 
   private *goOn(reading: Reading, own: Set<number>): Work<Reading | undefined> {
     while (reading.decoder.state === 'more' && reading.trail.count < this.file.count && this.allowance > 0) {
-      const { trail, cost } = reading;
+      const { trail, cost, shaky } = reading;
       const cluster = this.ground.next(trail.cluster);
       if (cluster === undefined) return undefined;
       const [decoder, odds] = own.has(cluster) ? [reading.decoder, -Infinity] : this.feed(reading, cluster);
       const belief = odds + (cluster === trail.cluster + 1 ? PRIOR.adjacent : PRIOR.nextOpen);
-      if (cost < DOUBT && trail.count > (this.longest?.trail.count ?? 0)) {
+      if (cost < DOUBT && !shaky && trail.count > (this.longest?.trail.count ?? 0)) {
         this.longest = { trail, clear: belief < 0 && reading.decoder.odds > CLEAR / 2 };
       }
       if (belief < CLEAR) {
         const jumps = this.ground.jumps(trail.cluster, this.file.count - trail.count);
         this.wait({ ...reading, cost: cost + costOf(-belief), jumps });
       }
-      reading = { trail: { cluster, count: trail.count + 1, earlier: trail }, decoder, cost: cost + costOf(belief) };
+      reading = { trail: { cluster, count: trail.count + 1, earlier: trail }, decoder, cost: cost + costOf(belief), shaky };
       if (belief < 0) return void this.wait(reading);
       own.add(cluster);
       if (trail.count % 8 === 0) yield;
@@ -142,7 +144,8 @@ export class Trace {
       if (this.feed(reading, cluster, PROBE_BYTES)[1] < -CLEAR / 2) continue;
       const [decoder, odds] = this.feed(reading, cluster);
       const longer = { cluster, count: trail.count + 1, earlier: trail };
-      this.wait({ trail: longer, decoder, cost: cost + costOf(odds + PRIOR.elsewhere) });
+      const shaky = reading.shaky === true || odds < CLEAR;
+      this.wait({ trail: longer, decoder, cost: cost + costOf(odds + PRIOR.elsewhere), shaky });
       if (odds > CLEAR) return void this.wait({ ...reading, cost: cost + CLEAR / 2 });
     }
   }

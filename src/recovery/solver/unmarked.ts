@@ -1,18 +1,45 @@
 import { NONE } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
-import { cameAfter, lastWritten, type Case, type DeletedFile, type Verdict } from '../case.ts';
+import { cameAfter, inWritingOrder, settle, unsettled, type Case, type DeletedFile, type Verdict } from '../case.ts';
 import { textureOf } from '../evidence/continuity.ts';
-import { openingOf } from '../evidence/signatures.ts';
+import { beliesName, openingOf } from '../evidence/signatures.ts';
 import { fitOf, SECTOR } from '../evidence/tails.ts';
+import { fails, validate } from '../evidence/validate.ts';
 import { lastOf } from '../runs.ts';
-import { inPlace } from '../verdicts.ts';
+import { inferred, inPlace } from '../verdicts.ts';
+import { Gaps } from './gaps.ts';
+
+/** A shorter file meets the end of a gap by chance too often. */
+const LONG_CLUSTERS = 16;
+const MAX_ROUNDS = 6;
+
+/** An allocator starts each file where the last one ended. So, for want of a tail, a file keeps gaps that it just fills. */
+export function* replayWithoutTails(shared: Case, files: readonly DeletedFile[], anchors: ReadonlySet<number>): Work {
+  const { space, entries, effort } = shared;
+  const floor = effort.steps / 2;
+  let waiting = inWritingOrder(entries, files.filter(({ count }) => count >= LONG_CLUSTERS));
+  for (let round = 0, before = Infinity; round < MAX_ROUNDS && waiting.length < before && waiting.length > 0; round++) {
+    const gaps = new Gaps(shared);
+    yield* space.visit(
+      waiting,
+      ({ start }) => space.offsetOf(start),
+      function* (file) {
+        const runs = effort.steps > floor ? gaps.fill(file) : undefined;
+        if (!runs || space.isOpen(lastOf(runs) + 1) || anchors.has(lastOf(runs))) return;
+        if (beliesName(space, file) || fails(shared, yield* validate(shared, file, runs))) return;
+        settle(shared, file, inferred(runs, fitOf(space, lastOf(runs), file.tail), runs.length > 1 ? 'habit' : 'no choice'));
+      },
+    );
+    [before, waiting] = [waiting.length, unsettled(waiting)];
+  }
+}
 
 /** The newest file that is not accounted for, and so may have been written over any older one. */
 function newestAstray({ entries }: Case, files: readonly DeletedFile[]): number {
   let newest = NONE;
   for (const { id, verdict } of files) {
     if (!verdict || verdict.certainty !== 'guess'|| (verdict.state !== 'partial' && verdict.runs.length < 2)) continue;
-    if (newest === NONE || lastWritten(entries, id) > lastWritten(entries, newest)) newest = id;
+    if (newest === NONE || cameAfter(entries, id, newest)) newest = id;
   }
   return newest;
 }

@@ -49,8 +49,8 @@ export async function saveBytes(subject: Subject, name: string): Promise<{ conte
   return { content, damaged };
 }
 
-export async function saveEntry({ ref, name, state, size, readable }: EntryDetails): Promise<void> {
-  const { damaged } = await saveBytes({ entry: ref }, name);
+export async function saveEntry({ ref, offeredName, state, size, readable }: EntryDetails): Promise<void> {
+  const { damaged } = await saveBytes({ entry: ref }, offeredName);
   const cut = readable < size && `Saved ${grouped(readable)} of ${counted(size, 'byte')}. The rest cannot be read.`;
   const remark = cut || (state === 'partial' && 'Saved what is left. The overwritten parts are zeros.');
   if (remark && damaged > 0)
@@ -68,8 +68,8 @@ function downloadZip({ blob, damaged, cutShort }: Zipped, stem: string): void {
   if (warnings.length > 0) complain(warnings.join(' '));
 }
 
-export async function saveZip({ ref, name }: EntryDetails): Promise<void> {
-  downloadZip(await api().saving.zip(ref), name);
+export async function saveZip({ ref, offeredName }: EntryDetails): Promise<void> {
+  downloadZip(await api().saving.zip(ref), offeredName);
 }
 
 export async function saveDeleted(): Promise<void> {

@@ -11,7 +11,11 @@ import { emptyText } from './coverage.ts';
 import { Gaps } from './parts.tsx';
 
 const COLUMNS: readonly Column<DeletedRow>[] = [
-  { title: 'Path', width: 'minmax(120px, 2fr)', cell: ({ path }) => path },
+  {
+    title: 'Path',
+    width: 'minmax(120px, 3fr)',
+    cell: ({ path, likelyName }) => (likelyName ? `${path} (${likelyName})` : path),
+  },
   { title: 'Recovery', width: '72px', cell: ({ state }) => <StateBadge state={state} /> },
   { title: 'Certainty', width: '72px', cell: ({ certainty }) => <CertaintyBadge certainty={certainty} /> },
   { title: 'Size', width: '72px', className: 'number', cell: ({ size }) => byteSize(size) },

@@ -42,13 +42,14 @@ export function rename({ ref, name }: EntryDetails): void {
   prompt({ title: `Rename ${name}`, label: 'New name', action: 'Rename', initial: name, onSubmit });
 }
 
-export function undelete({ ref, name, state }: EntryDetails): void {
+export function undelete({ ref, name, offeredName, state }: EntryDetails): void {
   const onSubmit = async (typed: string): Promise<void> => {
     const parent = await api().files.liveParent(ref);
     await applyEdit({ kind: 'undelete', entry: ref, parent, name: typed }, childOf(parent, typed));
   };
   const hints = [
-    name.includes('?') && 'Each ? is a character that was lost; it has become _.',
+    offeredName !== name && 'Part of the name was lost. This is what it most likely was.',
+    offeredName.includes('?') && 'Each ? is a character that was lost; it has become _.',
     state === 'partial' && 'Only some of the content is left.',
     'This edits the image. To get the file out, save it instead.',
   ];
@@ -57,7 +58,7 @@ export function undelete({ ref, name, state }: EntryDetails): void {
     title: `Undelete ${name}`,
     label: 'Name',
     action: 'Undelete',
-    initial: name.replaceAll('?', '_'),
+    initial: offeredName.replaceAll('?', '_'),
     hint,
     onSubmit,
   });

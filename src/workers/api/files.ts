@@ -25,6 +25,7 @@ export interface TreeRow {
 export interface DeletedRow {
   readonly ref: EntryRef;
   readonly path: string;
+  readonly likelyName?: string;
   readonly state: State;
   readonly certainty?: Certainty;
   readonly size: number;
@@ -147,10 +148,11 @@ export class FilesApi {
     const disk = this.session.shown;
     return pageOf(this.deletedFiles(), first, count, (found) => {
       const { entries } = found.mount.index;
-      const { why = '', overwrittenBy = NONE, deletionOrder } = entries.notes(found.id) ?? {};
+      const { why = '', overwrittenBy = NONE, deletionOrder, likelyName } = entries.notes(found.id) ?? {};
       return {
         ref: refOf(disk, found),
         path: fullPath(disk, found),
+        likelyName,
         state: entries.state(found.id),
         certainty: entries.certainty(found.id),
         size: entries.size(found.id),

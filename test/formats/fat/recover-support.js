@@ -10,11 +10,12 @@ export function deletedIn({ index }) {
   const { entries } = index;
   const rows = new Map();
   for (const id of entries.subtree(ROOT).filter((id) => !entries.isLive(id))) {
-    const { why, overwrittenBy } = entries.notes(id);
+    const { why, overwrittenBy, likelyName } = entries.notes(id);
     rows.set(entries.path(id), {
       state: entries.state(id),
       certainty: entries.certainty(id),
       why,
+      likelyName,
       overwrittenBy: overwrittenBy === undefined ? undefined : entries.path(overwrittenBy),
       get content() {
         return Buffer.from(bytesOf(index.content(id)));

@@ -22,6 +22,8 @@ export class Chains {
     const { space, effort } = this.shared;
     const available = (cluster: number): boolean =>
       table === this.active ? space.isStranded(cluster) : space.isOpen(cluster);
+    // An old geometry has no FAT.
+    if (space.geometry.tableCount === 0) return undefined;
     if (effort.steps <= 0 || !available(start) || table.get(start) === FREE) return undefined;
     let left = most;
     const { extents, stop, count } = yield* table.follow(start, (cluster) => left-- > 0 && available(cluster));

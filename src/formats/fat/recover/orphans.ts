@@ -1,28 +1,42 @@
-import { grouped } from '../../../core/bytes/display.ts';
+import { byteSize, grouped } from '../../../core/bytes/display.ts';
 import { lastAtOrBefore } from '../../../core/bytes/search.ts';
 import { NONE, ROOT } from '../../../core/model/entries.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
 import { lastInPlace, lastWritten } from '../../../recovery/case.ts';
 import { fitOf } from '../../../recovery/evidence/tails.ts';
+import type { Geometry } from '../geometry.ts';
+import { FIRST_CLUSTER } from '../layout.ts';
 import type { FatCase, FatFile } from './case.ts';
 import { dotsOf, type Dots } from './folder-clusters.ts';
 import type { Piece } from './joins.ts';
 import type { DeletedTree } from './tree.ts';
 
-const SHELTER = '(orphans)';
+const ORPHANS = {
+  name: '(orphans)',
+  why: 'This folder is made up, to hold directory clusters that nothing leads to and whose parent is not known.',
+};
+
+const beforeFormat = ({ clusterSize, dataOffset }: Geometry): typeof ORPHANS => ({
+  name: '(before a format)',
+  why: `This folder is made up. The folders in it count in clusters of ${byteSize(clusterSize)} from byte ${grouped(dataOffset)}, so the volume has been formatted since. Cluster numbers below it are the old ones.`,
+});
 
 /** Lists the directory clusters that no entry leads to, under their parent where `..` still tells it. */
 export class Orphans {
   private shelter?: number;
   private readonly files: FatFile[];
   private readonly starts: number[];
+  private readonly firstParent: number;
 
   constructor(
     private readonly shared: FatCase,
     private readonly index: VolumeIndex,
     private readonly tree: DeletedTree,
+    /** The clusters are those from before a format, so no folder of today is a parent. */
+    private readonly old: boolean,
   ) {
+    this.firstParent = old ? index.entries.count : ROOT;
     this.files = tree.files.toSorted((a, b) => a.start - b.start);
     this.starts = this.files.map(({ start }) => start);
   }
@@ -63,23 +77,18 @@ export class Orphans {
 
   private folderAt(cluster: number | undefined): number | undefined {
     const { space, entries } = this.shared;
-    if (cluster === undefined || cluster === 0) return cluster === 0 ? ROOT : undefined;
+    if (cluster === undefined || cluster === 0) return cluster === 0 && !this.old ? ROOT : undefined;
     const holder = space.holder(cluster);
-    return holder > NONE && entries.isDirectory(holder) ? holder : this.tree.lostFolders.get(cluster);
+    return holder >= this.firstParent && entries.isDirectory(holder) ? holder : this.tree.lostFolders.get(cluster);
+  }
+
+  private sheltered(): number {
+    const { name, why } = this.old ? beforeFormat(this.shared.space.geometry) : ORPHANS;
+    return (this.shelter ??= this.index.add({ parent: ROOT, name, directory: true, state: 'inferred', notes: { why } }));
   }
 
   private add(name: string, parentCluster: number | undefined, record: number, created?: number): number {
-    const why =
-      'This folder is made up, to hold directory clusters that nothing leads to and whose parent is not known.';
-    const parent =
-      this.folderAt(parentCluster) ??
-      (this.shelter ??= this.index.add({
-        parent: ROOT,
-        name: SHELTER,
-        directory: true,
-        state: 'inferred',
-        notes: { why },
-      }));
+    const parent = this.folderAt(parentCluster) ?? this.sheltered();
     return parent === NONE
       ? NONE
       : this.index.add({ parent, name, directory: true, state: 'inferred', record, created });
@@ -94,9 +103,13 @@ export class Orphans {
   }
 
   private *addPiece({ cluster, parent }: Piece): Work {
-    const id = this.add(`(entries at cluster ${cluster})`, parent, this.shared.space.offsetOf(cluster));
+    const { space } = this.shared;
+    const oldRoot = this.old && cluster === FIRST_CLUSTER;
+    const id = oldRoot ? this.sheltered() : this.add(`(entries at cluster ${cluster})`, parent, space.offsetOf(cluster));
     if (id === NONE) return;
-    const why = `Cluster ${grouped(cluster)} is from the middle or end of a folder, and could not be joined to one.`;
+    const why = oldRoot
+      ? beforeFormat(space.geometry).why
+      : `Cluster ${grouped(cluster)} is from the middle or end of a folder, and could not be joined to one.`;
     yield* this.tree.open({ id, cluster: parent ?? cluster }, why, cluster);
     yield* this.tree.drain();
   }
