@@ -81,7 +81,8 @@ export function lastWritten(entries: EntryTable, id: number): number {
 }
 
 /** The number in a camera's file name, such as `IMG_0042.JPG`. NaN for any other name. */
-const shotNumber = (entries: EntryTable, id: number): number => Number(/^.\w{3}(\d{4})\.\w{3}$/.exec(entries.name(id))?.[1]);
+const shotNumber = (entries: EntryTable, id: number): number =>
+  Number(/^.\w{3}(\d{4})\.\w{3}$/.exec(entries.name(id))?.[1]);
 
 /**
  * Whether one entry was made after the other was last written, so that the other cannot have grown around it. Where
@@ -98,7 +99,12 @@ export function cameAfter(entries: EntryTable, later: number, earlier: number): 
 export function inWritingOrder(entries: EntryTable, files: readonly DeletedFile[]): DeletedFile[] {
   const keyed = files.map((file) => {
     const { id } = file;
-    return { file, time: lastWritten(entries, id) || 0, folder: entries.parent(id), shot: shotNumber(entries, id) || 0 };
+    return {
+      file,
+      time: lastWritten(entries, id) || 0,
+      folder: entries.parent(id),
+      shot: shotNumber(entries, id) || 0,
+    };
   });
   keyed.sort((a, b) => a.time - b.time || a.folder - b.folder || a.shot - b.shot || a.file.id - b.file.id);
   return keyed.map(({ file }) => file);

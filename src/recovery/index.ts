@@ -36,7 +36,12 @@ function effortFor(size: number, scanned: boolean): Effort {
         traceBytes: 4 * size,
         steps: Math.min(6e6, size),
       }
-    : { readBytes: Math.min(32 * MIB, 16 * size), checkBytes: Math.min(8 * MIB, size), traceBytes: Math.min(8 * MIB, size), steps: Math.min(1e6, size) };
+    : {
+        readBytes: Math.min(32 * MIB, 16 * size),
+        checkBytes: Math.min(8 * MIB, size),
+        traceBytes: Math.min(8 * MIB, size),
+        steps: Math.min(1e6, size),
+      };
 }
 
 export function openCase(space: Space, entries: EntryTable, ends?: LooseEnds): Case {

@@ -58,7 +58,14 @@ export function validated(file: DeletedFile, runs: readonly Run[], walk: Walk, b
         ? ['verified', 'and its checksums are right']
         : basis === 'habit'
           ? ['guess', 'but it has no checksum to rule out other layouts, so this is a guess']
-          : ['likely', !walk.verified ? 'and its structure ends at its size' : basis === 'continuity' ? 'and it decodes and reads on across every cut' : 'and it decodes'];
+          : [
+              'likely',
+              !walk.verified
+                ? 'and its structure ends at its size'
+                : basis === 'continuity'
+                  ? 'and it decodes and reads on across every cut'
+                  : 'and it decodes',
+            ];
   const why = `${shapeOf(runs)} Read so, it is a whole ${walk.type.title}, ${proof}.`;
   return { state: 'inferred', runs, certainty, validated: true, why };
 }

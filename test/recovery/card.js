@@ -9,18 +9,28 @@ export function photo(seed, width, height) {
   const layers = [2, 7, 40].map((cell) => {
     const across = Math.ceil(width / cell) + 1;
     const strength = (cell + 20) * (0.3 + roll(100) / 100);
-    const knots = Float32Array.from({ length: across * (Math.ceil(height / cell) + 1) }, () => (roll(200) / 100 - 1) * strength);
+    const knots = Float32Array.from(
+      { length: across * (Math.ceil(height / cell) + 1) },
+      () => (roll(200) / 100 - 1) * strength,
+    );
     return (x, y) => {
       const [u, v, at] = [(x % cell) / cell, (y % cell) / cell, Math.floor(y / cell) * across + Math.floor(x / cell)];
-      const [top, bottom] = [knots[at] * (1 - u) + knots[at + 1] * u, knots[at + across] * (1 - u) + knots[at + across + 1] * u];
+      const [top, bottom] = [
+        knots[at] * (1 - u) + knots[at + 1] * u,
+        knots[at + across] * (1 - u) + knots[at + across + 1] * u,
+      ];
       return top * (1 - v) + bottom * v;
     };
   });
-  const [tint, pixels] = [span(0, 3).map(() => 90 + roll(70)), new Uint8ClampedArray(data.buffer, data.byteOffset, data.length)];
+  const [tint, pixels] = [
+    span(0, 3).map(() => 90 + roll(70)),
+    new Uint8ClampedArray(data.buffer, data.byteOffset, data.length),
+  ];
   for (let y = 0, at = 0; y < height; y++) {
     for (let x = 0; x < width; x++, at += 4) {
       const [fine, coarse] = [layers[0](x, y) + layers[1](x, y), layers[2](x, y)];
-      for (let channel = 0; channel < 3; channel++) pixels[at + channel] = tint[channel] + fine + (coarse * channel) / 2;
+      for (let channel = 0; channel < 3; channel++)
+        pixels[at + channel] = tint[channel] + fine + (coarse * channel) / 2;
     }
   }
   return jpegCodec.encode({ width, height, data }, 90).data;
@@ -38,10 +48,15 @@ export const ALLOCATORS = {
   /** The smallest gap that holds the file. While there is none, the largest. */
   'best fit': (gaps, count) => {
     const [bySize, taken] = [gaps.toSorted((a, b) => a.length - b.length), []];
-    while (taken.length < count) taken.push(...(bySize.find(({ length }) => length >= count - taken.length) ?? bySize.pop()));
+    while (taken.length < count)
+      taken.push(...(bySize.find(({ length }) => length >= count - taken.length) ?? bySize.pop()));
     return taken;
   },
-  'any gap': (gaps, count, pointer, roll) => gaps.map((gap) => [roll(1000), gap]).sort(([a], [b]) => a - b).flatMap(([, gap]) => gap),
+  'any gap': (gaps, count, pointer, roll) =>
+    gaps
+      .map((gap) => [roll(1000), gap])
+      .sort(([a], [b]) => a - b)
+      .flatMap(([, gap]) => gap),
 };
 
 /**
@@ -49,7 +64,11 @@ export const ALLOCATORS = {
  * is so small that the allocator comes to its end. Without `keepSlots`, a new entry takes the first unused slot. A file
  * `survives` if it keeps its entry and all its clusters.
  */
-export function card(seed, contents, { allocator, clusterSize, times = true, pad = true, keepSlots = false, extension = 'JPG' }) {
+export function card(
+  seed,
+  contents,
+  { allocator, clusterSize, times = true, pad = true, keepSlots = false, extension = 'JPG' },
+) {
   const roll = dice(seed);
   const countOf = ({ length }) => Math.ceil(length / clusterSize);
   const room = Math.ceil(0.78 * contents.reduce((sum, content) => sum + countOf(content), 0));
@@ -84,7 +103,12 @@ export function card(seed, contents, { allocator, clusterSize, times = true, pad
     for (let left = Math.floor(files.filter(({ gone }) => !gone).length / 3); left > 0; left--) removeOne();
   });
 
-  const entries = listed.map(({ name, chain, content, time }) => slots({ name, start: chain[0], size: content.length, time }));
+  const entries = listed.map(({ name, chain, content, time }) =>
+    slots({ name, start: chain[0], size: content.length, time }),
+  );
   volume.bytes.set(Buffer.concat([dots(2, 0), ...entries]), volume.offsetOf(2));
-  return { volume, files: listed.map((file) => ({ ...file, survives: file.chain.every((cluster) => owners.get(cluster) === file) })) };
+  return {
+    volume,
+    files: listed.map((file) => ({ ...file, survives: file.chain.every((cluster) => owners.get(cluster) === file) })),
+  };
 }

@@ -67,6 +67,11 @@ describe('clusters of all FF', () => {
     expect(recovered(erase(withOne('AA.TXT', text), 10, 20), scan).get('/?A.TXT').state).toBe('lost');
   });
 
+  test('are kept in a picture that may be white there', () => {
+    const white = join('P6\n40 25\n255\n', Buffer.alloc(3000, 0xff));
+    expectBack(recovered(withOne('AA.PPM', white)), '/?A.PPM', white);
+  });
+
   test('leave a hole in the middle of one', () => {
     const rows = recovered(erase(withOne('AA.TXT', text), 12, 2));
     expectBack(rows, '/?A.TXT', Buffer.from(text).fill(0, 1024, 2048), 'partial');

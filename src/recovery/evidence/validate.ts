@@ -37,7 +37,11 @@ export function passes({ space }: Case, file: DeletedFile, walk: Walk | undefine
 export function* endMatters(shared: Case, file: DeletedFile, runs: readonly Run[]): Work<boolean> {
   const { first, count } = runs[runs.length - 1];
   const cut = Math.min(count, Math.ceil(file.count / 4));
-  const walk = yield* validate(shared, file, [...runs.slice(0, -1), { first, count: count - cut }, { first: HOLE, count: cut }]);
+  const walk = yield* validate(shared, file, [
+    ...runs.slice(0, -1),
+    { first, count: count - cut },
+    { first: HOLE, count: cut },
+  ]);
   return walk !== undefined && !(walk.complete && walk.length === file.size);
 }
 

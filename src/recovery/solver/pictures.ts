@@ -24,7 +24,12 @@ export class Pictures {
    * A `partial` verdict is for a picture that breaks off, and `unclear` for one that does not tell. Nothing if it is no
    * picture that can be followed. Unless `thorough`, it jumps only to where a fragment is seen to start.
    */
-  *follow(file: DeletedFile, gaps: Gaps, guess: readonly Run[], thorough: boolean): Work<Verdict | 'unclear' | undefined> {
+  *follow(
+    file: DeletedFile,
+    gaps: Gaps,
+    guess: readonly Run[],
+    thorough: boolean,
+  ): Work<Verdict | 'unclear' | undefined> {
     const { shared } = this;
     const { space, effort } = shared;
     if (file.size > effort.traceBytes) return undefined;
@@ -49,7 +54,8 @@ export class Pictures {
       this.breaks.add(lastOf(runs) + 1);
       return partial(file, runs, 'the picture breaks off there, and reads on in no cluster that was tried.');
     }
-    if (at + used + END_MARKER_BYTES === file.size) return validated(file, runs, whole(JPEG, file.size, '', 'decoding'), basis);
+    if (at + used + END_MARKER_BYTES === file.size)
+      return validated(file, runs, whole(JPEG, file.size, '', 'decoding'), basis);
     // Previews or a video follow the picture. Or it is a later file's, and then this one's end is not there.
     const filled = gaps.fill(file, runs);
     const fit = filled && fitOf(space, lastOf(filled), file.tail);

@@ -47,7 +47,7 @@ function byWalk(shared: Case, file: DeletedFile, verdict: Verdict, { type, lengt
 }
 
 /** Looks for what no walker tells: erased clusters, and another file's end amid text or dense data. */
-function* byClusters({ space, effort }: Case, file: DeletedFile, verdict: Verdict): Work<Verdict> {
+function* byClusters({ space, effort }: Case, file: DeletedFile, verdict: Verdict, broken: boolean): Work<Verdict> {
   const price = file.count * space.clusterBytes;
   if (price > effort.readBytes) return verdict;
   effort.readBytes -= price;
@@ -65,17 +65,22 @@ function* byClusters({ space, effort }: Case, file: DeletedFile, verdict: Verdic
         const bytes = space.read(cluster);
         interrupted = stopsIn(bytes).some((stop) => isZero(bytes.subarray(stop, stop + SURE_PADDING)));
       }
-      interrupted ||= texture === 'text' && textureOf(space.read(cluster, seen < file.count ? 128 : Math.min(128, file.tail))) === 'dense';
+      interrupted ||=
+        texture === 'text' &&
+        textureOf(space.read(cluster, seen < file.count ? 128 : Math.min(128, file.tail))) === 'dense';
       if (seen % 64 === 0) yield;
     }
   }
   if (!erased) {
     return interrupted && verdict.state === 'inferred' && verdict.certainty === 'likely'
-      ? doubted(verdict, 'data stops or turns into another kind on the way, as if a later file lay there, so this is a guess.')
+      ? doubted(
+          verdict,
+          'data stops or turns into another kind on the way, as if a later file lay there, so this is a guess.',
+        )
       : verdict;
   }
-  // Firmware and disk images hold such clusters of their own.
-  return even || promisesContent(file)
+  // White pictures, firmware and disk images hold such clusters of their own.
+  return broken || openingOf(space, file, file.start) === 'text'
     ? partial(file, kept, 'clusters that read as all FF were erased.', verdict.overwrittenBy)
     : doubted(verdict, 'some of its clusters read as all FF, so it is a guess that they were not erased.');
 }
@@ -84,10 +89,12 @@ function* reviewed(shared: Case, file: DeletedFile, verdict: Verdict, exposed: b
   const { space, entries, ends } = shared;
   const { first, count } = verdict.runs.findLast((run) => run.first !== HOLE) as Run;
   const [startErased, endErased] = [file.start, first + count - 1].map((cluster) => isErased(space, cluster));
-  if (startErased && endErased) {
+  if (startErased && endErased && (verdict.state !== 'intact' || promisesContent(file))) {
     return { state: 'lost', runs: [], why: 'Its first and last clusters read as all FF: they were erased.' };
   }
-  if (startErased || endErased) return yield* byClusters(shared, file, doubted(verdict, 'an end of it was erased.'));
+  if (startErased || endErased) {
+    return yield* byClusters(shared, file, { ...verdict, certainty: 'guess' }, startErased && promisesContent(file));
+  }
   if (verdict.state === 'partial') return verdict;
   // A tail vouches only for the last cluster. A later file may have overwritten the first, or the name was a disguise.
   if (promisesContent(file) && beliesName(space, file)) {
@@ -102,7 +109,7 @@ function* reviewed(shared: Case, file: DeletedFile, verdict: Verdict, exposed: b
     return doubted(verdict, 'it lies in the way of a later file whose clusters are not known, so this is a guess.');
   }
   if (!ends) return verdict;
-  return yield* byClusters(shared, file, walk ? withFault(verdict, walk) : verdict);
+  return yield* byClusters(shared, file, walk ? withFault(verdict, walk) : verdict, walk !== undefined);
 }
 
 /** The files that start where a later one, whose end was not found, would lie if it was in one piece. */

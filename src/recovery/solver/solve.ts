@@ -41,7 +41,11 @@ class Solver {
     yield* reserveStarts(shared, this.files);
     yield* this.settleContiguous();
     const loose = (): DeletedFile[] => unsettled(this.files).filter(({ anchor }) => !anchor);
-    yield* replay(shared, unsettled(this.files).filter((file) => file.count > 1 && !covered.has(file)), this.anchors);
+    yield* replay(
+      shared,
+      unsettled(this.files).filter((file) => file.count > 1 && !covered.has(file)),
+      this.anchors,
+    );
     const anchor = (): Work =>
       findAnchors(
         shared,
@@ -52,7 +56,11 @@ class Solver {
     yield* anchor();
     if (yield* this.putOff(loose())) yield* anchor();
     yield* this.judgePadding();
-    yield* replayWithoutTails(shared, loose().filter((file) => !this.pads || endsUnmarked(file)), this.anchors);
+    yield* replayWithoutTails(
+      shared,
+      loose().filter((file) => !this.pads || endsUnmarked(file)),
+      this.anchors,
+    );
 
     const [files, pool] = [this.files, space.pool()];
     const unanchored = new Map(loose().map((file) => [file.id, file]));
@@ -63,9 +71,7 @@ class Solver {
       unsettled(files).filter((file) => !covered.has(file) && !doubtful.has(file)),
       this.anchors,
     );
-    yield* this.each([...covered], (file) =>
-      settle(shared, file, overlaid(shared, file)),
-    );
+    yield* this.each([...covered], (file) => settle(shared, file, overlaid(shared, file)));
 
     const rest = space.pool();
     const ends = shared.ends?.openIn(space);
@@ -143,7 +149,8 @@ class Solver {
       const fit = last === undefined || endsUnmarked(file) ? undefined : fitOf(space, last, tail);
       balance += fit === 'exact' ? 1 : fit === 'dirty' || fit === 'sealed' ? -1 : 0;
       // A file that reaches just to the next one most likely ends there, whatever was found further on.
-      if (inPlace && fit !== undefined && !space.isOpen(inPlace + 1) && fitOf(space, inPlace, tail) === 'dirty') balance--;
+      if (inPlace && fit !== undefined && !space.isOpen(inPlace + 1) && fitOf(space, inPlace, tail) === 'dirty')
+        balance--;
     });
     this.pads = balance >= 0;
     for (const file of this.pads ? [] : unsettled(this.files)) {

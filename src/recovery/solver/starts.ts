@@ -51,7 +51,11 @@ function laterOf({ space, entries }: Case, a: DeletedFile, b: DeletedFile): Dele
 }
 
 /** If a whole file lies there in one piece, the entry that has its size. */
-function* byContent(shared: Case, claimants: readonly DeletedFile[], favourite: DeletedFile): Work<DeletedFile | undefined> {
+function* byContent(
+  shared: Case,
+  claimants: readonly DeletedFile[],
+  favourite: DeletedFile,
+): Work<DeletedFile | undefined> {
   const largest = claimants.reduce((a, b) => (b.size > a.size ? b : a));
   if (claimants.every(({ size }) => size === largest.size)) return undefined;
   const walk = yield* validate(shared, largest, [{ first: largest.start, count: largest.count }]);

@@ -18,8 +18,7 @@ export function newestScattered({ space, entries }: Case, files: readonly Delete
     const created = entries.time(file.id, 'created') || 0;
     const room = Math.min(space.free.runFrom(file.start), (files[i + 1]?.start ?? Infinity) - file.start);
     const newer = created > time || (created === time && cameAfter(entries, file.id, newest));
-    if (newer && file.count > Math.max(1, room) && space.isOpen(file.start))
-      [newest, time] = [file.id, created];
+    if (newer && file.count > Math.max(1, room) && space.isOpen(file.start)) [newest, time] = [file.id, created];
   });
   return newest;
 }
@@ -52,7 +51,8 @@ export function* findSuspects(shared: Case, files: readonly DeletedFile[], newes
     ({ start }) => space.offsetOf(start),
     function* (file) {
       // Where the times do not tell, only a start that belies the name is enough.
-      if (cameAfter(entries, newest, file.id) ? yield* looksReused(shared, file) : beliesName(space, file)) suspects.add(file);
+      if (cameAfter(entries, newest, file.id) ? yield* looksReused(shared, file) : beliesName(space, file))
+        suspects.add(file);
     },
   );
   return suspects;

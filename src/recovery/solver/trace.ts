@@ -76,7 +76,10 @@ export class Trace {
 
   /** `head` are the clusters up to the one in which the picture's data starts, which `decoder` has had. */
   *run(head: readonly number[], decoder: ScanDecoder): Work<Traced> {
-    const trail = head.reduce<Trail | undefined>((earlier, cluster, i) => ({ cluster, count: i + 1, earlier }), undefined);
+    const trail = head.reduce<Trail | undefined>(
+      (earlier, cluster, i) => ({ cluster, count: i + 1, earlier }),
+      undefined,
+    );
     if (trail) this.wait({ trail, decoder, cost: 0 });
     for (let reading; this.allowance > 0 && (reading = this.waiting.pop());) {
       const own = new Set(listOf(reading.trail));
@@ -125,7 +128,12 @@ export class Trace {
         const jumps = this.ground.jumps(trail.cluster, this.file.count - trail.count);
         this.wait({ ...reading, cost: cost + costOf(-belief), jumps });
       }
-      reading = { trail: { cluster, count: trail.count + 1, earlier: trail }, decoder, cost: cost + costOf(belief), shaky };
+      reading = {
+        trail: { cluster, count: trail.count + 1, earlier: trail },
+        decoder,
+        cost: cost + costOf(belief),
+        shaky,
+      };
       if (belief < 0) return void this.wait(reading);
       own.add(cluster);
       if (trail.count % 8 === 0) yield;

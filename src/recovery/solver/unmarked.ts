@@ -17,7 +17,10 @@ const MAX_ROUNDS = 6;
 export function* replayWithoutTails(shared: Case, files: readonly DeletedFile[], anchors: ReadonlySet<number>): Work {
   const { space, entries, effort } = shared;
   const floor = effort.steps / 2;
-  let waiting = inWritingOrder(entries, files.filter(({ count }) => count >= LONG_CLUSTERS));
+  let waiting = inWritingOrder(
+    entries,
+    files.filter(({ count }) => count >= LONG_CLUSTERS),
+  );
   for (let round = 0, before = Infinity; round < MAX_ROUNDS && waiting.length < before && waiting.length > 0; round++) {
     const gaps = new Gaps(shared);
     yield* space.visit(
@@ -27,7 +30,11 @@ export function* replayWithoutTails(shared: Case, files: readonly DeletedFile[],
         const runs = effort.steps > floor ? gaps.fill(file) : undefined;
         if (!runs || space.isOpen(lastOf(runs) + 1) || anchors.has(lastOf(runs))) return;
         if (beliesName(space, file) || fails(shared, yield* validate(shared, file, runs))) return;
-        settle(shared, file, inferred(runs, fitOf(space, lastOf(runs), file.tail), runs.length > 1 ? 'habit' : 'no choice'));
+        settle(
+          shared,
+          file,
+          inferred(runs, fitOf(space, lastOf(runs), file.tail), runs.length > 1 ? 'habit' : 'no choice'),
+        );
       },
     );
     [before, waiting] = [waiting.length, unsettled(waiting)];
@@ -38,7 +45,7 @@ export function* replayWithoutTails(shared: Case, files: readonly DeletedFile[],
 function newestAstray({ entries }: Case, files: readonly DeletedFile[]): number {
   let newest = NONE;
   for (const { id, verdict } of files) {
-    if (!verdict || verdict.certainty !== 'guess'|| (verdict.state !== 'partial' && verdict.runs.length < 2)) continue;
+    if (!verdict || verdict.certainty !== 'guess' || (verdict.state !== 'partial' && verdict.runs.length < 2)) continue;
     if (newest === NONE || cameAfter(entries, id, newest)) newest = id;
   }
   return newest;
@@ -50,7 +57,9 @@ function newestAstray({ entries }: Case, files: readonly DeletedFile[]): number 
  */
 export function vouchWithoutTails(shared: Case, files: readonly DeletedFile[], pads: boolean): Work {
   const { space, entries } = shared;
-  const guesses = files.filter(({ verdict }) => verdict?.state === 'inferred' && verdict.certainty === 'guess' && !verdict.validated);
+  const guesses = files.filter(
+    ({ verdict }) => verdict?.state === 'inferred' && verdict.certainty === 'guess' && !verdict.validated,
+  );
   const astray = newestAstray(shared, files);
   return space.visit(
     guesses.filter(({ verdict }) => verdict?.runs.length === 1),
@@ -62,7 +71,8 @@ export function vouchWithoutTails(shared: Case, files: readonly DeletedFile[], p
       const isText = (cluster: number, length: number): boolean =>
         textureOf(space.read(cluster, Math.min(length, SECTOR, space.clusterBytes))) === 'text';
       const calm = astray === NONE || cameAfter(entries, file.id, astray);
-      const placed = !space.isOpen(lastOf(runs) + 1) || (isText(file.start, file.size) && isText(lastOf(runs), file.tail));
+      const placed =
+        !space.isOpen(lastOf(runs) + 1) || (isText(file.start, file.size) && isText(lastOf(runs), file.tail));
       if (placed && (calm || openingOf(space, file, file.start) === 'signature')) file.verdict = inPlace(runs);
     },
   );

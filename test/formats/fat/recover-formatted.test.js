@@ -11,7 +11,11 @@ describe('after a format with another geometry', () => {
     [512, 2048, 496],
     [4096, 1024, 480],
   ])('files come back from clusters of %i bytes under clusters of %i', (oldSize, clusterSize, rootSlots) => {
-    const old = new HandVolume({ clusterSize: oldSize, clusters: 4200 * Math.max(1, clusterSize / oldSize), rootSlots: 1024 });
+    const old = new HandVolume({
+      clusterSize: oldSize,
+      clusters: 4200 * Math.max(1, clusterSize / oldSize),
+      rootSlots: 1024,
+    });
     const pictures = span(0, 20).map((seed) => png(1500 + 170 * seed, seed));
     const perCluster = oldSize / 32;
     const [folder, listing] = [[3], [dots(3, 0)]];

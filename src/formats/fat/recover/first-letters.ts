@@ -2,7 +2,9 @@ import type { EntryTable } from '../../../core/model/entry-table.ts';
 import type { Work } from '../../../core/work.ts';
 
 /** What cameras put before the four digits that the DCF standard asks for. */
-const CAMERA_PREFIXES = 'IMG_ IMGP DSC_ DSC0 DSCN DSCF _DSC _DSF MVI_ MOV_ VID_ GOPR DJI_ PICT CIMG SAM_ HPIM'.split(' ');
+const CAMERA_PREFIXES = 'IMG_ IMGP DSC_ DSC0 DSCN DSCF _DSC _DSF MVI_ MOV_ VID_ GOPR DJI_ PICT CIMG SAM_ HPIM'.split(
+  ' ',
+);
 
 /** A name without its first letter and extension, and with all digits alike. Nothing if too little is left to go by. */
 function shapeOf(name: string): string | undefined {
@@ -15,13 +17,16 @@ function byCameraRule(name: string, folderName: string): string | undefined {
   if (rest === 'CIM') return 'D';
   // Its folders are numbered from 100.
   if (/^.CIM$/i.test(folderName) && /^\d\d\w{5}$/.test(rest)) return '1';
-  return /^\w{3}\d{4}\.\w{3}$/.test(rest) ? CAMERA_PREFIXES.find((prefix) => rest.startsWith(prefix.slice(1)))?.[0] : undefined;
+  return /^\w{3}\d{4}\.\w{3}$/.test(rest)
+    ? CAMERA_PREFIXES.find((prefix) => rest.startsWith(prefix.slice(1)))?.[0]
+    : undefined;
 }
 
 /** Deleting destroys the first letter of a short name. This offers the one that all like names in the folder have, or a camera's. */
 export function* offerFirstLetters(entries: EntryTable, firstDeleted: number): Work {
   const folders = new Set<number>();
-  for (let id = firstDeleted; id < entries.count; id++) if (entries.name(id).startsWith('?')) folders.add(entries.parent(id));
+  for (let id = firstDeleted; id < entries.count; id++)
+    if (entries.name(id).startsWith('?')) folders.add(entries.parent(id));
   let seen = 0;
   for (const folder of folders) {
     // Empty where neighbours disagree.
@@ -38,7 +43,8 @@ export function* offerFirstLetters(entries: EntryTable, firstDeleted: number): W
       if (id < firstDeleted || !name.startsWith('?')) continue;
       const letter = letters.get(shapeOf(name)) ?? byCameraRule(name, entries.name(folder));
       const lowerCase = /^[^.]*[a-z]/.test(name);
-      if (letter) entries.update(id, { notes: { likelyName: (lowerCase ? letter.toLowerCase() : letter) + name.slice(1) } });
+      if (letter)
+        entries.update(id, { notes: { likelyName: (lowerCase ? letter.toLowerCase() : letter) + name.slice(1) } });
       if (++seen % 4096 === 0) yield;
     }
   }

@@ -84,7 +84,13 @@ export class Orphans {
 
   private sheltered(): number {
     const { name, why } = this.old ? beforeFormat(this.shared.space.geometry) : ORPHANS;
-    return (this.shelter ??= this.index.add({ parent: ROOT, name, directory: true, state: 'inferred', notes: { why } }));
+    return (this.shelter ??= this.index.add({
+      parent: ROOT,
+      name,
+      directory: true,
+      state: 'inferred',
+      notes: { why },
+    }));
   }
 
   private add(name: string, parentCluster: number | undefined, record: number, created?: number): number {
@@ -105,7 +111,9 @@ export class Orphans {
   private *addPiece({ cluster, parent }: Piece): Work {
     const { space } = this.shared;
     const oldRoot = this.old && cluster === FIRST_CLUSTER;
-    const id = oldRoot ? this.sheltered() : this.add(`(entries at cluster ${cluster})`, parent, space.offsetOf(cluster));
+    const id = oldRoot
+      ? this.sheltered()
+      : this.add(`(entries at cluster ${cluster})`, parent, space.offsetOf(cluster));
     if (id === NONE) return;
     const why = oldRoot
       ? beforeFormat(space.geometry).why
