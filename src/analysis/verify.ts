@@ -98,6 +98,7 @@ export async function verification(stack: Stack): Promise<Work<HashCheck[]>> {
     }
     // A hash of the innermost layer has met every chunk already.
     if (!decoded) yield* decodeChunks(stack);
+    yield* stack.faults();
     return all;
   })();
 }

@@ -10,13 +10,11 @@ export interface Command {
   /** What follows the command's name in the help. Its operands and options are read from this. */
   readonly usage: string;
   readonly about: string;
-  /** It takes no `IMAGE_OPTIONS`. */
-  readonly readsNoImage?: boolean;
   /** Gives the exit status. */
   run(operands: readonly string[], flags: Flags & ImageFlags): Promise<number>;
 }
 
-/** A command whose first operand is an image. Damage that it meets in a container is mentioned, even if it fails. */
+/** A command whose first operand is an image. Damage that it meets is mentioned, even if it fails. */
 const onImage =
   (run: (image: Image, flags: Flags, operands: readonly string[]) => Promise<number>): Command['run'] =>
   async ([path, ...operands], flags) => {

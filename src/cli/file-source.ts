@@ -1,5 +1,5 @@
 import { closeSync, constants, fstatSync, openSync, readSync, statSync, type Stats } from 'node:fs';
-import { ByteSource } from '../core/bytes/source.ts';
+import { appendRange, ByteSource, roundDown, type Range } from '../core/bytes/source.ts';
 import { Failure } from './failure.ts';
 
 const PAGE_BYTES = 64 * 1024;
@@ -7,6 +7,10 @@ const CACHED_PAGES = 256;
 /** An image may be thousands of files, and a process may hold only so many open. */
 const OPEN_FILES = 64;
 const SECTOR_BYTES = 512;
+/** The system reads a device in blocks of this size, so asking for less would only repeat a slow failure. */
+const RETRY_BYTES = 4096;
+/** Past this, the card has gone or is dying. */
+const MOST_BAD_BLOCKS = 65_536;
 
 const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
@@ -22,7 +26,7 @@ export function reading<Result>(path: string, call: () => Result): Result {
     return call();
   } catch (error) {
     const { code = '', message } = error as NodeJS.ErrnoException;
-    throw new Failure(`cannot read ${path}: ${CAUSES[code] ?? message}`);
+    throw new Failure(`cannot read ${path}: ${CAUSES[code] ?? message}`, { cause: code });
   }
 }
 
@@ -32,6 +36,10 @@ let sourceCount = 0;
 /** An open file. All share one small cache, so that many short reads cost few system calls. */
 export class FileSource extends ByteSource {
   private readonly id = sourceCount++;
+  /** Where the blocks start that could not be read. They are not tried again, as that wears a failing card. */
+  private readonly bad = new Set<number>();
+  /** While this is set, a block that cannot be read is a fault, and reads as zeros. Otherwise it ends the command. */
+  onFault?: () => void;
 
   constructor(
     private readonly path: string,
@@ -41,13 +49,46 @@ export class FileSource extends ByteSource {
     super();
   }
 
-  private fill(target: Uint8Array, offset: number): Uint8Array {
+  private readAll(target: Uint8Array, offset: number): void {
     for (let done = 0, count: number; done < target.length; done += count) {
       const length = Math.min(target.length - done, 2 ** 30);
       count = reading(this.path, () => readSync(this.descriptor(), target, done, length, offset + done));
       if (count === 0) throw new Failure(`cannot read ${this.path}: it became shorter while it was being read`);
     }
+  }
+
+  private tryRead(target: Uint8Array, offset: number): boolean {
+    try {
+      this.readAll(target, offset);
+      return true;
+    } catch (error) {
+      if (!this.onFault || (error as Error).cause !== 'EIO' || this.bad.size >= MOST_BAD_BLOCKS) throw error;
+      return false;
+    }
+  }
+
+  private fill(target: Uint8Array, offset: number): Uint8Array {
+    const [first, end] = [roundDown(offset, RETRY_BYTES), offset + target.length];
+    let known = false;
+    for (let block = first; this.bad.size > 0 && block < end; block += RETRY_BYTES) known ||= this.bad.has(block);
+    if (!known && this.tryRead(target, offset)) return target;
+    for (let block = first; block < end; block += RETRY_BYTES) {
+      const start = Math.max(block, offset);
+      const part = target.subarray(start - offset, block + RETRY_BYTES - offset);
+      if (!this.bad.has(block) && !this.tryRead(part, start)) {
+        this.bad.add(block);
+        this.onFault?.();
+      }
+      if (this.bad.has(block)) part.fill(0);
+    }
     return target;
+  }
+
+  override faults(): Range[] {
+    const ranges: Range[] = [];
+    for (const block of Float64Array.from(this.bad).sort())
+      appendRange(ranges, block, this.available(block, RETRY_BYTES));
+    return ranges;
   }
 
   private page(start: number): Uint8Array {

@@ -1,6 +1,7 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Member } from '../containers/container.ts';
+import { Damage } from '../containers/damage.ts';
 import { lastComponent } from '../containers/folder.ts';
 import { byteSize } from '../core/bytes/display.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
@@ -11,7 +12,7 @@ import { Stack } from '../disk/open-stack.ts';
 import { openStack } from '../disk/open.ts';
 import { FORMATS } from '../formats/registry.ts';
 import { Failure } from './failure.ts';
-import { openFile, reading } from './file-source.ts';
+import { openFile, reading, type FileSource } from './file-source.ts';
 import { warn } from './output.ts';
 import { showProgress } from './progress.ts';
 import { TemporaryFile } from './temporary.ts';
@@ -78,10 +79,18 @@ function chooseMember(members: readonly Member[], wanted: string | undefined): n
   throw new Failure(`there is no member ${wanted}; there are: ${listed.join(', ')}`);
 }
 
-async function stackOf(path: string, { raw, member }: ImageFlags): Promise<Stack> {
+/** A raw disk, whose unreadable sectors are faults. */
+function plainStack(name: string, source: FileSource): Stack {
+  const damage = new Damage('disk.unreadable', 'gives an input/output error');
+  damage.count = source.faults().length;
+  source.onFault = () => damage.note();
+  return new Stack(name, source, [], damage);
+}
+
+async function stackOf(path: string, { raw, member, format, offset }: ImageFlags): Promise<Stack> {
   const [source, name, temporary] = [openFile(path), basename(path), new TemporaryFile()];
   if (source.size === 0) throw new Failure(`${path} is empty (0 bytes)`);
-  if (raw) return new Stack(name, source);
+  if (raw) return plainStack(name, source);
   const host: Host = {
     names: () => namesBeside(path),
     open: (one) => (one === name ? source : openBeside(path, one)),
@@ -89,10 +98,20 @@ async function stackOf(path: string, { raw, member }: ImageFlags): Promise<Stack
     choose: (members) => chooseMember(members, member),
     progress: showProgress,
   };
+  // Looking for a container reads both ends of the file, and either may be bad.
+  source.onFault = () => {};
   const opening = await openStack(host, name);
+  if (opening.outcome === 'opened' && opening.stack.layers.length === 0) return plainStack(name, source);
+  // Zeros in a container's tables would pass for empty parts of the disk.
+  source.onFault = undefined;
+  if (source.faults().length > 0)
+    throw new Failure(`cannot read ${path}: the disk reported an input/output error. Copy it with ddrescue first`);
   if (opening.outcome === 'opened') return opening.stack;
-  const advice = opening.outcome === 'missing' ? `Put it beside ${path}.` : "--raw reads the file's own bytes.";
-  throw new Failure(`${opening.message} ${advice}`);
+  if (opening.outcome === 'missing') throw new Failure(`${opening.message} Put it beside ${path}.`);
+  if (format === undefined && offset === undefined)
+    throw new Failure(`${opening.message} --raw reads the file's own bytes.`);
+  warn(`${opening.message} The file's own bytes are read instead.`);
+  return plainStack(name, source);
 }
 
 export async function openImage(path: string, flags: ImageFlags): Promise<Image> {

@@ -46,7 +46,7 @@ async function main(): Promise<number> {
   const [name, ...operands] = positionals;
   const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
   if (name !== undefined && !command) throw new Failure(`“${name}” is not a command; see blocklens --help`);
-  const allowed = optionsIn(command ? `${command.usage} ${command.readsNoImage ? '' : IMAGE_USAGE}` : SERVE_USAGE);
+  const allowed = optionsIn(command ? `${command.usage} ${IMAGE_USAGE}` : SERVE_USAGE);
   const stray = Object.keys(values).find((key) => !(key in allowed));
   if (stray) throw new Failure(`--${stray} does not go with ${name ?? 'serving the app'}; see blocklens --help`);
   const number = (key: string, most?: number): number | undefined =>

@@ -80,6 +80,8 @@ export interface Container {
   readonly title: string;
   /** `packed` is unpacked to temporary storage. A `virtual` disk can be the parent of another. */
   readonly kind?: 'packed' | 'virtual';
+  /** It has no header, so its first sector may be the disk's. */
+  readonly startsWithContent?: boolean;
   /** Reads a few sectors at most. */
   detect(file: NamedFile): boolean;
   /** Reads the tables. What cannot be shown rightly gets a `Refusal`; lesser damage is a finding, or a fault on reading. */

@@ -45,13 +45,16 @@ class Chunks extends ChunkedSource {
 
 class Unreadable extends ByteSource {
   readonly size = Number.MAX_SAFE_INTEGER;
+  private met = false;
 
   constructor(private readonly damage: Damage) {
     super();
   }
 
   protected copyTo(target: Uint8Array): void {
-    this.damage.note();
+    // The first read makes all that is lost known.
+    if (!this.met) this.damage.note();
+    this.met = true;
     target.fill(0);
   }
 
@@ -69,6 +72,12 @@ export class Damage {
   /** Called at each failure. */
   onFault?: () => void;
   readonly unreadable: ByteSource = new Unreadable(this);
+
+  /** For the findings. `cause` completes "Part of the disk …". */
+  constructor(
+    readonly code = 'container.bad-chunk',
+    readonly cause = 'is damaged or missing in its container',
+  ) {}
 
   note(): void {
     this.count++;

@@ -6,15 +6,17 @@ import { endToEnd } from './mapped.ts';
 
 const NUMBERED = /^(.+)\.(\d{3,})$/;
 
-/** The parts beside a file that share its name, in order. */
+/** The parts beside a file that share its name, in order. A longer number is one only if the shorter have run out. */
 function partsBeside({ name, folder }: NamedFile): { name: string; digits: string }[] {
-  const stem = NUMBERED.exec(name)?.[1].toLowerCase();
+  const [, stem, own] = NUMBERED.exec(name.toLowerCase()) ?? [];
   if (stem === undefined) return [];
-  return [...new Set(folder.names.map(unpackedName))]
-    .flatMap((one) => {
-      const match = NUMBERED.exec(one);
-      return match?.[1].toLowerCase() === stem ? [{ name: one, digits: match[2] }] : [];
-    })
+  const numbered = [...new Set(folder.names.map(unpackedName))].flatMap((one) => {
+    const match = NUMBERED.exec(one);
+    return match?.[1].toLowerCase() === stem ? [{ name: one, digits: match[2] }] : [];
+  });
+  const runOut = numbered.some(({ digits }) => digits === '9'.repeat(own.length));
+  return numbered
+    .filter(({ digits }) => digits.length === own.length || (runOut && digits.length > own.length))
     .sort((a, b) => Number(a.digits) - Number(b.digits));
 }
 
@@ -22,6 +24,7 @@ function partsBeside({ name, folder }: NamedFile): { name: string; digits: strin
 export const split: Container = {
   id: 'split',
   title: 'Split',
+  startsWithContent: true,
   detect(file) {
     const parts = partsBeside(file);
     return parts.length > 1 && parts[0].name === file.name && parts[0].digits.startsWith('0');

@@ -114,6 +114,7 @@ export function wearMap(source: ByteSource): WearMap | undefined {
 export const wearLevelling: Container = {
   id: 'esp32-wl',
   title: 'ESP32 wear levelling',
+  startsWithContent: true,
   detect: ({ source }) => readConfig(source) !== undefined,
   async open(file, { damage }) {
     const map = wearMap(file.source);

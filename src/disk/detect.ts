@@ -1,4 +1,5 @@
 import { Overlay } from '../core/bytes/overlay.ts';
+import { startsWith } from '../core/bytes/search.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import type { Detection, ReadOptions } from '../core/model/format.ts';
 import { FILE_SYSTEMS, FORMATS, TABLES } from '../formats/registry.ts';
@@ -44,6 +45,10 @@ export function choose(source: ByteSource, options: ReadOptions, candidates: rea
   const rivals = apart.map(({ format }) => format).filter((one) => one !== best.format && FILE_SYSTEMS.includes(one));
   return { ...best, rivals };
 }
+
+export const hasSoundBootSector = (source: ByteSource): boolean =>
+  startsWith(source.read(BOOT_SECTOR_BYTES - 2, 2), [0x55, 0xaa]) &&
+  candidatesIn(source, {}, false).some(({ confidence }) => confidence >= SOUND);
 
 export function chosenByUser(id: string | undefined, inPartition: boolean): Detection | undefined {
   const format = FORMATS.find((one) => one.id === id && !(inPartition && TABLES.includes(one)));

@@ -16,6 +16,7 @@ import { CONTAINERS } from '../containers/registry.ts';
 import { byteSize } from '../core/bytes/display.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import { Refusal } from '../core/refusal.ts';
+import { hasSoundBootSector } from './detect.ts';
 
 /** For all the files of one image together. */
 export const MOST_UNPACKED_BYTES = 64 * 2 ** 30;
@@ -45,6 +46,10 @@ export interface Layer extends Content {
 
 const detect = (file: NamedFile): Container | undefined => CONTAINERS.find((container) => container.detect(file));
 
+/** Partitioning keeps a disk's first 440 bytes, and so the magic of an archive that was once written there by mistake. */
+const isLeftover = (container: Container, { source }: NamedFile, refusal: Refusal): boolean =>
+  !container.startsWithContent && !(refusal instanceof MissingFile) && hasSoundBootSector(source);
+
 /** Opens the containers of one image, and gives them what they ask for within the limits. */
 export class Unwrapper implements Opener {
   readonly damage = new Damage();
@@ -69,7 +74,11 @@ export class Unwrapper implements Opener {
         file = { name: content.name ?? file.name, folder: content.folder ?? file.folder, source: content.source };
       } catch (error) {
         // A disk is a disk whatever it starts with. Only what has a name of its own is a file that must open.
-        if (!(error instanceof Refusal) || !outer || outer.name !== undefined) throw error;
+        if (!(error instanceof Refusal)) throw error;
+        if (!outer || outer.name !== undefined) {
+          if (isLeftover(container, file, error)) break;
+          throw error;
+        }
         const message = `The disk looks like ${container.title}, but is shown as it is. ${error.message}`;
         const findings = [...(outer.findings ?? []), finding('warning', `${container.id}.not-opened`, message)];
         layers[layers.length - 1] = { ...outer, findings };

@@ -4,7 +4,7 @@ import type { Stack } from '../disk/open-stack.ts';
 import type { Opening } from '../disk/open.ts';
 import { AddedApi } from './api/added.ts';
 import { ChangesApi } from './api/changes.ts';
-import { ContainersApi, showDamage } from './api/containers.ts';
+import { ContainersApi, showDamageSoon } from './api/containers.ts';
 import { EditingApi } from './api/editing.ts';
 import { EvidenceApi } from './api/evidence.ts';
 import { FilesApi } from './api/files.ts';
@@ -78,7 +78,7 @@ const engine = {
     const session = new Session(disk, { sectorSize: stack.sectorSize, ...options }, (state) => {
       onState(state);
       // A volume that has been surveyed afresh knows nothing of its container.
-      if (state.revision !== revision) queueMicrotask(() => showDamage(session));
+      if (state.revision !== revision) queueMicrotask(() => showDamageSoon(session));
       ({ revision } = state);
     });
     if (rescue) restore(session.editor, rescue, paged);

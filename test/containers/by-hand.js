@@ -20,7 +20,7 @@ const words = (...values) =>
   );
 
 /** A reflected CRC's register after these bytes. */
-function crc(polynomial, register, bytes) {
+export function crc(polynomial, register, bytes) {
   for (const byte of bytes) {
     register ^= byte;
     for (let i = 0; i < 8; i++) register = (register >>> 1) ^ (register & 1 ? polynomial : 0);
@@ -87,7 +87,7 @@ export function wearLevelled(volume, moves, version = 2) {
   return Buffer.concat([...pages, state, state, config]);
 }
 
-function vhdSummed(bytes, at) {
+export function vhdSummed(bytes, at) {
   bytes.writeUInt32BE(~bytes.reduce((sum, byte) => sum + byte, 0) >>> 0, at);
   return bytes;
 }
@@ -130,7 +130,7 @@ export function differencingVhd(parent, parentName, sectors) {
 
 const MIB = 2 ** 20;
 
-function vhdxSealed(bytes) {
+export function vhdxSealed(bytes) {
   bytes.writeUInt32LE(~crc(0x82f63b78, -1, bytes.fill(0, 4, 8)) >>> 0, 4);
   return bytes;
 }

@@ -5,6 +5,7 @@ import { Overlay } from '../../src/core/bytes/overlay.ts';
 import { MemorySource } from '../../src/core/bytes/source.ts';
 import { noise, sha256 } from '../support/images.js';
 import { androidSparse, differencingVhd, differencingVhdx, rawCd, unclosedVhdx, wearLevelled } from './by-hand.js';
+import { sealsIn } from './seals.js';
 import { acquired, built, hashOf, lacks, mixedDisk, opening } from './tools.js';
 
 const raw = mixedDisk(2 ** 17);
@@ -60,11 +61,13 @@ const MIB = 2 ** 20;
 class MeteredSource extends MemorySource {
   budget = Infinity;
   targets = new Set();
+  reads = new Map();
 
   copyTo(target, offset) {
     if ((this.budget -= target.length + 64) < 0) throw new Error('read out of all proportion to the file');
     super.copyTo(target, offset);
     if (this.budget < Infinity) return;
+    this.reads.set(`${offset} ${target.length}`, [offset, target.length]);
     const noted = this.size < 20_000 ? target.length : Math.min(target.length, target.length > 2048 ? 128 : 400);
     for (let i = 0; i < noted; i++)
       if (i < 64 || target.subarray(i - 4, i + 4).some(Boolean)) this.targets.add(offset + i);
@@ -107,9 +110,24 @@ describe.skipIf(lacks('qemu-img', 'qemu-io', 'ewfacquire', 'xz', 'zstd', 'bzip2'
     expect(original).toBeDefined();
     const targets = sources.map(([, source]) => [...source.targets]);
 
-    const property = fc.asyncProperty(fc.array(hit, { minLength: 1, maxLength: 3 }), async (hits) => {
+    const seals = sources.flatMap(([, { bytes, reads }], i) =>
+      sealsIn(Buffer.from(bytes), reads.values()).map((seal) => ({ ...seal, i })),
+    );
+    expect(seals.length > 0).toBe(/E01|EnCase|VHD|wear|xz/.test(subject));
+
+    const someHits = fc.array(hit, { minLength: 1, maxLength: 3 });
+    const property = fc.asyncProperty(someHits, fc.boolean(), async (hits, forge) => {
+      const forged = forge && seals.length > 0;
       const overlays = sources.map(([, source]) => new Overlay(Object.assign(source, { budget: 64 * MIB }), true));
       for (const { file, place, bytes, cut } of hits) {
+        if (forged) {
+          // A field behind a checksum is reached only if that is put right. Few lie past a structure's first bytes.
+          const { i, offset, length, seal } = seals[file % seals.length];
+          const [part, at] = [overlays[i].read(offset, length), place % Math.min(length, 96)];
+          part.set(bytes.subarray(0, length - at), at);
+          overlays[i].write(offset, seal(part));
+          continue;
+        }
         const i = file % overlays.length;
         const at = targets[i][place % targets[i].length];
         if (cut) overlays[i].resize(Math.min(at + 1, overlays[i].size));
@@ -119,7 +137,7 @@ describe.skipIf(lacks('qemu-img', 'qemu-io', 'ewfacquire', 'xz', 'zstd', 'bzip2'
       const hash = await exercise(Object.fromEntries(sources.map(([one], i) => [one, overlays[i]])), name);
       expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(64 * MIB);
       // A file of two streams that is cut between them is a sound file of one.
-      if (sealed && hash) expect([original, sha256(small)]).toContain(hash);
+      if (sealed && hash && !forged) expect([original, sha256(small)]).toContain(hash);
     });
     await fc.assert(property, { numRuns: RUNS, seed: SEED, endOnFailure: true });
   });

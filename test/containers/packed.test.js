@@ -136,6 +136,12 @@ describe('sets of files', () => {
     }
   });
 
+  test('parts go on past 999', async () => {
+    const part = (_, i) => [`a.${String(i + 1).padStart(3, '0')}`, raw.subarray(i, i + 1)];
+    const stack = await stackOf(Object.fromEntries(Array.from({ length: 1002 }, part)), 'a.001');
+    expect(hashOf(stack)).toBe(sha256(raw.subarray(0, 1002)));
+  });
+
   test('parts that are each compressed are joined too', async () => {
     const files = Object.fromEntries(Object.entries(parts).map(([name, bytes]) => [`${name}.gz`, gzipSync(bytes)]));
     expect(hashOf(await stackOf(files))).toBe(sha256(raw));
@@ -144,6 +150,7 @@ describe('sets of files', () => {
   test('numbered files that are no set, and a later part that is asked for, are raw', async () => {
     expect(chainOf(await stackOf({ 'a.2023': raw, 'a.2024': raw }, 'a.2023'))).toEqual([]);
     expect(chainOf(await stackOf(parts, 'a.002'))).toEqual([]);
+    expect(chainOf(await stackOf({ 'a.001': raw, 'a.2024': raw }, 'a.001'))).toEqual([]);
   });
 
   test('containers stack', async () => {

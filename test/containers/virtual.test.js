@@ -27,6 +27,27 @@ function changed(sectors) {
 }
 
 describe.skipIf(lacks('qemu-img', 'qemu-io'))('virtual disks', () => {
+  test('a VMDK setting may have any name', async () => {
+    const files = converted('vmdk -o subformat=monolithicFlat');
+    const disk = Buffer.from(`${String(files.disk).replace(/\0+$/, '')}ddb.sidecars.io-filter = "disk-1.vmfd"\n`);
+    expect(hashOf(await stackOf({ ...files, disk }, 'disk'))).toBe(sha256(raw));
+  });
+
+  test('a VHDX block that is unmapped in the older numbering is zeros', async () => {
+    const { disk } = converted('vhdx -o block_size=1M');
+    disk.fill(0, vhdxBlockTable(disk), vhdxBlockTable(disk) + 8)[vhdxBlockTable(disk)] = 5;
+    const stack = await stackOf({ disk });
+    expect([await problemsOf(stack), stack.source.read(0, 9)]).toEqual([[], new Uint8Array(9)]);
+  });
+
+  test('damage in a large disk is located in steps, and only once', async () => {
+    const { disk } = built({}, `qemu-img create -f qcow2 disk 4G; qemu-io -c 'write 3G 128k' disk`);
+    const stack = await stackOf({ disk: disk.subarray(0, -65536) });
+    const range = { offset: 3 * 2 ** 30 + 65536, length: 65536 };
+    const steps = () => (stack.source.read(range.offset, 1), [...stack.faults()].length);
+    expect([steps(), steps(), stack.findings()]).toMatchObject([16, 0, [range]]);
+  });
+
   test.each([
     ['qcow2', 'qcow2 -o compat=0.10'],
     ['qcow2', 'qcow2 -o cluster_size=512'],

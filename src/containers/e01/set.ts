@@ -10,7 +10,7 @@ export type Volume = ReturnType<typeof VOLUME.decode>;
 
 /** The sections that are not about chunks. The first few of each kind are all that a sound set has. */
 const KEPT = ['header2', 'header', 'digest', 'hash', 'error2'];
-const MOST_KEPT = 16;
+const MOST_KEPT = 4;
 
 /** What the segments of a set hold. */
 export class SegmentSet {
@@ -70,7 +70,8 @@ export class SegmentSet {
         else group.table = table;
         group.expected = true;
       } else if (['volume', 'disk', 'data'].includes(type)) this.readVolume(section);
-      else if (KEPT.includes(type) && this.sections.length < MOST_KEPT) this.sections.push(section);
+      else if (KEPT.includes(type) && this.sections.filter((kept) => kept.type === type).length < MOST_KEPT)
+ this.sections.push(section);
       if (isLastSection(section)) {
         closeGroup();
         return type;

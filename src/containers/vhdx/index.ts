@@ -1,5 +1,5 @@
 import { bitAt } from '../../core/bytes/bitmap.ts';
-import { byteSize, counted } from '../../core/bytes/display.ts';
+import { byteSize, counted, guidText } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
 import { decodeText } from '../../core/bytes/text.ts';
@@ -9,12 +9,14 @@ import type { Damage } from '../damage.ts';
 import { inherited, MappedSource, zeros } from '../mapped.ts';
 import { equalBits, exactParent, inheritedFindings } from '../parents.ts';
 import { holds } from '../reading.ts';
-import { guidText, HEADER, HEADER_OFFSETS, isSealed, PAGE_BYTES } from './layout.ts';
+import { HEADER, HEADER_OFFSETS, isSealed, PAGE_BYTES } from './layout.ts';
 import { replayLog } from './log.ts';
 import { readMetadata, type Metadata } from './metadata.ts';
 
-/** A block's state. Those between `ABSENT` and `LAST_EMPTY` are undefined, zero and unmapped. */
-const [ABSENT, LAST_EMPTY, PRESENT, PARTLY_PRESENT] = [0, 3, 6, 7];
+/** A block's state. */
+const [ABSENT, PRESENT, PARTLY_PRESENT] = [0, 6, 7];
+/** Undefined, zero, unmapped, and unmapped as version 0.95 of the specification numbered it. */
+const EMPTY_STATES = [1, 2, 3, 5];
 /** After the entries for this many sectors, the table has one for their bitmap. */
 const CHUNK_SECTORS = 2 ** 23;
 /** How much of a bitmap is looked at in one step. */
@@ -36,7 +38,7 @@ function diskOf(file: NamedFile, metadata: Metadata, parent: ByteSource | undefi
     const { state, start } = entryAt(placeOf(block));
     let length = blockSize - skip;
     if (state === ABSENT) return inherited(parent, offset, length);
-    if (state <= LAST_EMPTY) return zeros(offset, length);
+    if (EMPTY_STATES.includes(state)) return zeros(offset, length);
     if (start === 0 || (state !== PRESENT && !(state === PARTLY_PRESENT && parent))) return damage.lost(offset, length);
     if (state === PARTLY_PRESENT) {
       const bitmapEntry = entryAt(Math.floor(block / chunkBlocks) * (chunkBlocks + 1) + chunkBlocks);
@@ -72,7 +74,7 @@ export const vhdx: Container = {
     const { locator, sectorSize } = metadata;
     const paths = ['relative_path', 'absolute_win32_path', 'volume_path'].map((key) => locator?.get(key));
     const ids = ['parent_linkage', 'parent_linkage2'].map((key) =>
-      locator?.get(key)?.toLowerCase().replace(/[{}]/g, ''),
+      locator?.get(key)?.toUpperCase().replace(/[{}]/g, ''),
     );
     const parent = locator && (await exactParent(file, opener, paths, ids));
     const log = `${name} was not closed cleanly. Its log (${counted(replayed, 'entry', 'entries')}) is replayed in memory.`;

@@ -2,7 +2,6 @@ import { crc32c } from '../../codecs/running-crc.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import { latin1 } from '../../core/bytes/text.ts';
 import { bytes, Layout, text, uint } from '../../core/model/layout.ts';
-import { hexText } from '../reading.ts';
 
 export const HEADER_OFFSETS = [0x10000, 0x20000];
 export const REGION_TABLE_OFFSETS = [0x30000, 0x40000];
@@ -29,8 +28,8 @@ export const REGION = new Layout('Region', {
 });
 
 export const REGIONS = {
-  blocks: '2dc27766-f623-4200-9d64-115e9bfd4a08',
-  metadata: '8b7ca206-4790-4b9a-b8fe-575f050f886e',
+  blocks: '2DC27766-F623-4200-9D64-115E9BFD4A08',
+  metadata: '8B7CA206-4790-4B9A-B8FE-575F050F886E',
 };
 
 export const ITEM = new Layout('Metadata item', {
@@ -43,12 +42,12 @@ export const ITEM = new Layout('Metadata item', {
 export const ITEM_REQUIRED = 4;
 
 export const ITEMS = {
-  parameters: 'caa16737-fa36-4d43-b3b6-33f0aa44e76b',
-  size: '2fa54224-cd1b-4876-b211-5dbed83bf4b8',
-  diskId: 'beca12ab-b2e6-4523-93ef-c309e000c746',
-  sectorSize: '8141bf1d-a96f-4709-ba47-f233a8faab5f',
-  physicalSectorSize: 'cda348c7-445d-4471-9cc9-e9885251c556',
-  parent: 'a8d35f2d-b30b-454d-abf7-d3d84834ab0c',
+  parameters: 'CAA16737-FA36-4D43-B3B6-33F0AA44E76B',
+  size: '2FA54224-CD1B-4876-B211-5DBED83BF4B8',
+  diskId: 'BECA12AB-B2E6-4523-93EF-C309E000C746',
+  sectorSize: '8141BF1D-A96F-4709-BA47-F233A8FAAB5F',
+  physicalSectorSize: 'CDA348C7-445D-4471-9CC9-E9885251C556',
+  parent: 'A8D35F2D-B30B-454D-ABF7-D3D84834AB0C',
 };
 
 export const LOCATOR_ENTRY = new Layout('Parent locator entry', {
@@ -77,13 +76,6 @@ export const DESCRIPTOR = new Layout('Log descriptor', {
   offset: uint('File offset', 16, 8),
   sequence: uint('Sequence number', 24, 8),
 });
-
-export function guidText(id: Uint8Array): string {
-  const part = (start: number, end: number): Uint8Array => id.slice(start, end);
-  return [part(0, 4).reverse(), part(4, 6).reverse(), part(6, 8).reverse(), part(8, 10), part(10, 16)]
-    .map(hexText)
-    .join('-');
-}
 
 /** A signature, then a CRC-32C of the whole with zeros in its own place. */
 export function isSealed(data: Uint8Array, signature: string): boolean {

@@ -1,3 +1,4 @@
+import { guidText } from '../../core/bytes/display.ts';
 import { isPowerOfTwo, readUint } from '../../core/bytes/integers.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import { decodeText } from '../../core/bytes/text.ts';
@@ -5,7 +6,6 @@ import { Refusal } from '../../core/refusal.ts';
 import { damaged, type NamedFile } from '../container.ts';
 import { holds, MAX_DISK_BYTES } from '../reading.ts';
 import {
-  guidText,
   isSealed,
   ITEM,
   ITEM_REQUIRED,

@@ -32,7 +32,7 @@ export function readDescriptor(file: NamedFile, offset: number, length: number):
   const { text } = decodeTextFile(untilNul(file.source.read(offset, Math.min(length, MAX_DESCRIPTOR_BYTES))));
   const [values, extents] = [new Map<string, string>(), [] as Extent[]];
   for (const line of text.split('\n').map((one) => one.trim())) {
-    const setting = /^([\w.]+)\s*=(.*)$/.exec(line);
+    const setting = /^([^\s="#]+)\s*=(.*)$/.exec(line);
     if (setting) values.set(setting[1].toLowerCase(), setting[2].trim().replace(/^"(.*)"$/, '$1'));
     else if (line && !line.startsWith('#')) {
       // A line that is passed over could be an extent, and all after it would then lie in the wrong place.

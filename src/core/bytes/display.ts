@@ -9,6 +9,18 @@ export const HEX_BYTES: readonly string[] = Array.from({ length: 256 }, (_, byte
 /** `55 AA` */
 export const spacedHex = (bytes: Uint8Array): string => Array.from(bytes, (byte) => HEX_BYTES[byte]).join(' ');
 
+/** The first three groups are stored little-endian. */
+const GUID_GROUPS = [
+  [3, 2, 1, 0],
+  [5, 4],
+  [7, 6],
+  [8, 9],
+  [10, 11, 12, 13, 14, 15],
+];
+
+export const guidText = (guid: Uint8Array): string =>
+  GUID_GROUPS.map((group) => group.map((i) => HEX_BYTES[guid[i]]).join('')).join('-');
+
 /** `7,168` */
 export const grouped = (value: number | bigint): string => String(value).replace(/\B(?=(\d{3})+$)/g, ',');
 

@@ -1,9 +1,9 @@
-import { byteSize, grouped, hex } from '../../core/bytes/display.ts';
+import { byteSize, grouped, guidText, hex } from '../../core/bytes/display.ts';
 import { equalBytes } from '../../core/bytes/search.ts';
 import { endOf, liesWithin } from '../../core/bytes/source.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { checkPartitions } from './check.ts';
-import { GPT_ENTRY, GPT_HEADER, guidText, SLOT, SLOT_COUNT, SLOTS_OFFSET, TABLE_LIMITS } from './layout.ts';
+import { GPT_ENTRY, GPT_HEADER, SLOT, SLOT_COUNT, SLOTS_OFFSET, TABLE_LIMITS } from './layout.ts';
 import { hasSoundHeader, type GptCopy, type GptTable } from './read-gpt.ts';
 import { isProtective } from './read-mbr.ts';
 import { alignment, gptRepair } from './repair-gpt.ts';

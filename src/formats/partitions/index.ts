@@ -1,4 +1,4 @@
-import { byteSize, counted, grouped, hex } from '../../core/bytes/display.ts';
+import { byteSize, counted, grouped, guidText, hex } from '../../core/bytes/display.ts';
 import { endOf, roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import type { Fact, Format, Partition, ReadOptions, Volume } from '../../core/model/format.ts';
 import type { Gap } from '../../core/model/regions.ts';
@@ -6,7 +6,7 @@ import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { checkGpt } from './check-gpt.ts';
 import { checkMbr } from './check.ts';
 import { describeBootRecord, describeGpt, headerLength } from './describe.ts';
-import { BOOT_RECORD_BYTES, EXTENDED_START, guidText, MASTER_START, mbrTypeName } from './layout.ts';
+import { BOOT_RECORD_BYTES, EXTENDED_START, MASTER_START, mbrTypeName } from './layout.ts';
 import { bootRecordBlanks, gptBlanks } from './lists.ts';
 import { probeGpt, probeMbr } from './probe.ts';
 import { findGpt, readGpt, type GptTable } from './read-gpt.ts';

@@ -1,4 +1,4 @@
-import { hex, HEX_BYTES } from '../../core/bytes/display.ts';
+import { guidText, hex } from '../../core/bytes/display.ts';
 import { bytes, Layout, reserved, text, uint } from '../../core/model/layout.ts';
 import { GPT_TYPES, MBR_TYPES } from './type-names.ts';
 
@@ -19,18 +19,6 @@ export const EXTENDED_TYPES: readonly number[] = [0x05, 0x0f, 0x85];
 
 export const GPT_SIGNATURE = 'EFI PART';
 export const PRIMARY_SECTOR = 1;
-
-/** The first three groups are stored little-endian. */
-const GUID_GROUPS = [
-  [3, 2, 1, 0],
-  [5, 4],
-  [7, 6],
-  [8, 9],
-  [10, 11, 12, 13, 14, 15],
-];
-
-export const guidText = (guid: Uint8Array): string =>
-  GUID_GROUPS.map((group) => group.map((i) => HEX_BYTES[guid[i]]).join('')).join('-');
 
 export const mbrTypeName = (type: number): string => MBR_TYPES[type] ?? `Type ${hex(type, 2)}`;
 

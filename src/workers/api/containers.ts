@@ -21,6 +21,17 @@ export function showDamage({ editor: { image }, disk, publisher }: Session): voi
   if (count() !== before) publisher.publishView();
 }
 
+/** As `showDamage`, but the containers' tables are first walked in steps. If that is cut off, the next call does it. */
+export function showDamageSoon(session: Session): void {
+  const { base } = session.editor.image;
+  if (!(base instanceof ContainedDisk)) return;
+  if (base.stack.damage.count === 0) return showDamage(session);
+  session.run(undefined, base.stack.faults()).then(
+    () => showDamage(session),
+    () => {},
+  );
+}
+
 /** What the containers of an image can tell about its disk. */
 export class ContainersApi {
   private timer?: unknown;
@@ -32,7 +43,7 @@ export class ContainersApi {
     disk.stack.damage.onFault = () =>
       (this.timer ??= setTimeout(() => {
         this.timer = undefined;
-        showDamage(session);
+        showDamageSoon(session);
       }, MARK_MS));
   }
 

@@ -1,6 +1,5 @@
-import { faultsIn } from '../../core/bytes/chunked.ts';
 import { ByteSource, type Piece, type Range } from '../../core/bytes/source.ts';
-import type { Work } from '../../core/work.ts';
+import { finish, type Work } from '../../core/work.ts';
 import type { Stack } from '../../disk/open-stack.ts';
 
 /** A container's tables are looked up for this much of the disk between two yields. */
@@ -12,7 +11,6 @@ const STRIDE_BYTES = 2 ** 28;
  */
 export class ContainedDisk extends ByteSource {
   readonly size: number;
-  private known = { count: 0, faults: [] as Range[] };
 
   constructor(readonly stack: Stack) {
     super();
@@ -28,9 +26,7 @@ export class ContainedDisk extends ByteSource {
   }
 
   override faults(): Range[] {
-    const { source, damage } = this.stack;
-    if (this.known.count !== damage.count) this.known = { count: damage.count, faults: faultsIn(source) };
-    return this.known.faults;
+    return finish(this.stack.faults());
   }
 }
 

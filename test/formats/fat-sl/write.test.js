@@ -72,6 +72,8 @@ function act(editor, model, { kind, pick, size }, serial) {
     model.set(name, bytes);
   } else if (name) {
     const content = model.get(name);
+    const { entries } = mountOf(editor).index;
+    const inPieces = entries.extents(entry).length > (content.length % CLUSTER ? 2 : 1);
     model.delete(name);
     if (kind === 'rename') {
       const slot = pick % 2 ? name.slice(1, 8) : (900 + serial).toString(32).toUpperCase().padStart(7, '0');
@@ -82,10 +84,10 @@ function act(editor, model, { kind, pick, size }, serial) {
       expect(sha256(contentOf(editor, `/out ${serial}`))).toBe(sha256(content));
     } else apply(editor, { kind, entry });
     if (kind !== 'remove') return;
-    // The end always comes back. The clusters before it may be a guess, if they lay in pieces.
+    // Deleting frees the chain, so clusters of noise that lay in pieces can only be guessed. All else comes back.
     const gone = idOf(editor, `/slvol/${name}`, { deleted: true });
     const { index } = mountOf(editor);
-    const from = index.entries.certainty(gone) === 'guess' ? content.length - (content.length % CLUSTER) : 0;
+    const from = inPieces && index.entries.certainty(gone) === 'guess' ? content.length - (content.length % CLUSTER) : 0;
     expect(sha256(bytesOf(index.content(gone)).subarray(from))).toBe(sha256(content.subarray(from)));
   }
 }
