@@ -77,6 +77,19 @@ describe.skipIf(lacks('ewfacquire'))('E01', () => {
     expect(await problemsOf(await stackOf({ segment }))).toEqual(['e01.hash-mismatch', 'e01.hash-mismatch']);
   });
 
+  test('the stored hash is found after any number of headers', async () => {
+    const whole = acquired(raw.subarray(0, 65536), '-f encase5')['disk.E01'];
+    const content = (type) => whole.subarray(sectionIn(whole, type), whole.readUInt32LE(sectionIn(whole, type) - 60));
+    let segment = whole.subarray(0, sectionIn(whole, 'hash') - 76);
+    for (const type of [...Array(20).fill('header'), 'hash', 'done']) {
+      const next = segment.length + 76 + content(type).length;
+      const fields = [[0, 16, type], [16, 8, next]];
+      segment = Buffer.concat([segment, sealed(record(72, fields)), content(type)]);
+    }
+    const { layers } = await stackOf({ segment });
+    expect(layers[0].hashes.md5).toBe(createHash('md5').update(raw.subarray(0, 65536)).digest('hex'));
+  });
+
   test('a bad chunk names the files that it hits, once, and is bad on the map', async () => {
     const content = noise(200_000, 3);
     const volume = bytesOf(make(fat, { size: 1_474_560 }, [file('safe.bin', noise(70_000)), file('hit.bin', content)]));

@@ -26,7 +26,7 @@ import { EVENT_CUT_SHORT } from './check.ts';
 import { compactEvents } from './compact.ts';
 import { checkPath, maker, stamp, writeRecords, writeVolume } from './create.ts';
 import { eventNumber, Events } from './events.ts';
-import { DATAP, FILE, MAGIC } from './layout.ts';
+import { DATAP, FILE, MAGIC, STAMP } from './layout.ts';
 import { absoluteRecords } from './names.ts';
 import { openingRecord, openingTime, type SfsHead } from './read.ts';
 import { planRenaming } from './rename.ts';
@@ -190,15 +190,17 @@ export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
   }
 
   *compact(): Work {
-    const { context, stream, now, littleEndian } = this;
+    const { context, stream, littleEndian } = this;
     const heads = yield* this.allHeads();
+    // The times stay, so that the same image always compacts to the same bytes.
+    const [opened, last] = [openingTime(stream.source), heads.at(-1)];
     if (heads.some(({ kind }) => kind === 'lrhd' || kind === 'datap'))
-      return yield* compactEvents(context.draft, stream.source, heads, now);
+      return yield* compactEvents(context.draft, stream.source, heads, opened);
     const form = {
       littleEndian,
       relative: heads.some(({ kind, name, deleted }) => kind === 'file' && !deleted && !name.startsWith('/')),
-      opened: openingTime(stream.source) || now,
-      closed: heads.at(-1)?.kind === 'tail' ? now : undefined,
+      opened,
+      closed: last?.kind === 'tail' ? STAMP.read(stream.source, last.offset, last.littleEndian).time * 1000 : undefined,
     };
     yield* rebuild(context, { ...maker, create: (fresh, _, nodes) => writeVolume(fresh, form, nodes) }, {});
   }

@@ -237,6 +237,13 @@ describe('writing', () => {
     for (const time of ['01/02/2024', '2023-02-30', '1969-12-31']) expect(() => make(sfs, { time })).toThrow(/no time/);
   });
 
+  test.each(['1970-01-01', '2007-09-17'])('compacting keeps the time %s in HEAD and TAIL', (time) => {
+    const editor = open(make(sfs, { time, tail: 'yes' }, [file('f', 'hello')]));
+    const before = saved(editor);
+    apply(editor, { kind: 'compact' });
+    expect(saved(editor)).toEqual(before);
+  });
+
   test('adding appends before the TAIL, which gets a new time', () => {
     const editor = open(volume(A, B, TAIL));
     add(editor, file('pad', 'x'));
