@@ -39,7 +39,11 @@ async function run(image, [command, ...rest], bad = []) {
   try {
     await import(/* @vite-ignore */ `../../src/cli/main.ts?run=${runs}`);
     const bytes = Buffer.concat(out);
-    const rows = rest.includes('--json') ? String(bytes).match(/.+/g)?.map((line) => JSON.parse(line)) : undefined;
+    const rows = rest.includes('--json')
+      ? String(bytes)
+          .match(/.+/g)
+          ?.map((line) => JSON.parse(line))
+      : undefined;
     const files = rows?.filter(({ kind }) => kind === 'file');
     return { status: process.exitCode, bytes, rows, files, stderr: err.join('') };
   } finally {
@@ -56,7 +60,10 @@ describe('IDs and tags', () => {
     expect(String((await run(image, ['ls'])).bytes)).toContain(`/twin  (id ${second})`);
     expect((await run(image, ['ls', '--id', second, '--json'])).files).toEqual([twins[1]]);
     const byName = await run(image, ['cat', 'twin']);
-    expect([String(byName.bytes), byName.stderr]).toEqual(['first', expect.stringContaining(`--id: ${first}, ${second}`)]);
+    expect([String(byName.bytes), byName.stderr]).toEqual([
+      'first',
+      expect.stringContaining(`--id: ${first}, ${second}`),
+    ]);
     for (const path of [[], ['twin']]) {
       const { bytes, status, stderr } = await run(image, ['cat', ...path, '--id', second]);
       expect([String(bytes), status, stderr]).toEqual(['second', 0, '']);
@@ -114,7 +121,10 @@ describe('an unreadable sector', () => {
 
   test('ends the command if it lies in a container', async () => {
     const [packed, sparse] = [gzipSync(floppy), androidSparse([['raw', floppy]]).file];
-    for (const [image, byte] of [[packed, 70_000], [sparse, 80_000]]) {
+    for (const [image, byte] of [
+      [packed, 70_000],
+      [sparse, 80_000],
+    ]) {
       const { status, stderr } = await run(image, ['ls', '--hash'], [byte]);
       expect([status, stderr]).toEqual([2, expect.stringContaining('input/output error')]);
     }

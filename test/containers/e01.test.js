@@ -83,7 +83,10 @@ describe.skipIf(lacks('ewfacquire'))('E01', () => {
     let segment = whole.subarray(0, sectionIn(whole, 'hash') - 76);
     for (const type of [...Array(20).fill('header'), 'hash', 'done']) {
       const next = segment.length + 76 + content(type).length;
-      const fields = [[0, 16, type], [16, 8, next]];
+      const fields = [
+        [0, 16, type],
+        [16, 8, next],
+      ];
       segment = Buffer.concat([segment, sealed(record(72, fields)), content(type)]);
     }
     const { layers } = await stackOf({ segment });

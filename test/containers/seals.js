@@ -24,7 +24,13 @@ const SEALERS = [
 /** The structures of a sound file that are under a checksum. They are looked for in the ranges that were read from it. */
 export function sealsIn(bytes, reads) {
   // xz is read in large pieces, so its stream flags and first block header are named here.
-  const xz = bytes.toString('latin1', 1, 5) === '7zXZ' ? [[6, 6], [12, 4 * (bytes[12] + 1)]] : [];
+  const xz =
+    bytes.toString('latin1', 1, 5) === '7zXZ'
+      ? [
+          [6, 6],
+          [12, 4 * (bytes[12] + 1)],
+        ]
+      : [];
   return [...reads, ...xz].flatMap(([offset, length]) => {
     const part = bytes.subarray(offset, offset + length);
     const seal = length > 4 && length <= 65536 && SEALERS.find((one) => one(part)?.equals(part));

@@ -71,7 +71,7 @@ export class SegmentSet {
         group.expected = true;
       } else if (['volume', 'disk', 'data'].includes(type)) this.readVolume(section);
       else if (KEPT.includes(type) && this.sections.filter((kept) => kept.type === type).length < MOST_KEPT)
- this.sections.push(section);
+        this.sections.push(section);
       if (isLastSection(section)) {
         closeGroup();
         return type;

@@ -6,7 +6,7 @@ import { nameField, namePadding } from '../../core/records/names.ts';
 import { STATUS, type Variant, type ElifsHead } from './layout.ts';
 
 export const APPENDING = 'elifs.appending';
-export const APPENDING_INSIDE = 'elifs.appending-not-last';
+const APPENDING_INSIDE = 'elifs.appending-not-last';
 export const CLOSE_ACTION = 'close';
 /** The attributes of the file that is open at the end of the volume. */
 export const OPEN = 'appending';

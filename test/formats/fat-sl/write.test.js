@@ -87,7 +87,8 @@ function act(editor, model, { kind, pick, size }, serial) {
     // Deleting frees the chain, so clusters of noise that lay in pieces can only be guessed. All else comes back.
     const gone = idOf(editor, `/slvol/${name}`, { deleted: true });
     const { index } = mountOf(editor);
-    const from = inPieces && index.entries.certainty(gone) === 'guess' ? content.length - (content.length % CLUSTER) : 0;
+    const from =
+      inPieces && index.entries.certainty(gone) === 'guess' ? content.length - (content.length % CLUSTER) : 0;
     expect(sha256(bytesOf(index.content(gone)).subarray(from))).toBe(sha256(content.subarray(from)));
   }
 }
