@@ -112,7 +112,7 @@ export function* followTrack(reader: Reader, track: Box): Work<Frames | undefine
   const sizes = new Column(reader, lengths.body + 12, lengths.end, 4);
   const [fixed, stated] = [reader.uint(lengths.body + 4, 4, false), reader.uint(lengths.body + 8, 4, false)];
   // Sound of a fixed size may count its samples in other units than bytes.
-  if (fixed > 0 && !test) return frames;
+  if (fixed > 0 && stated > 1 && !test) return frames;
   const count = Math.min(stated, fixed > 0 ? reader.size / fixed : sizes.count);
   for (let chunk = 0, run = 0, perChunk = 0, sample = 0; chunk < chunkCount; chunk++) {
     for (; run < runs.count && runs.at(run) <= chunk + 1; run += 3) perChunk = runs.at(run + 1);

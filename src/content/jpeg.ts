@@ -1,6 +1,7 @@
 import type { Work } from '../core/work.ts';
 import { readHuffmanTable, ScanDecoder, type BlockPlan, type HuffmanTable, type ScanPlan } from './jpeg-scan.ts';
 import { edgeWeights } from './jpeg-seam.ts';
+import { Progression } from './progressive.ts';
 import { broken, whole, type Reader, type Walk } from './reader.ts';
 import { JPEG } from './types.ts';
 
@@ -19,6 +20,7 @@ const MAX_BYTES_PER_SAMPLE = 4;
 
 interface Frame {
   readonly sequential: boolean;
+  readonly progressive: boolean;
   readonly width: number;
   readonly height: number;
   /** Blocks across and down in one unit, and the table of quantisers, by component ID. */
@@ -39,7 +41,8 @@ function readFrame(reader: Reader, marker: number, at: number, end: number): Fra
       reader.byte(field + 2),
     ]);
   }
-  return { sequential: marker <= 0xc1 && height > 0, width, height: height || 0xffff, sampling };
+  const [sequential, progressive] = [marker <= 0xc1 && height > 0, marker === 0xc2 && height > 0];
+  return { sequential, progressive, width, height: height || 0xffff, sampling };
 }
 
 /** The segments of a picture, read in turn. They are stepped over by their lengths, and so is any thumbnail in them. */
@@ -51,6 +54,7 @@ class Segments {
   private readonly weights = new Map<number, Float32Array>();
   private restartInterval = 0;
   private scanHeader = 0;
+  private progression?: Progression;
 
   constructor(
     private readonly reader: Reader,
@@ -96,6 +100,13 @@ class Segments {
       this.weights.set(reader.byte(field) & 15, edgeWeights(quantisers));
       field += 1 + 64 * width;
     }
+  }
+
+  /** Follows the scan just met, if it is of a progressive picture that is not too large for that. */
+  *progress(): Work<{ at: number; sound: boolean } | undefined> {
+    const { reader, frame, scanHeader, codes, restartInterval } = this;
+    if (frame?.progressive) this.progression ??= new Progression(reader, frame);
+    return this.progression?.able ? yield* this.progression.scan(scanHeader, codes, restartInterval) : undefined;
   }
 
   /** Nothing unless the scan just met is of a kind that can be decoded. */
@@ -161,8 +172,10 @@ function* walkPicture(reader: Reader, start: number, verify: boolean): Work<(Wal
       if (reader.due()) yield;
     }
     if (decoder && decoder.state !== 'done') return fail('The picture data does not decode.', at + decoder.used);
-    verified ||= decoder !== undefined;
-    segments.at = yield* skipScan(reader, at + (decoder?.used ?? 0), frame);
+    const band = verify ? yield* segments.progress() : undefined;
+    if (band && !band.sound) return fail('The picture data does not decode.', band.at);
+    verified ||= (decoder ?? band) !== undefined;
+    segments.at = yield* skipScan(reader, band?.at ?? at + (decoder?.used ?? 0), frame);
   }
 }
 

@@ -116,7 +116,7 @@ export function* walkMp4(reader: Reader): Work<Walk | undefined> {
     };
   }
   const why = seen > 0 ? 'Every frame starts where its index says.' : 'Its boxes follow on, with an index and data.';
-  const members = new Set(tracks.map(({ first }) => first));
+  const members = new Map(tracks.map((track) => [track.first, track.end - track.first]));
   const walk = unchecked(type, end, fragmented ? last.body : sure, checkedTo, why);
   return { ...walk, verified: seen > 0 ? 'decoding' : undefined, members, taken };
 }

@@ -51,14 +51,14 @@ export function* walkOle(reader: Reader): Work<Walk | undefined> {
     if (reader.due()) yield;
   }
 
-  const members = new Set<number>();
+  const members = new Map<number, number>();
   let [type, sector] = [OTHER, reader.uint(48, 4)];
   if (sector >= used || reader.byte(offsetOf(sector) + 66) !== ROOT) return fail(offsetOf(sector) + 67, 'directory');
   for (let count = 0; sector < used && count < MAX_DIRECTORY_SECTORS; count++) {
     for (let at = offsetOf(sector); at < offsetOf(sector + 1); at += ENTRY_BYTES) {
       const name = reader.text(at, Math.min(64, reader.uint(at + 64, 2))).replaceAll('\0', '');
       if (type === OTHER) type = BY_STREAM.get(name) ?? OTHER;
-      if (reader.byte(at + 66) === STREAM) members.add(offsetOf(reader.uint(at + 116, 4)));
+      if (reader.byte(at + 66) === STREAM) members.set(offsetOf(reader.uint(at + 116, 4)), reader.uint(at + 120, 4));
     }
     checkedTo = Math.max(checkedTo, offsetOf(sector + 1));
     sector = reader.uint(table[Math.floor(sector / perSector)] + 4 * (sector % perSector), 4);

@@ -44,7 +44,7 @@ function* videoEnd(reader: Reader, start: number, announced: boolean): Work<numb
 }
 
 /** Adds to the walk of a JPEG what a camera puts around the picture: its date, and a motion photo's video. */
-export function* asPhoto(reader: Reader, picture: Walk): Work<Walk> {
+function* asPhoto(reader: Reader, picture: Walk): Work<Walk> {
   const { taken, moves } = readSegments(reader);
   const { length, complete, why } = picture;
   const end = complete && ((yield* samsungEnd(reader, length)) ?? (yield* videoEnd(reader, length, moves)));

@@ -1,5 +1,7 @@
+import { Checksum } from '../codecs/checksum.ts';
 import type { Work } from '../core/work.ts';
 import { crcOf } from './checksums.ts';
+import { exifDate } from './exif.ts';
 import { Inflater } from './inflate.ts';
 import { broken, whole, type Reader, type Walk } from './reader.ts';
 import { PNG } from './types.ts';
@@ -24,8 +26,10 @@ function rowChecker(reader: Reader): (output: Uint8Array) => boolean {
 
 export function* walkPng(reader: Reader, verify: boolean): Work<Walk | undefined> {
   if (!reader.has(0, '\x89PNG\r\n\x1a\n\0\0\0\rIHDR')) return undefined;
-  const pixels = verify ? new Inflater(reader, rowChecker(reader)) : undefined;
-  let toSkip = ZLIB_HEADER_BYTES;
+  const [sum, checkRows] = [new Checksum('adler32'), rowChecker(reader)];
+  const pixels = verify ? new Inflater(reader, (output) => (sum.add(output), checkRows(output))) : undefined;
+  let [toSkip, statedSum] = [ZLIB_HEADER_BYTES, 0];
+  let taken: number | undefined;
   for (let at = 8; ;) {
     const [length, name] = [reader.uint(at, 4, false), reader.text(at + 4, 4)];
     if (length >= 2 ** 31 || !/^[A-Za-z]{4}$/.test(name)) {
@@ -37,11 +41,18 @@ export function* walkPng(reader: Reader, verify: boolean): Work<Walk | undefined
       toSkip -= skipped;
       const stop = yield* pixels.feed(at + 8 + skipped, end - 4, true);
       if (pixels.state === 'invalid') return broken(reader, PNG, at, stop, 'The pixel data is damaged.');
+      for (let i = Math.max(at + 8, end - 8); i < end - 4; i++)
+        statedSum = (statedSum * 256 + reader.byte(i)) % 2 ** 32;
     }
     if (end > reader.size || (yield* crcOf(reader, at + 4, end - 4)) !== reader.uint(end - 4, 4, false)) {
       return at === 8 ? undefined : broken(reader, PNG, at, end, `Its ${name} chunk fails its CRC.`);
     }
-    if (name === 'IEND') return whole(PNG, end, 'Every chunk up to the end chunk has the right CRC.', 'checksum');
+    if (name === 'eXIf') taken = exifDate(reader, at + 8);
+    if (name === 'IEND') {
+      // Whole chunks that are missing, or come from another picture, show only in the pixels' own checksum.
+      const verified = !pixels || sum.value === statedSum ? 'checksum' : undefined;
+      return { ...whole(PNG, end, 'Every chunk up to the end chunk has the right CRC.', verified), taken };
+    }
     at = end;
   }
 }

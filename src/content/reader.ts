@@ -18,8 +18,8 @@ export interface Walk {
    * damaged file it may lie past the fault.
    */
   readonly checkedTo?: number;
-  /** Where, after `sure`, the file says that it holds other files, such as previews. */
-  readonly members?: ReadonlySet<number>;
+  /** Where, after `sure`, the file says that it holds other files, such as previews, and how long each is. */
+  readonly members?: ReadonlyMap<number, number>;
   /** When the picture or video was taken, as in `Times`. */
   readonly taken?: number;
   readonly complete: boolean;

@@ -39,7 +39,11 @@ export function* walkTiff(reader: Reader): Work<Walk | undefined> {
   if (!first) return undefined;
   const type = typeOf(reader, directories, first);
   // By their starts. A set takes each once, so loops end.
-  const [pages, starts, members] = [new Set([directories.first]), new Set([directories.first]), new Set<number>()];
+  const [pages, starts, members] = [
+    new Set([directories.first]),
+    new Set([directories.first]),
+    new Map<number, number>(),
+  ];
   let [end, checkedTo, parts, fault] = [0, 0, 0, Infinity];
   for (const start of starts) {
     const directory = directories.read(start);
@@ -54,7 +58,7 @@ export function* walkTiff(reader: Reader): Work<Walk | undefined> {
         if (++parts > MAX_PARTS) return undefined;
         const [offset, length] = [directories.value(offsets, i), directories.value(lengths, i)];
         if (length > 0) end = Math.max(end, offset + length);
-        members.add(offset);
+        members.set(offset, length);
         if (reader.due()) yield;
       }
     }

@@ -19,7 +19,7 @@ export const join = (...parts) =>
   Buffer.concat(parts.map((part) => (typeof part === 'string' ? Buffer.from(part, 'latin1') : Buffer.from(part))));
 
 export const le = (value, length) => Buffer.from(Array.from({ length }, (_, i) => Math.floor(value / 256 ** i) % 256));
-const be = (value, length) => le(value, length).reverse();
+export const be = (value, length) => le(value, length).reverse();
 
 export function random(size, seed) {
   const roll = dice(seed);
@@ -51,8 +51,9 @@ export function log(size, seed) {
   );
 }
 
+export const chunk = (name, data) => join(be(data.length, 4), name, data, be(crc32(join(name, data)), 4));
+
 export function png(size, seed) {
-  const chunk = (name, data) => join(be(data.length, 4), name, data, be(crc32(join(name, data)), 4));
   const [width, height] = [96, Math.ceil(size / 80)];
   const rows = random((width + 1) * height, seed).map((byte, i) => (i % (width + 1) === 0 ? 0 : byte % 90));
   const header = join(be(width, 4), be(height, 4), [8, 0, 0, 0, 0]);

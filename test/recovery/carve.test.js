@@ -1,15 +1,10 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { carve } from '../../src/recovery/carving/carve.ts';
-import { MemorySource } from '../../src/core/bytes/source.ts';
-import { finish } from '../../src/core/work.ts';
+import { carvedName } from '../../src/recovery/carving/carved.ts';
 import { MeteredSource } from '../formats/fat/recover-support.js';
-import { join, jpeg, le, png, random, STRUCTURED, zipOf } from '../content/samples.js';
-
-function carved(image, ranges) {
-  const source = image instanceof Uint8Array ? new MemorySource(image) : image;
-  return finish(carve(source, ranges ?? [{ offset: 0, length: source.size }]));
-}
+import { be, join, jpeg, le, log, png, prose, random, STRUCTURED, wav, zipOf } from '../content/samples.js';
+import { extensionOf, MEDIA } from '../content/media.js';
+import { carved, contentOf, inClusters } from './carving-support.js';
 
 const places = (files) => files.map(({ extents, size, complete }) => [extents[0].offset, size, complete]);
 
@@ -76,8 +71,62 @@ test.each(['jpg', 'png', 'gif', 'pdf', 'zip', 'gz'])(
   },
 );
 
-test('random data holds no files', () => {
-  expect(carved(random(2 ** 24, 1))).toEqual([]);
+test('videos, sound, raw photos and documents are each found once, without what they hold', () => {
+  const image = inClusters(512, Object.values(MEDIA), 0xa5);
+  const files = carved(image);
+  expect(files.map(({ extension }) => extension)).toEqual(Object.keys(MEDIA).map(extensionOf));
+  expect(files.filter((file, i) => !contentOf(image, file).equals(Object.values(MEDIA)[i]))).toEqual([]);
+});
+
+test.each(Object.keys(MEDIA))('the first sector of %s swallows none of the files after it', (name) => {
+  const later = [MEDIA['lossy.webp'], MEDIA['tagged.mp3'], MEDIA['rows.bmp'], MEDIA['sound.m4a'], png(20_000, 1)];
+  const image = inClusters(512, [MEDIA[name].subarray(0, 512), ...later]);
+  const whole = carved(image).filter(({ complete }) => complete);
+  expect(whole.map((file) => contentOf(image, file))).toEqual(later);
+});
+
+test('a file that another starts inside is a guess, and both are listed', () => {
+  const image = Buffer.from(MEDIA['letter.doc']);
+  image.set(png(900, 1), 1024);
+  expect(carved(image)).toMatchObject([
+    { extension: 'doc', size: image.length, certainty: 'guess' },
+    { extension: 'png', certainty: 'verified' },
+  ]);
+});
+
+test('only checksums verify, and a body that nothing checks needs zeros after it to be likely', () => {
+  const certainties = (fill) =>
+    Object.fromEntries(
+      carved(
+        inClusters(
+          512,
+          Object.values(STRUCTURED).map((make) => make(5000, 1)),
+          fill,
+        ),
+      ).map((file) => [file.extension, file.certainty]),
+    );
+  const sure = { jpg: 'likely', png: 'verified', gif: 'likely', pdf: 'likely', zip: 'verified', gz: 'verified' };
+  expect(certainties(0)).toEqual({ ...sure, wav: 'likely' });
+  expect(certainties(7)).toEqual({ ...sure, wav: 'guess' });
+  expect(carved(join(wav(5000, 1).subarray(0, 1024), Buffer.alloc(9000)))).toMatchObject([{ certainty: 'guess' }]);
+});
+
+test.each(['jpg', 'zip'])('a %s whose content fails its check is kept to its end, as a guess', (extension) => {
+  const file = Buffer.from(STRUCTURED[extension](20_000, 1));
+  file.set(prose(512, 1), 5120);
+  expect(carved(join(file, random(900, 1)))).toMatchObject([
+    { size: file.length, complete: false, certainty: 'guess' },
+  ]);
+});
+
+test('a photo or video is named by its date', () => {
+  const names = carved(inClusters(8192, [MEDIA['dated.jpg'], MEDIA['index-last.mp4'], png(900, 1)])).map(carvedName);
+  expect(names).toEqual(['2024-05-03_08-15-00_0x00000000.jpg', '2024-05-03_08-15-00_0x00002000.mp4', '0x00004000.png']);
+});
+
+test('random data, text and samples of sound hold no files', () => {
+  const words = Buffer.alloc(2 ** 16, 'BM, ID3 and RIFF: the mdat is wide, ftyp moov; II*\n');
+  expect(carved(join(random(2 ** 24, 1), log(2 ** 20, 1), words, wav(2 ** 20, 1).subarray(44)))).toEqual([]);
 });
 
 test('a bomb is given up on', () => {
@@ -91,6 +140,11 @@ test.each([
   ['PDF streams that never end', join('%PDF-1.4\n1 0 obj\nstream\n')],
   ['JPEG segments that hold each other', join('\xff\xd8\xff\xe0\0\x04')],
   ['WAV chunks that hold each other', join('RIFF\xff\xff\xff\x7fWAVEjunk\x0c\0\0\0')],
+  ['boxes that hold each other', join(be(8, 4), 'ftyp', be(16, 4), 'free')],
+  ['ID3 tags without frames', join('ID3\x03\0\0\0\0\0\0', '\xff'.repeat(900))],
+  ['Matroska clusters that hold each other', join('\x1a\x45\xdf\xa3\x80\x18\x53\x80\x67\xff\xec\x8a')],
+  ['pictures that break off', inClusters(512, [jpeg(9000, 1).subarray(0, 1024), png(9000, 1).subarray(0, 512)])],
+  ['loose boxes', inClusters(512, [MEDIA['jpeg-frames.mov'].subarray(0, 1024), join(be(600, 4), 'mdat')])],
   ['gzip headers', join('\x1f\x8b\x08\0')],
 ])('%s cost reads in proportion to their length', (_, pattern) => {
   const bytesRead = (size) => {

@@ -1,6 +1,7 @@
 import type { ByteSource, Range } from '../../core/bytes/source.ts';
 import type { Work } from '../../core/work.ts';
 import { startOf, type Carved, type Find } from './carved.ts';
+import { mend } from './mend.ts';
 import { scan } from './scan.ts';
 
 /**
@@ -14,5 +15,5 @@ export function* carve(source: ByteSource, ranges: readonly Range[], sighted?: (
     sighted?.(find.file);
   });
   finds.sort((a, b) => startOf(a) - startOf(b));
-  return finds.map(({ file }) => file);
+  return yield* mend(source, ranges, finds);
 }

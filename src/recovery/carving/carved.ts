@@ -45,10 +45,11 @@ function stopsAtEnd(source: ByteSource, extents: readonly Range[]): boolean {
 
 function certaintyOf(source: ByteSource, extents: readonly Range[], walk: Walk): Certainty {
   if (!walk.complete) return 'guess';
-  // Only a part of a PDF file has checksums.
-  if (walk.verified === 'checksum' && walk.type.extension !== 'pdf') return 'verified';
+  if (walk.verified === 'checksum') return 'verified';
   if (extents.length > 1 && !walk.verified) return 'guess';
-  return (walk.checkedTo ?? walk.length) === walk.length || stopsAtEnd(source, extents) ? 'likely' : 'guess';
+  // The last frame of a video is unchecked, but a cut falls there too rarely to matter.
+  const unseen = walk.length - (walk.checkedTo ?? walk.length);
+  return unseen <= (walk.verified ? walk.length / 100 : 0) || stopsAtEnd(source, extents) ? 'likely' : 'guess';
 }
 
 export function carvedOf(source: ByteSource, extents: readonly Range[], walk: Walk, remark?: string): Carved {

@@ -18,6 +18,7 @@ const MAX_OPEN = 16;
 interface Open {
   readonly start: number;
   readonly kind: Kind;
+  readonly aligned: boolean;
   walk: Walk;
   end: number;
   holdsAnother?: boolean;
@@ -43,21 +44,23 @@ function* walkOf(reader: Reader, { walk, verify = false }: Kind): Work<Walk | un
 }
 
 const isAnchoredPast = ({ start, walk }: Open, at: number): boolean => at - start < (walk.checkedTo ?? 0);
-const isInStep = ({ start }: Open, at: number): boolean => (at - start) % SECTOR_BYTES === 0;
+const isInStep = ({ start }: Open, inner: Open): boolean => inner.aligned || (inner.start - start) % SECTOR_BYTES === 0;
 
 /** A file that overwrote another starts on one of its sectors. Elsewhere it is a preview, a frame or a stored member. */
-function embeds(outer: Open, at: number, inner: Walk): boolean {
-  if (outer.walk.members?.has(at - outer.start)) return true;
-  return !isInStep(outer, at) && (isAnchoredPast(outer, at) || (outer.walk.complete && !inner.complete));
+function embeds(outer: Open, inner: Open): boolean {
+  const { complete, length } = inner.walk;
+  const stated = outer.walk.members?.get(inner.start - outer.start);
+  if (stated !== undefined && (!complete || (length <= stated && length > stated - SECTOR_BYTES))) return true;
+  return !isInStep(outer, inner) && (isAnchoredPast(outer, inner.start) || (outer.walk.complete && !complete));
 }
 
 /** Unless its structure was seen further on, a file ends at the latest where the next one starts. */
-function makeWay(outer: Open, at: number): void {
-  if (isAnchoredPast(outer, at) || (outer.walk.complete && !isInStep(outer, at))) {
+function makeWay(outer: Open, inner: Open): void {
+  if (isAnchoredPast(outer, inner.start) || (outer.walk.complete && !isInStep(outer, inner))) {
     outer.holdsAnother = true;
     return;
   }
-  outer.end = at;
+  outer.end = inner.start;
   if (!outer.walk.complete) return;
   outer.walk = { ...outer.walk, complete: false, why: 'Another file starts before the end that it states.' };
 }
@@ -74,14 +77,13 @@ export function* scan(source: ByteSource, ranges: readonly Range[], found: (find
   let open: Open[] = [];
   let resume = 0;
 
-  function* close({ start, end, kind, walk, holdsAnother }: Open): Work {
+  function* close({ start, end, kind, walk, aligned, holdsAnother }: Open): Work {
     const exact = walk.complete || [walk.sure, walk.checkedTo].includes(end - start);
     const stop = exact ? end : yield* withoutZeros(space, start + 1, end);
     const extents: Range[] = [];
     for (const { offset, length } of space.partsOf(start, stop - start)) appendRange(extents, offset, length);
     const around = extents.length > 1 ? 'It is taken to run on around space that is in use.' : undefined;
     const file = carvedOf(source, extents, walk, holdsAnother ? 'But another file starts inside it.' : around);
-    const aligned = signatures.isAligned(start);
     found({
       file: holdsAnother ? { ...file, certainty: 'guess' } : file,
       kind,
@@ -107,9 +109,11 @@ export function* scan(source: ByteSource, ranges: readonly Range[], found: (find
     // Past the signature at least, where a box's name follows its size.
     resume = start + Math.max(walk.sure, kind.at + 1);
     yield* closeBefore(start);
-    if (open.some((outer) => embeds(outer, start, walk))) return;
-    for (const outer of open) makeWay(outer, start);
-    open.push({ start, kind, walk, end: start + Math.max(1, walk.length, walk.checkedTo ?? 0) });
+    const end = start + Math.max(1, walk.length, walk.checkedTo ?? 0);
+    const file: Open = { start, end, kind, walk, aligned: signatures.isAligned(start) };
+    if (open.some((outer) => embeds(outer, file))) return;
+    for (const outer of open) makeWay(outer, file);
+    open.push(file);
   }
 
   for (let offset = 0; offset < space.size; offset = Math.max(offset + CHUNK_BYTES, resume)) {
