@@ -64,3 +64,22 @@ export function streamInflater(): (input: Input) => Generator<Uint8Array> {
     }
   };
 }
+
+const passing = new Uint8Array(2 ** 16);
+
+/**
+ * Makes a decoder of one bare deflate stream that is given a stretch at a time. `take` must keep none of the output. It
+ * gives how many of the bytes lie after the stream's end, once that is reached.
+ */
+export function pushInflater(take: (output: Uint8Array) => void): (bytes: Uint8Array) => number | 'open' | 'invalid' {
+  const stream = rawStream();
+  return (bytes) => {
+    for (; ; bytes = bytes.subarray(stream.next_in)) {
+      const status = step(stream, bytes, passing);
+      if (status < 0 && status !== Z_BUF_ERROR) return 'invalid';
+      take(passing.subarray(0, stream.next_out));
+      if (status === Z_STREAM_END) return stream.avail_in;
+      if (stream.avail_out > 0) return 'open';
+    }
+  };
+}

@@ -1,8 +1,8 @@
-import { Inflate } from 'fflate';
+import { pushInflater } from '../codecs/zlib.ts';
 import type { Work } from '../core/work.ts';
 import type { Reader } from './reader.ts';
 
-/** Deflate expands at most 1,032 times, so small steps bound the output that is held at once. */
+/** Deflate expands at most 1,032 times, so small steps bound the work between two yields. */
 const FIRST_STEP = 512;
 const LAST_STEP = 4096;
 /** Output beyond this many bytes, plus `MAX_RATIO` times the input, is taken for a bomb. */
@@ -11,20 +11,12 @@ const MAX_RATIO = 100;
 /** What setting up an inflater costs, in bytes read. */
 const SETUP_COST = 4096;
 
-/** fflate has no public way to say where a stream ended. The gzip tests fail if these fields of its change. */
-interface Internals {
-  /** Input not yet used. */
-  readonly p: Uint8Array;
-  /** `f`: in the final block. `l`: inside a block. `p`: bits used of the first byte left. */
-  readonly s: { readonly f?: number; readonly l?: unknown; readonly p?: number };
-}
-
 /** Inflates one raw deflate stream, which may come in several stretches, and keeps none of the output. */
 export class Inflater {
   state: 'open' | 'ended' | 'invalid' | 'too-large' = 'open';
   outputBytes = 0;
   private inputBytes = 0;
-  private readonly stream: Inflate;
+  private readonly inflate: ReturnType<typeof pushInflater>;
 
   /** `accept` sees the output, and returns false if it is wrong. */
   constructor(
@@ -32,7 +24,7 @@ export class Inflater {
     accept: (output: Uint8Array) => boolean | void,
   ) {
     reader.spent += SETUP_COST;
-    this.stream = new Inflate((output) => {
+    this.inflate = pushInflater((output) => {
       this.outputBytes += output.length;
       reader.spent += output.length / 16;
       if (accept(output) === false) this.state = 'invalid';
@@ -57,18 +49,14 @@ export class Inflater {
   /** Returns how many of the bytes lie after the stream's end. */
   private push(bytes: Uint8Array): number {
     this.inputBytes += bytes.length;
-    try {
-      this.stream.push(bytes);
-    } catch {
-      this.state = 'invalid';
-    }
+    const rest = this.inflate(bytes);
+    if (rest === 'invalid') this.state = rest;
     if (this.state !== 'open') return 0;
-    const { p: rest, s: block } = this.stream as unknown as Internals;
-    if (block.f && !block.l) {
+    if (typeof rest === 'number') {
       this.state = 'ended';
-      return rest.length - (block.p ? 1 : 0);
+      return rest;
     }
-    // Zeros read as empty stored blocks without end, since fflate does not check their length's complement.
+    // Empty blocks may follow each other without end.
     if (this.inputBytes > 2 * this.outputBytes + 2 ** 17) this.state = 'invalid';
     else if (this.outputBytes > FREE_OUTPUT + MAX_RATIO * this.inputBytes) this.state = 'too-large';
     return 0;
