@@ -14,7 +14,7 @@ import { FORMATS } from '../formats/registry.ts';
 import { Failure } from './failure.ts';
 import { openFile, reading, type FileSource } from './file-source.ts';
 import { warn } from './output.ts';
-import { showProgress } from './progress.ts';
+import { showProgress, withProgress } from './progress.ts';
 import { TemporaryFile } from './temporary.ts';
 import { numberOf, oneOf } from './usage.ts';
 
@@ -28,14 +28,17 @@ export const IMAGE_OPTIONS: Readonly<Record<string, string>> = {
   '--offset N': 'where the volume or partition table starts: 7168, 0x1C00, "7 KiB"',
   '--sector-size N': SECTOR_SIZES.join(', '),
   '--code-page NAME': `for FAT short names: ${Object.keys(CODE_PAGES).join(', ')}`,
+  '--fat-width N': '12 or 16, for a FAT whose cells are read at the wrong width',
+  '--scan': 'search all unexplained space for volumes that no table lists',
   '--member NAME': 'the file to open in a ZIP, if not the largest',
   '--raw': "read the file's own bytes, not the disk inside its container",
 };
 
 export type ImageFlags = Readonly<
-  Partial<Record<'format' | 'offset' | 'sector-size' | 'code-page' | 'member', string>>
+  Partial<Record<'format' | 'offset' | 'sector-size' | 'code-page' | 'fat-width' | 'member', string>>
 > & {
   readonly raw?: boolean;
+  readonly scan?: boolean;
 };
 
 export interface Image {
@@ -119,6 +122,8 @@ export async function openImage(path: string, flags: ImageFlags): Promise<Image>
   const format = oneOf('format', flags.format, FORMAT_IDS);
   const sectorSize = oneOf('sector-size', flags['sector-size'], SECTOR_SIZES);
   const codePage = oneOf('code-page', flags['code-page'], Object.keys(CODE_PAGES));
+  const width = oneOf('fat-width', flags['fat-width'], ['12', '16']);
+  const fatWidth = ([12, 16] as const).find((bits) => bits === Number(width));
   numberOf('offset', flags.offset);
   const stack = await stackOf(path, flags);
   const members = stack.layers.flatMap(({ member }) => (member === undefined ? [] : [member, lastComponent(member)]));
@@ -126,10 +131,11 @@ export async function openImage(path: string, flags: ImageFlags): Promise<Image>
     throw new Failure(`${path} has no member ${flags.member}`);
   const offset = numberOf('offset', flags.offset, stack.source.size - 1) ?? 0;
   const formats = format ? { [offset]: format } : undefined;
-  return {
-    stack,
-    disk: new Disk(stack.source, { offset, formats, codePage, sectorSize: Number(sectorSize) || stack.sectorSize }),
-  };
+  const options = { offset, formats, codePage, fatWidth, sectorSize: Number(sectorSize) || stack.sectorSize };
+  const disk = new Disk(stack.source, options);
+  if (!flags.scan) return { stack, disk };
+  const found = withProgress('Scanning for volumes', disk.scanForVolumes());
+  return { stack, disk: new Disk(stack.source, { ...options, found }) };
 }
 
 /** For commands that do not print findings: says that the answer may rest on bytes that are wrong. */

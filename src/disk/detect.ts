@@ -1,32 +1,48 @@
 import { Overlay } from '../core/bytes/overlay.ts';
 import { startsWith } from '../core/bytes/search.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
-import type { Detection, ReadOptions } from '../core/model/format.ts';
+import type { Detection, Format, ReadOptions } from '../core/model/format.ts';
 import { FILE_SYSTEMS, FORMATS, TABLES } from '../formats/registry.ts';
 import { unknown } from '../formats/unparsed/index.ts';
 import type { Mount } from './mount.ts';
 
 /** The confidence of a magic number with a sane header. */
 const SOUND = 0.9;
+/** A format that has to do without its header is less sure than this. */
+export const INFERRED = 0.27;
+/** How far such a format may search on opening. A scan for lost volumes looks further. */
+const REACH_BYTES = 64 * 1024;
 const BOOT_SECTOR_BYTES = 512;
 
 export const isTable = ({ format }: Detection): boolean => TABLES.includes(format);
 
+export const isUnknown = ({ format }: Detection): boolean => format === unknown;
+
 /** Every format that sees itself in these bytes, the surest first. A partition never holds a table. */
 export function candidatesIn(source: ByteSource, options: ReadOptions, inPartition: boolean): Detection[] {
-  return FORMATS.filter((format) => !(inPartition && TABLES.includes(format)))
-    .flatMap((format) => {
-      const probe = format.probe(source, options);
+  const probed = (formats: readonly Format[], reach: number): Detection[] =>
+    formats.flatMap((format) => {
+      const probe = format.probe(source, { ...options, reach });
       return probe ? [{ format, ...probe }] : [];
-    })
-    .sort((a, b) => b.confidence - a.confidence);
+    });
+  const formats = FORMATS.filter((format) => !(inPartition && TABLES.includes(format)));
+  const candidates = probed(formats, 0);
+  if (candidates.every(({ confidence }) => confidence < INFERRED)) {
+    candidates.push(
+      ...probed(
+        formats.filter(({ infers }) => infers),
+        REACH_BYTES,
+      ),
+    );
+  }
+  return candidates.sort((a, b) => b.confidence - a.confidence);
 }
 
 /** Whether the format is less sure without sector 0. Asking it so needs no knowledge of where it keeps its header. */
 function restsOnBootSector(source: ByteSource, options: ReadOptions, { format, confidence }: Detection): boolean {
   const blanked = new Overlay(source, false);
   blanked.zero(0, source.available(0, BOOT_SECTOR_BYTES));
-  return (format.probe(blanked, options)?.confidence ?? 0) < confidence;
+  return (format.probe(blanked, { ...options, reach: 0 })?.confidence ?? 0) < confidence;
 }
 
 /**

@@ -8,19 +8,27 @@ import { RegionMap } from '../core/model/regions.ts';
 import { finish, type Work } from '../core/work.ts';
 import { reportRivals } from './detect.ts';
 import { Mount } from './mount.ts';
-import { planDisk } from './plan.ts';
+import { planDisk, type DiskPlan } from './plan.ts';
+import type { FoundVolume } from './search/finder.ts';
+import { reportLost, reportOpenEnd, unexplained, withLostVolumes } from './search/lost.ts';
+import { scanSpaces } from './search/search.ts';
 
 export interface OpenOptions extends ReadOptions {
   /** Where the partition table or volume starts. */
   readonly offset?: number;
   /** Format IDs to use instead of detection, by the volume's offset in the image. */
   readonly formats?: Readonly<Record<number, string>>;
+  /** What `Disk.scanForVolumes` has found. Its offsets count from `offset`. */
+  readonly found?: readonly FoundVolume[];
 }
 
 /** A stretch of the image and the mount that explains it, if any. */
 export interface Segment extends Range {
   readonly mount?: Mount;
 }
+
+/** The mounts whose end was a guess. One is opened anew once a table lists it. */
+const OPEN_ENDED = new WeakSet<Mount>();
 
 const WHOLE_IMAGE = {
   name: 'Whole image',
@@ -38,6 +46,10 @@ export class Disk {
   /** The volume of a hybrid, which starts where the table does. */
   private readonly host?: Mount;
   private readonly partitions = new Map<Mount, Partition>();
+  /** The volumes that no table lists. */
+  readonly lost = new Map<Mount, FoundVolume>();
+  /** The disk without them. */
+  private readonly listed: DiskPlan;
   private readonly segmentStarts: number[];
 
   /** `unchanged` are mounts of an earlier state of the same source, to be used again if they are still right. */
@@ -47,26 +59,37 @@ export class Disk {
     unchanged: readonly Mount[] = [],
   ) {
     const spare = new Set(unchanged);
-    const mount = (slice: ByteSource, offset: number, detection: Detection): Mount => {
+    const mount = (slice: ByteSource, offset: number, detection: Detection, openEnded = false): Mount => {
       for (const old of spare) {
         const same = old.offset === offset && old.source.size === slice.size && old.format === detection.format;
-        if (same && spare.delete(old)) return old;
+        if (same && openEnded === OPEN_ENDED.has(old) && spare.delete(old)) return old;
       }
       const fresh = new Mount(slice, offset, detection, options);
       reportRivals(fresh);
+      if (openEnded) {
+        OPEN_ENDED.add(fresh);
+        reportOpenEnd(fresh);
+      }
       return fresh;
     };
     const start = options.offset ?? 0;
     const whole = new SliceSource(source, start);
-    const { top, host, partitions } = planDisk(whole, options, (offset) => options.formats?.[start + offset]);
+    const chosenAt = (offset: number): string | undefined => options.formats?.[start + offset];
+    this.listed = planDisk(whole, options, chosenAt);
+    const { top, host, partitions } = withLostVolumes(whole, this.listed, options, chosenAt, options.found ?? []);
     const first = mount(whole, start, top);
     if (host) {
       first.index.hybrid = true;
       this.host = mount(whole, start, host);
       this.partitions.set(this.host, { ...WHOLE_IMAGE, length: whole.size });
     }
-    for (const { partition, source: slice, detection } of partitions) {
-      this.partitions.set(mount(slice, start + partition.offset, detection), partition);
+    for (const { partition, source: slice, detection, found } of partitions) {
+      const one = mount(slice, start + partition.offset, detection, found?.openEnded);
+      this.partitions.set(one, partition);
+      if (found) this.lost.set(one, found);
+    }
+    if (this.lost.size > 0 && !unchanged.includes(first)) {
+      reportLost(first, this.lost, host !== undefined || partitions.some(({ partition }) => partition.offset === 0));
     }
     this.mounts = [first, ...this.partitions.keys()];
     this.segments = this.divide();
@@ -75,7 +98,7 @@ export class Disk {
 
   /**
    * A partition wins over its table, and over a later partition that overlaps it. A hybrid's volume takes the table's
-   * place as the backdrop, and leaves it only its own sectors.
+   * place as the backdrop, and leaves it only its own sectors. A lost volume wins over a partition of unknown format.
    */
   private divide(): Segment[] {
     const { mounts, host } = this;
@@ -88,7 +111,8 @@ export class Disk {
           claims.add(mount.offset + offset, length, KIND_IDS.free, '', i);
         }
       } else if (!(host && mount.volume.notParsed && mount.offset - host.offset < (host.detection.hybridLength ?? 0))) {
-        claims.add(mount.offset, mount.source.size, isBackdrop ? KIND_IDS.outside : KIND_IDS.data, '', i);
+        const kind = isBackdrop ? 'outside' : this.lost.has(mount) ? 'metadata' : 'data';
+        claims.add(mount.offset, mount.source.size, KIND_IDS[kind], '', i);
       }
     });
     const map = new RegionMap(claims, this.source.size, { kind: 'outside', label: '' });
@@ -127,6 +151,12 @@ export class Disk {
       if (length > 0) found.push({ offset, length, mount: segment.mount });
     }
     return found;
+  }
+
+  /** Searches all space that no listed volume explains. The result is for `OpenOptions.found`. */
+  scanForVolumes(): Work<FoundVolume[]> {
+    const { source } = this.mounts[0];
+    return scanSpaces(source, unexplained(source, this.listed));
   }
 
   *runIndex(): Work {

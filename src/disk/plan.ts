@@ -2,11 +2,14 @@ import { endOf, type ByteSource } from '../core/bytes/source.ts';
 import { SliceSource } from '../core/bytes/views.ts';
 import type { Detection, Partition, ReadOptions } from '../core/model/format.ts';
 import { candidatesIn, choose, chosenByUser, detect, isTable } from './detect.ts';
+import type { FoundVolume } from './search/finder.ts';
 
-interface PlannedPartition {
+export interface PlannedPartition {
   readonly partition: Partition;
   readonly source: ByteSource;
   readonly detection: Detection;
+  /** Set if no table lists it. */
+  readonly found?: FoundVolume;
 }
 
 /** What to mount. */

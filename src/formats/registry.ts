@@ -9,6 +9,7 @@ import type { Format } from '../core/model/format.ts';
 import { iso9660 } from './iso9660/index.ts';
 import { littlefs } from './littlefs/index.ts';
 import { ntfs } from './ntfs/index.ts';
+import { ahdi } from './partitions/ahdi/index.ts';
 import { gpt, mbr } from './partitions/index.ts';
 import { sffs } from './sffs/index.ts';
 import { sfs } from './sfs/index.ts';
@@ -28,7 +29,7 @@ export const FILE_SYSTEMS: readonly Format[] = [
   wearLevelledFat,
 ];
 
-export const TABLES: readonly Format[] = [gpt, mbr, esp32];
+export const TABLES: readonly Format[] = [gpt, mbr, ahdi, esp32];
 
 export const FORMATS: readonly Format[] = [...FILE_SYSTEMS, ...TABLES, recognised, unknown];
 

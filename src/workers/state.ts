@@ -5,6 +5,7 @@ import { actionsOf } from '../disk/editing/actions.ts';
 import { whyReadOnly } from '../disk/editing/guards.ts';
 import type { Severity } from '../core/model/findings.ts';
 import type { Blocks } from '../core/model/format.ts';
+import { isUnknown } from '../disk/detect.ts';
 import type { Mount } from '../disk/mount.ts';
 import { formatById } from '../formats/registry.ts';
 import type { JobState } from './jobs.ts';
@@ -20,6 +21,8 @@ export interface VolumeState {
   readonly partition?: string;
   readonly isTable: boolean;
   readonly notParsed?: string;
+  /** Nothing explains its bytes, so a scan for volumes would search them. */
+  readonly unexplained: boolean;
   /** See `VolumeIndex.cutShort`. */
   readonly cutShort?: string;
   readonly alsoReadsAs: readonly { readonly id: string; readonly title: string }[];
@@ -94,6 +97,7 @@ function volumeState(disk: Disk, mount: Mount, number: number): VolumeState {
     partition: disk.partitionOf(mount)?.name,
     isTable: volume.partitions !== undefined,
     notParsed: volume.notParsed,
+    unexplained: isUnknown(mount.detection),
     cutShort: mount.index.cutShort,
     alsoReadsAs: [...(volume.alsoReadsAs ?? []), ...(mount.detection.rivals ?? []).map(({ id }) => id)].map((id) => ({
       id,

@@ -11,7 +11,7 @@ const RUNS = Math.ceil(CASES / 24);
 
 /** The repairs of every format that can be written. The damage must lead to each of them. */
 const REPAIRS = {
-  fat: 'boot end-chain free-clusters fsinfo mirror set-cluster set-size',
+  fat: 'boot end-chain free-clusters fsinfo mirror set-cluster set-size write-boot',
   'fat-sl': 'bitmap orphan-ends slots spans',
   mbr: 'cut-loop sign',
   gpt: 'recompute restore',

@@ -16,6 +16,12 @@ export interface Repair {
   readonly local?: boolean;
 }
 
+/** A repair, or else perhaps a sentence on what is in its way. */
+export interface Offer {
+  readonly repair?: Repair;
+  readonly obstacle?: string;
+}
+
 export interface Finding extends Range {
   readonly severity: Severity;
   /** Stable across releases: `fat.cross-link`. */

@@ -2,6 +2,7 @@ import type { Overlay } from '../bytes/overlay.ts';
 import type { ByteSource, Range } from '../bytes/source.ts';
 import type { Action } from './actions.ts';
 import type { TimeKind } from './entries.ts';
+import type { Offer } from './findings.ts';
 import type { Gap, Region } from './regions.ts';
 import type { Structure } from './structure.ts';
 import type { VolumeIndex } from './volume-index.ts';
@@ -13,6 +14,32 @@ export interface ReadOptions {
   readonly sectorSize?: number;
   /** A key of `CODE_PAGES`. */
   readonly codePage?: string;
+  /** The width of a FAT's cells, where it is not 32. */
+  readonly fatWidth?: 12 | 16;
+  /** Set by detection, not the user: how far a format that `infers` may search. At 0 it goes by its headers alone. */
+  readonly reach?: number;
+}
+
+/** A volume that a landmark points to. */
+export interface Sighting {
+  readonly offset: number;
+  /** Absent if the volume does not state it. */
+  readonly length?: number;
+  /** Without a length: how much is its own in any case. */
+  readonly atLeast?: number;
+  /** What was seen, to follow “found by”: `its backup boot sector`. */
+  readonly by: string;
+  /** It states this very place on its disk, which an image stored in a file would not. */
+  readonly placed?: boolean;
+}
+
+/** A sector by which the search for lost volumes knows a format: its header, or a backup of that. */
+export interface Landmark {
+  /** One character a byte, `at` bytes into a sector of 512. */
+  readonly magic: string;
+  readonly at: number;
+  /** Checks such a sector, at `offset`, with a few reads. Without this, a sure probe from that sector on decides. */
+  sight?(source: ByteSource, offset: number): Sighting | undefined;
 }
 
 export interface Probe {
@@ -32,6 +59,10 @@ export interface Format {
   probe(source: ByteSource, options: ReadOptions): Probe | undefined;
   /** Reads only a few sectors. The user may force a format on any bytes, so this copes with those the probe rejects. */
   open(source: ByteSource, options: ReadOptions): Volume;
+  /** Without them, a lost volume is found only at the usual offsets. */
+  readonly landmarks?: readonly Landmark[];
+  /** It can do without its header, so it is probed again with some `reach` when nothing else explains the bytes. */
+  readonly infers?: boolean;
   /** Absent if the format cannot be written from scratch. */
   readonly maker?: Maker;
 }
@@ -165,6 +196,8 @@ export interface Volume {
   settings?(): Settings;
   /** The further edits that a live entry offers, or with `ROOT` the volume. Called on a surveyed index: keep it cheap. */
   actions?(index: VolumeIndex, entry: number): Action[];
+  /** For a partition table: the repair that would make it list these volumes too. `format` is as in `Volume`. */
+  adopt?(volumes: readonly (Range & { readonly format: string })[]): Offer;
   writer?(context: EditContext): Writer;
 }
 

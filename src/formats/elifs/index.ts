@@ -29,6 +29,7 @@ export const elifs: Format = {
   id: 'elifs',
   title: 'elifs',
   maker,
+  landmarks: VARIANTS.map(({ magic, header }) => ({ magic, at: header.fields.magic.offset })),
   probe: (source) => identify(source)?.probe,
   open(source) {
     const variant = identify(source)?.variant ?? ELIF;

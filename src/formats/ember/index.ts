@@ -83,6 +83,7 @@ function open(source: ByteSource): Volume {
 export const ember: Format = {
   id: 'ember',
   title: 'Ember',
+  landmarks: [{ magic: MAGIC, at: HEADER.fields.magic.offset }],
   maker,
   open,
   probe(source) {

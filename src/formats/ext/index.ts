@@ -4,6 +4,7 @@ import { unreadableVolume } from '../../core/model/unreadable.ts';
 import { extOf } from './ext.ts';
 import { storedText, titleOf } from './facts.ts';
 import { findGeometry, type Geometry } from './geometry.ts';
+import { SUPERBLOCK_LANDMARK } from './landmark.ts';
 import { MAGIC, SUPERBLOCK, SUPERBLOCK_OFFSET, uuidText } from './layout-volume.ts';
 import { openVolume } from './volume.ts';
 
@@ -26,6 +27,7 @@ const journalDevice = (geometry: Geometry): Volume => ({
 export const ext: Format = {
   id: 'ext',
   title: TITLE,
+  landmarks: [SUPERBLOCK_LANDMARK],
 
   probe(source) {
     const geometry = findGeometry(source, false);

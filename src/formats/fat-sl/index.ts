@@ -110,6 +110,7 @@ export const fatSl: Format = {
   id: 'fat-sl',
   title: 'FAT-SL',
   maker: fatSlMaker,
+  infers: true,
   probe(source, options) {
     const fat = readFat(source, options);
     const below = fat && probeFat(fat);

@@ -2,9 +2,10 @@ import { byteSize, counted, grouped, hex } from '../../core/bytes/display.ts';
 import { equalBytes } from '../../core/bytes/search.ts';
 import { endOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
-import { cellRange, clusterOffset, hasBootSignature, type Geometry } from './geometry.ts';
+import { cellRange, clusterOffset, hasBootSignature, hasLongCount, isStated, type Geometry } from './geometry.ts';
+import { inferredGeometry } from './infer/boot-repair.ts';
 import { BOOT, BOOT32, BOOT_END, EXTENDED_BOOT, EXTENDED_SIGNATURE, FIRST_CLUSTER } from './layout.ts';
-import { INFO, INFO_SIGNATURES, LABEL, NOT_MIRRORED } from './layout.ts';
+import { INFO, INFO_SIGNATURES, LABEL, LONG_COUNT, NOT_MIRRORED } from './layout.ts';
 import { report, type Problem } from './problems.ts';
 import type { Fat } from './read.ts';
 import { readCell } from './table.ts';
@@ -14,7 +15,7 @@ export const extendedOffset = ({ bits }: Pick<Geometry, 'bits'>): number => (bit
 
 export function readExtendedBoot({ source, geometry }: Fat): ReturnType<typeof EXTENDED_BOOT.read> | undefined {
   const fields = EXTENDED_BOOT.read(source, geometry.bootOffset + extendedOffset(geometry));
-  return geometry.origin !== 'media' && fields.signature === EXTENDED_SIGNATURE ? fields : undefined;
+  return (isStated(geometry) || geometry.remains) && fields.signature === EXTENDED_SIGNATURE ? fields : undefined;
 }
 
 /** The FSInfo sector, if there is one with its signatures. */
@@ -68,6 +69,15 @@ function* oddities(fat: Fat): Generator<Omit<Problem, 'severity'>> {
     const message = 'The boot sector does not end in 55 AA. Some systems will not mount the volume.';
     yield { code: 'no-signature', message, at: BOOT_END.range('signature', 0) };
   }
+  if (geometry.impliedBits) {
+    const message = `The FAT is read with ${bits}-bit cells, though ${counted(geometry.clusterCount + geometry.excessClusters, 'cluster')} would make it FAT${geometry.impliedBits}. Systems that go by the count will misread it.`;
+    yield { code: 'width', message, at: cellRange(geometry, 0, FIRST_CLUSTER) };
+  }
+  if (isStated(geometry) && hasLongCount(BOOT.read(source, bootOffset))) {
+    const message =
+      'The volume’s size is given only as a 64-bit count in place of the type text. Most systems will not mount it.';
+    yield { code: 'long-count', message, at: LONG_COUNT.range('sectors64', bootOffset) };
+  }
   if (geometry.excessClusters > 0) {
     const message = `The volume has room for ${counted(geometry.excessClusters, 'more cluster')} than its FAT can number. That space cannot be used.`;
     yield { code: 'table-size', message, at: BOOT.range('tableSectors16', bootOffset) };
@@ -79,7 +89,7 @@ function* oddities(fat: Fat): Generator<Omit<Problem, 'severity'>> {
     yield { code: 'media', message, at: first };
   }
   if (bits !== 32) return;
-  if (geometry.mirrored && BOOT32.read(source, bootOffset).flags & NOT_MIRRORED) {
+  if (geometry.mirrored && geometry.parameters.flags & NOT_MIRRORED) {
     const message = `The boot sector selects a FAT that does not exist: there are ${geometry.tableCount}. The first is used.`;
     yield { code: 'active-table', message, at: BOOT32.range('flags', bootOffset) };
   }
@@ -102,7 +112,8 @@ export function checkBoot(fat: Fat, index: VolumeIndex): void {
   const { source, geometry } = fat;
   const at = { offset: 0, length: geometry.sectorSize };
   if (geometry.origin === 'backup') {
-    const message = 'The boot sector is destroyed, so other systems cannot mount the volume. Its backup is used.';
+    const message =
+      'The boot sector is destroyed or wrong, so other systems cannot mount the volume. Its backup is used.';
     report(index, {
       code: 'boot-sector',
       message,
@@ -110,6 +121,7 @@ export function checkBoot(fat: Fat, index: VolumeIndex): void {
       repair: { label: 'Restore from the backup', action: 'boot', local: true },
     });
   }
+  if (geometry.origin === 'floppy' || geometry.origin === 'inferred') report(index, inferredGeometry(fat));
   if (geometry.origin === 'media') {
     const message = 'The boot sector has no parameters, as on DOS 1.x. The layout follows from size and media byte.';
     report(index, { code: 'no-parameters', severity: 'note', message, at });

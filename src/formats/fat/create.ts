@@ -5,7 +5,7 @@ import type { Maker, Setting, Settings, Traits } from '../../core/model/format.t
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
 import { extendedOffset } from './boot.ts';
-import { BACKUP_SECTOR, readGeometry, type Bits, type Geometry } from './geometry.ts';
+import { BACKUP_SECTOR, INFO_SECTOR, statedGeometry, type Bits, type Geometry } from './geometry.ts';
 import { ATTRIBUTE, BOOT, BOOT32, BOOT_END, BOOT_SIGNATURE, EXTENDED_BOOT, EXTENDED_SIGNATURE } from './layout.ts';
 import { FIRST_CLUSTER, INFO, INFO_SIGNATURES, MAX_SLOTS, SHORT_SLOT, UNKNOWN_COUNT } from './layout.ts';
 import { keepsAttributes } from '../../core/dos/attributes.ts';
@@ -82,9 +82,8 @@ export function settingsOf({ size, bits, clusterSize, sectorSize }: Geometry, la
 
 /** `int 18h` tells the BIOS that the disk does not boot; `jmp $` halts if that returns. */
 const BOOT_CODE = Uint8Array.of(0xcd, 0x18, 0xeb, 0xfe);
-const INFO_SECTOR = 1;
 
-function bootSector(plan: Plan, label: string): Uint8Array {
+export function bootSector(plan: Plan, label: string): Uint8Array {
   const { bits, sectors, sectorSize, clusterSectors, reservedSectors, rootSlots, tableSectors } = plan;
   const floppy = sectors * sectorSize === FLOPPY_SIZE;
   const small = bits !== 32 && sectors < 2 ** 16;
@@ -174,7 +173,7 @@ export function* build(draft: Overlay, { plan, label, items, maxSlots }: Design)
     draft.write(sector * sectorSize, boot);
     if (bits === 32) draft.write((sector + INFO_SECTOR) * sectorSize, info);
   }
-  const session = new Session(draft, readGeometry(draft) as Geometry);
+  const session = new Session(draft, statedGeometry(draft) as Geometry);
   const { table, geometry } = session;
   table.set(0, table.mask - 0xff + geometry.media);
   table.set(1, table.mask);

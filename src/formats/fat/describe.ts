@@ -8,8 +8,18 @@ import type { Field, Structure } from '../../core/model/structure.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { extendedOffset } from './boot.ts';
 import { SlotDescriber } from './describe-slot.ts';
-import { cellRange, clusterOffset, isCluster, type Geometry } from './geometry.ts';
-import { BOOT, BOOT32, BOOT_END, EXTENDED_BOOT, EXTENDED_SIGNATURE, FIRST_CLUSTER, INFO, LABEL } from './layout.ts';
+import { cellRange, clusterOffset, hasLongCount, isCluster, isStated, type Geometry } from './geometry.ts';
+import {
+  BOOT,
+  BOOT32,
+  BOOT_END,
+  EXTENDED_BOOT,
+  EXTENDED_SIGNATURE,
+  FIRST_CLUSTER,
+  INFO,
+  LABEL,
+  LONG_COUNT,
+} from './layout.ts';
 import type { Fat } from './read.ts';
 import { badMark, cellShift, FREE, readCell } from './table.ts';
 
@@ -36,20 +46,24 @@ function bootParameters({ source, geometry }: Fat, offset: number): Field[] {
   const { signature } = EXTENDED_BOOT.read(source, extended);
   // The older signature 0x28 stops after the serial number.
   const count = signature === EXTENDED_SIGNATURE ? Infinity : signature === 0x28 ? 4 : 0;
-  return [...fields, ...EXTENDED_BOOT.describe(source, extended).fields.slice(0, count)];
+  const rest = EXTENDED_BOOT.describe(source, extended).fields.slice(0, count);
+  if (count === Infinity && hasLongCount(BOOT.read(source, offset)))
+    rest.splice(-1, 1, ...LONG_COUNT.describe(source, offset).fields);
+  return [...fields, ...rest];
 }
 
 function describeBoot(fat: Fat, offset: number, title: string): Structure {
   const { source, geometry } = fat;
   const { sectorSize } = geometry;
-  const fields = geometry.origin === 'media' ? [] : bootParameters(fat, offset);
+  const fields = isStated(geometry) || geometry.remains ? bootParameters(fat, offset) : [];
   const start = fields.reduce((sum, { length }) => sum + length, 0);
   const signed = sectorSize >= BOOT_END.size;
   const end = signed ? BOOT_END.fields.signature.offset : sectorSize;
   const meaning = 'Runs when a PC starts from this volume';
   fields.push(describeField(source, offset, bytes('Boot code', start, end - start, { meaning })));
   if (signed) fields.push(...BOOT_END.describe(source, offset).fields, ...restOfSector(fat, offset));
-  const summary = `Describes a FAT${geometry.bits} volume of ${byteSize(geometry.size)}.`;
+  const verb = isStated(geometry) && (offset > 0 || geometry.origin === 'boot') ? 'Describes' : 'Should describe';
+  const summary = `${verb} a FAT${geometry.bits} volume of ${byteSize(geometry.size)}.`;
   return { title, offset, length: sectorSize, fields, summary };
 }
 

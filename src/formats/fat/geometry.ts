@@ -2,7 +2,16 @@ import { isPowerOfTwo } from '../../core/bytes/integers.ts';
 import { startsWith } from '../../core/bytes/search.ts';
 import { roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import type { ReadOptions } from '../../core/model/format.ts';
-import { BOOT, BOOT32, BOOT_END, BOOT_SIGNATURE, FIRST_CLUSTER, NOT_MIRRORED, SLOT_SIZE } from './layout.ts';
+import {
+  BOOT,
+  BOOT32,
+  BOOT_END,
+  BOOT_SIGNATURE,
+  FIRST_CLUSTER,
+  LONG_COUNT,
+  NOT_MIRRORED,
+  SLOT_SIZE,
+} from './layout.ts';
 
 export { clusterAt, clusterLimit, clusterOffset, isCluster } from '../../core/dos/clusters.ts';
 
@@ -11,8 +20,14 @@ export type Bits = 12 | 16 | 32;
 /** Where everything lies, in bytes from the start of the volume. The image may end before any of it. */
 export interface Geometry {
   readonly bits: Bits;
-  /** `media` is a DOS 1.x floppy, which has no parameters in its boot sector. */
-  readonly origin: 'boot' | 'backup' | 'media';
+  /** `media` is a DOS 1.x floppy, which never had parameters, and `floppy` a later one. `inferred` is from the FATs. */
+  readonly origin: 'boot' | 'backup' | 'media' | 'floppy' | 'inferred';
+  /** What a boot sector says, or would have to. */
+  readonly parameters: Parameters;
+  /** For `floppy` and `inferred`: the boot sector is there, with a few wrong fields. */
+  readonly remains?: boolean;
+  /** The width that the count of clusters implies, if that is not the one in use. */
+  readonly impliedBits?: Bits;
   /** The boot sector that the figures come from. */
   readonly bootOffset: number;
   readonly media: number;
@@ -42,6 +57,7 @@ export interface Geometry {
 
 export const MAX_CLUSTERS: Readonly<Record<Bits, number>> = { 12: 4084, 16: 65_525, 32: 0x0fff_fff5 };
 
+export const INFO_SECTOR = 1;
 export const BACKUP_SECTOR = 6;
 
 /** The bytes that hold `count` cells of one copy of the FAT. On FAT12 a neighbour shares the first or last of them. */
@@ -51,14 +67,36 @@ export function cellRange(geometry: Geometry, cluster: number, count = 1, copy =
   return { offset: geometry.tableOffset + copy * geometry.tableSize + start, length };
 }
 
-type Parameters = ReturnType<typeof BOOT.decode> & ReturnType<typeof BOOT32.decode>;
+export type Parameters = ReturnType<typeof BOOT.decode> & ReturnType<typeof BOOT32.decode>;
 
-const readParameters = (source: ByteSource, offset: number): Parameters => ({
-  ...BOOT.read(source, offset),
-  ...BOOT32.read(source, offset),
-});
+export function readParameters(source: ByteSource, offset: number): Parameters {
+  const bytes = source.readPadded(offset, LONG_COUNT.size);
+  const boot = { ...BOOT.decode(bytes), ...BOOT32.decode(bytes) };
+  if (!hasLongCount(boot)) return boot;
+  const { sectors64 } = LONG_COUNT.decode(bytes);
+  // The usual type text, read as a count, is far larger than any volume.
+  return sectors64 < 2 ** 40 ? { ...boot, sectors32: sectors64 } : boot;
+}
 
-function derive(boot: Parameters, origin: Geometry['origin'], bootOffset = 0): Geometry | undefined {
+export const hasLongCount = (boot: Pick<Parameters, 'sectors16' | 'sectors32' | 'tableSectors16'>): boolean =>
+  boot.sectors16 === 0 && boot.sectors32 === 0 && boot.tableSectors16 === 0;
+
+/** Whether a boot sector, or its backup, states this geometry. */
+export const isStated = ({ origin }: Geometry): boolean => origin === 'boot' || origin === 'backup';
+
+/** Whether the FAT has about the size that a formatter would give it. */
+export function fitsTable({ bits, tableSize, clusterCount, clusterSize, excessClusters }: Geometry): boolean {
+  const needed = ((clusterCount + FIRST_CLUSTER) * bits) / 8;
+  return excessClusters === 0 && (tableSize < 1.9 * needed || tableSize - needed < Math.min(clusterSize, 4096));
+}
+
+/** `width` overrules the count of clusters below FAT32. */
+export function derive(
+  boot: Parameters,
+  origin: Geometry['origin'],
+  bootOffset = 0,
+  width?: Bits,
+): Geometry | undefined {
   const { sectorSize, clusterSectors, reservedSectors, tableCount, media } = boot;
   const is32 = boot.tableSectors16 === 0;
   const tableSize = (is32 ? boot.tableSectors32 : boot.tableSectors16) * sectorSize;
@@ -74,8 +112,11 @@ function derive(boot: Parameters, origin: Geometry['origin'], bootOffset = 0): G
   const room = Math.floor((size - dataOffset) / clusterSize);
   if (room < 1) return undefined;
 
-  const bits = is32 ? 32 : room <= MAX_CLUSTERS[12] ? 12 : 16;
-  const clusterCount = Math.min(room, MAX_CLUSTERS[bits], Math.floor((tableSize * 8) / bits) - FIRST_CLUSTER);
+  const implied = is32 ? 32 : room <= MAX_CLUSTERS[12] ? 12 : 16;
+  const bits = is32 ? 32 : (width ?? implied);
+  // Twelve bits can number one cluster more than the rule allows them.
+  const most = MAX_CLUSTERS[bits] + Number(bits === 12 && room === MAX_CLUSTERS[12] + 1);
+  const clusterCount = Math.min(room, most, Math.floor((tableSize * 8) / bits) - FIRST_CLUSTER);
   const chosen = boot.flags & 0x0f;
   const mirrored = !(is32 && boot.flags & NOT_MIRRORED && chosen < tableCount);
   const reservedOffset = (sector: number): number | undefined =>
@@ -83,6 +124,8 @@ function derive(boot: Parameters, origin: Geometry['origin'], bootOffset = 0): G
   return {
     bits,
     origin,
+    parameters: boot,
+    impliedBits: bits === implied ? undefined : implied,
     bootOffset,
     media,
     sectorSize,
@@ -110,13 +153,34 @@ const DOS1_FLOPPIES = [
   { sectors16: 720, media: 0xfd, clusterSectors: 2, rootSlots: 112, tableSectors16: 2 },
 ];
 
+const LATER_FLOPPIES = [
+  { sectors16: 720, media: 0xf8, clusterSectors: 2, rootSlots: 112, tableSectors16: 2 },
+  { sectors16: 1280, media: 0xfb, clusterSectors: 2, rootSlots: 112, tableSectors16: 2 },
+  { sectors16: 1440, media: 0xf9, clusterSectors: 2, rootSlots: 112, tableSectors16: 3 },
+  { sectors16: 2400, media: 0xf9, clusterSectors: 1, rootSlots: 224, tableSectors16: 7 },
+  { sectors16: 2880, media: 0xf0, clusterSectors: 1, rootSlots: 224, tableSectors16: 9 },
+  { sectors16: 5760, media: 0xf0, clusterSectors: 2, rootSlots: 240, tableSectors16: 9 },
+];
+
+const floppiesOf = (size: number): typeof DOS1_FLOPPIES =>
+  [...DOS1_FLOPPIES, ...LATER_FLOPPIES].filter(({ sectors16 }) => sectors16 * 512 === size);
+
+export const hasFloppySize = ({ size }: Geometry): boolean => floppiesOf(size).length > 0;
+
+export const hasUsualRoot = ({ bits, size, parameters }: Geometry): boolean =>
+  parameters.rootSlots === (bits === 32 ? 0 : (floppiesOf(size)[0]?.rootSlots ?? 512));
+
 function fromMedia(source: ByteSource, boot: Parameters): Geometry | undefined {
-  const floppy = DOS1_FLOPPIES.find(({ sectors16 }) => sectors16 * 512 === source.size);
-  if (!floppy || !startsWith(source.read(512, 3), [floppy.media, 0xff, 0xff])) return undefined;
-  return derive({ ...boot, ...floppy, sectorSize: 512, reservedSectors: 1, tableCount: 2 }, 'media');
+  const floppy = floppiesOf(source.size).find(({ media }) => startsWith(source.read(512, 3), [media, 0xff, 0xff]));
+  if (!floppy) return undefined;
+  const fields = { ...floppy, sectorSize: 512, reservedSectors: 1, tableCount: 2 };
+  const remains = Object.entries(fields).filter(([key, value]) => boot[key as keyof Parameters] === value).length >= 5;
+  const origin = DOS1_FLOPPIES.includes(floppy) && !remains ? 'media' : 'floppy';
+  const geometry = derive({ ...boot, ...fields, sectors32: 0 }, origin);
+  return geometry && { ...geometry, remains };
 }
 
-function fromBackup(source: ByteSource, options: ReadOptions): Geometry | undefined {
+export function fromBackup(source: ByteSource, options: ReadOptions): Geometry | undefined {
   for (const sectorSize of options.sectorSize ? [options.sectorSize] : [512, 4096]) {
     const offset = BACKUP_SECTOR * sectorSize;
     const boot = readParameters(source, offset);
@@ -128,8 +192,14 @@ function fromBackup(source: ByteSource, options: ReadOptions): Geometry | undefi
 
 export const hasBootSignature = (source: ByteSource): boolean => BOOT_END.read(source, 0).signature === BOOT_SIGNATURE;
 
+/** Whether sector 0 is the same boot sector as the backup in use, but for a field or two. */
+export function resemblesBackup(source: ByteSource, { bootOffset }: Geometry): boolean {
+  const [own, backup] = [0, bootOffset].map((offset) => source.readPadded(offset, LONG_COUNT.size));
+  return own.filter((byte, i) => byte !== backup[i]).length <= 8;
+}
+
 /** Undefined if neither the boot sector, a floppy's size and media byte, nor the FAT32 backup describes a volume. */
-export function readGeometry(source: ByteSource, options: ReadOptions = {}): Geometry | undefined {
+export function statedGeometry(source: ByteSource, options: ReadOptions = {}): Geometry | undefined {
   const boot = readParameters(source, 0);
   return (
     derive({ ...boot, sectorSize: options.sectorSize ?? boot.sectorSize }, 'boot') ??

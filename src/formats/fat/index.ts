@@ -1,5 +1,6 @@
 import type { Format } from '../../core/model/format.ts';
 import { fatMaker } from './create.ts';
+import { LANDMARKS } from './landmarks.ts';
 import { probeFat } from './probe.ts';
 import { openVolume, readFat, unreadableVolume } from './volume.ts';
 
@@ -7,6 +8,8 @@ export const fat: Format = {
   id: 'fat',
   title: 'FAT',
   maker: fatMaker,
+  landmarks: LANDMARKS,
+  infers: true,
   probe(source, options) {
     const volume = readFat(source, options);
     return volume && probeFat(volume);

@@ -79,6 +79,9 @@ export const EXTENDED_BOOT = new Layout(LABEL.boot, {
 });
 export const EXTENDED_SIGNATURE = 0x29;
 
+/** Where FAT32 has 0 in both other counts, some systems put this in place of the type text. */
+export const LONG_COUNT = new Layout(LABEL.boot, { sectors64: uint('Total sectors (64-bit)', 0x52, 8) });
+
 export const BOOT_END = new Layout(LABEL.boot, {
   signature: uint('Boot signature', 510, 2, {
     hex: true,

@@ -19,7 +19,9 @@ export interface Problem {
 }
 
 export function report(index: VolumeIndex, { code, severity = 'error', message, at, ...extras }: Problem): void {
-  index.report(severity, `${index.family}.${code}`, message, at, extras);
+  // Even a local repair would be written at a place that is only inferred.
+  const withheld = extras.repair && hasProblem(index, 'inferred-geometry');
+  index.report(severity, `${index.family}.${code}`, message, at, withheld ? { ...extras, repair: undefined } : extras);
 }
 
 export const hasProblem = (index: VolumeIndex, code: string): boolean => index.findings.has(`${index.family}.${code}`);

@@ -55,8 +55,8 @@ export class TreeReader {
   private ended = false;
 
   constructor(
-    private readonly fat: Fat,
-    private readonly index: VolumeIndex,
+    protected readonly fat: Fat,
+    protected readonly index: VolumeIndex,
   ) {
     this.table = new FatTable(fat.source, fat.geometry);
     this.inFolders = new ClusterSet(this.table);
@@ -119,14 +119,16 @@ export class TreeReader {
     return parts;
   }
 
+  protected folderChain(_id: number, first: number): Work<Chain> {
+    return this.table.follow(first, (next) => this.inFolders.add(next));
+  }
+
   private *claimFolder({ id, cluster }: Queued): Work<Range[]> {
     const { index, fat } = this;
     const { geometry } = fat;
     let extents = [geometry.root];
     if (id !== ROOT || geometry.bits === 32) {
-      const chain = yield* this.table.follow(id === ROOT ? geometry.rootCluster : cluster, (next) =>
-        this.inFolders.add(next),
-      );
+      const chain = yield* this.folderChain(id, id === ROOT ? geometry.rootCluster : cluster);
       reportChain(index, geometry, id, chain);
       const slots = (chain.count * geometry.clusterSize) / SLOT_SIZE;
       if (slots > MAX_SLOTS && chain.count > 1) {
@@ -207,7 +209,7 @@ export class TreeReader {
     if (label) this.reportLabel(id);
     else check.entry(id, name, storedName(bytes, at));
     if (directory) this.queue.push({ id, cluster, parentCluster: folder.cluster });
-    else this.claimFile(id, chain, extents, size);
+    else this.addFile(id, cluster, chain, extents);
     if (chain.count > LONG_CHAIN) yield;
   }
 
@@ -215,6 +217,10 @@ export class TreeReader {
 
   private *fileChain(first: number): Work<Chain> {
     return first === 0 ? NO_CHAIN : yield* this.table.follow(first, this.admitFile);
+  }
+
+  protected addFile(id: number, _first: number, chain: Chain, extents: readonly Range[]): void {
+    this.claimFile(id, chain, extents, this.index.entries.size(id));
   }
 
   private claimFile(id: number, chain: Chain, extents: readonly Range[], size: number): void {

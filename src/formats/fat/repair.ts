@@ -4,6 +4,7 @@ import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
 import { readInfo } from './boot.ts';
 import { cellRange } from './geometry.ts';
+import { writeBoot } from './infer/boot-repair.ts';
 import { FIRST_CLUSTER, INFO, INFO_SIGNATURES, SHORT_SLOT, UNKNOWN_COUNT } from './layout.ts';
 import { clusterFields } from './new-slots.ts';
 import type { Session } from './session.ts';
@@ -48,6 +49,8 @@ export function* repair(session: Session, { action, values = [] }: Repair): Work
       return yield* rebuildInfo(session);
     case 'boot':
       return draft.update(0, draft.read(geometry.bootOffset, geometry.sectorSize));
+    case 'write-boot':
+      return writeBoot(draft, geometry);
     default:
       throw new Refusal('This repair is not one for a FAT volume.');
   }

@@ -1,7 +1,7 @@
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import { clusterOffset, isCluster } from './geometry.ts';
-import { DELETED_MARK, END_MARK, SLOT_SIZE } from './layout.ts';
+import { DELETED_MARK, END_MARK, MAX_SLOTS, SLOT_SIZE } from './layout.ts';
 import type { Fat } from './read.ts';
 import { isFolder, isLabel, isLongSlot, LongName, shortName } from './slots.ts';
 import { readCell } from './table.ts';
@@ -37,4 +37,10 @@ export function* glanceAtRoot(
       }
     }
   }
+}
+
+/** The root's entry is the label. Windows changes and erases only that, so the boot sector's copy may be stale. */
+export function labelOf(fat: Fat): string | undefined {
+  for (const { name, kind } of glanceAtRoot(fat, MAX_SLOTS * SLOT_SIZE)) if (kind === 'label') return name;
+  return undefined;
 }

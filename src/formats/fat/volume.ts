@@ -9,25 +9,20 @@ import { checkTables, reportTables } from './check.ts';
 import { chooseTable } from './copies.ts';
 import { settingsOf } from './create.ts';
 import { createDescriber } from './describe.ts';
-import { readGeometry } from './geometry.ts';
-import { FIRST_CLUSTER, MAX_SLOTS, SLOT_SIZE } from './layout.ts';
+import { areTablesBlank, BlankReader } from './infer/blank.ts';
+import { readGeometry } from './infer/choose.ts';
+import { FIRST_CLUSTER, SLOT_SIZE } from './layout.ts';
 import { blanks, freeRuns } from './lists.ts';
-import { report } from './problems.ts';
+import { hasProblem, report } from './problems.ts';
 import { TreeReader, type Fat } from './read.ts';
 import { createRecovery } from './recover/index.ts';
-import { glanceAtRoot } from './root.ts';
+import { labelOf } from './root.ts';
 import { firstClusterOf, shortName } from './slots.ts';
 import { fatWriter } from './write.ts';
 
 export function readFat(source: ByteSource, options: ReadOptions): Fat | undefined {
   const geometry = readGeometry(source, options);
   return geometry && { source, geometry, codePage: options.codePage };
-}
-
-/** The root's entry is the label. Windows changes and erases only that, so the boot sector's copy may be stale. */
-function labelOf(fat: Fat): string | undefined {
-  for (const { name, kind } of glanceAtRoot(fat, MAX_SLOTS * SLOT_SIZE)) if (kind === 'label') return name;
-  return undefined;
 }
 
 function bootLabelOf(fat: Fat): string | undefined {
@@ -78,7 +73,8 @@ export const unreadableVolume = (format: string, title: string): Volume => ({
   facts: () => [],
   describe: () => undefined,
   *index(index) {
-    const message = 'The boot sector does not describe a FAT volume, and there is no backup. No file can be found.';
+    const message =
+      'The boot sector does not describe a FAT volume, there is no backup, and no FAT was found. No file can be found.';
     report(index, { code: 'boot-sector', message, at: { offset: 0, length: index.source.available(0, 512) } });
   },
 });
@@ -107,9 +103,11 @@ export function openVolume(fat: Fat): FatVolume {
       claimFixedAreas(fat, index);
       best = yield* chooseTable(fat, index);
       checkBoot(fat, index);
-      yield* new TreeReader(fat, index).readAll();
+      const Reader = (yield* areTablesBlank(fat)) ? BlankReader : TreeReader;
+      yield* new Reader(fat, index).readAll();
     },
     *survey(index) {
+      if (hasProblem(index, 'tables-blank')) return void (yield* recovery.survey(index));
       const faults = yield* checkTables(fat, index);
       const spareUsed = yield* recovery.survey(index);
       yield* reportTables(fat, index, faults, { best, spareUsed });

@@ -6,6 +6,7 @@ import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { unreadableVolume } from '../../core/model/unreadable.ts';
 import { checkVolume } from './check.ts';
 import { createDescriber } from './describe.ts';
+import { SUPERBLOCK_LANDMARK } from './landmark.ts';
 import { TYPE, versionText } from './layout.ts';
 import { blanks, freeBlocks, pairList } from './lists.ts';
 import { readLog, type Flash } from './log.ts';
@@ -96,6 +97,7 @@ function openVolume(source: ByteSource, first: Superblock): Volume {
 export const littlefs: Format = {
   id: 'littlefs',
   title: 'littlefs',
+  landmarks: [SUPERBLOCK_LANDMARK],
   probe(source) {
     const superblock = findSuperblock(source);
     if (!superblock) return undefined;

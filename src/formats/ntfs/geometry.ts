@@ -1,7 +1,7 @@
 import { counted } from '../../core/bytes/display.ts';
 import { isPowerOfTwo } from '../../core/bytes/integers.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
-import type { Probe } from '../../core/model/format.ts';
+import type { Landmark, Probe } from '../../core/model/format.ts';
 import { geometryByRecords } from './geometry-by-records.ts';
 import { BOOT, GUARDED } from './layout.ts';
 
@@ -60,6 +60,23 @@ export function readGeometry(source: ByteSource): Geometry | undefined {
     [main, backup].find((geometry) => geometry && isRecord(geometry.mirrorOffset)) ?? main ?? geometryByRecords(source)
   );
 }
+
+/** A boot sector and its backup are alike. Where the records lie tells which of the two this is. */
+export const BOOT_LANDMARK: Landmark = {
+  magic: NAME,
+  at: BOOT.fields.name.offset,
+  sight(source, at) {
+    const geometry = geometryAt(source, at);
+    if (!geometry) return undefined;
+    const { backupOffset, mftOffset, mirrorOffset, sectorSize } = geometry;
+    const [offset] = [mftOffset, mirrorOffset].flatMap((records) =>
+      [at, at - backupOffset].filter((start) => start >= 0 && GUARDED.read(source, start + records).magic === 'FILE'),
+    );
+    if (offset === undefined) return undefined;
+    const placed = BOOT.read(source, at).hiddenSectors * sectorSize === offset;
+    return { offset, length: backupOffset + sectorSize, placed, by: `its ${offset < at ? 'backup ' : ''}boot sector` };
+  },
+};
 
 /** Above FAT, whose fields it shares, and above a format that a later mkfs wrote around it. */
 const SURE = 0.92;

@@ -9,7 +9,7 @@ import { checkBoot, checkClusterBitmap, checkFirstRecords, checkRecordBitmap } f
 import { Describer } from './describe.ts';
 import { entryFacts, labelOf, volumeFacts } from './facts.ts';
 import { FolderSurvey } from './folders.ts';
-import { probeNtfs, readGeometry, type Geometry } from './geometry.ts';
+import { BOOT_LANDMARK, probeNtfs, readGeometry, type Geometry } from './geometry.ts';
 import { readJournal } from './journal.ts';
 import { blanks, freeClusters, freeRecords } from './lists.ts';
 import { firstRecords, locateMft, Mft } from './mft.ts';
@@ -90,6 +90,7 @@ export const ntfs: Format = {
   id: 'ntfs',
   title: 'NTFS',
   probe: probeNtfs,
+  landmarks: [BOOT_LANDMARK],
   open(source) {
     const geometry = readGeometry(source);
     return geometry

@@ -6,12 +6,13 @@ import { checkPartitions } from './check.ts';
 import { GPT_ENTRY, GPT_HEADER, SLOT, SLOT_COUNT, SLOTS_OFFSET, TABLE_LIMITS } from './layout.ts';
 import { hasSoundHeader, type GptCopy, type GptTable } from './read-gpt.ts';
 import { isProtective } from './read-mbr.ts';
-import { alignment, gptRepair } from './repair-gpt.ts';
+import { alignment, gptRepair, protection } from './repair-gpt.ts';
 
 const SHARED_FIELDS = ['firstUsable', 'lastUsable', 'entryCount', 'entrySize', 'arrayCrc'] as const;
 
 const FAULTS = {
   missing: { code: 'header-missing', field: 'signature', says: 'header is missing' },
+  wiped: { code: 'header-missing', field: 'signature', says: 'header has lost its signature, as after wipefs' },
   fields: {
     code: 'bad-header',
     field: 'signature',
@@ -23,6 +24,7 @@ const FAULTS = {
 
 function consequence({ used }: GptTable, copy: GptCopy): string {
   if (!used) return 'No partitions can be found.';
+  if (used === copy && copy.fault === 'wiped') return 'With that put back it passes its checksums, so it is used.';
   if (used === copy) return 'There is no sound copy, so its partitions are shown as they are and may be wrong.';
   return `The partitions are read from the ${used.name.toLowerCase()} copy.`;
 }
@@ -67,14 +69,13 @@ function checkAgreement(index: VolumeIndex, table: GptTable): void {
   }
 }
 
-function checkMaster(index: VolumeIndex, { master, partitions }: GptTable): void {
+function checkMaster(index: VolumeIndex, table: GptTable): void {
+  const { master, partitions } = table;
   if (!master.signed || !isProtective(master)) {
     const message =
       'Sector 0 holds no protective MBR. Many systems will ignore this GPT and may overwrite its partitions.';
-    return index.report('warning', 'gpt.no-protective-mbr', message, {
-      offset: SLOTS_OFFSET,
-      length: SLOT_COUNT * SLOT.size,
-    });
+    const at = { offset: SLOTS_OFFSET, length: SLOT_COUNT * SLOT.size };
+    return index.report('warning', 'gpt.no-protective-mbr', message, at, protection(index, table));
   }
   for (const slot of master.slots.filter(({ role }) => role === 'partition' || role === 'link')) {
     const at = { offset: slot.record, length: SLOT.size };

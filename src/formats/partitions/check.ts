@@ -7,7 +7,7 @@ import { findGpt } from './read-gpt.ts';
 import { hasValidStatus, usedSlots, type BootRecord, type MbrTable, type Skipped } from './read-mbr.ts';
 import { cutLoop, signRecord } from './repair.ts';
 
-/** The checks that both kinds of table share. Run it once the table's own sectors are claimed. */
+/** The checks that all kinds of table share. Run it once the table's own sectors are claimed. */
 export function checkPartitions(index: VolumeIndex, partitions: readonly Partition[], entryBytes: number): void {
   const { family, source } = index;
   const tables = [...index.regions().within(0, source.size, ['metadata'])];
@@ -144,13 +144,13 @@ export function checkMbr(index: VolumeIndex, table: MbrTable): void {
   checkExtended(index, table);
   const protective = table.records[0].slots.find(({ role }) => role === 'protective');
   const { used } = findGpt(index.source);
-  if (used) {
+  if (used && used.fault !== 'wiped') {
     const message = `The disk also holds a ${used.name.toLowerCase()} GPT, which may list other partitions. Choose the format GPT to see them.`;
     index.report(index.hybrid ? 'note' : 'warning', 'mbr.other-table', message, {
       offset: used.offset,
       length: used.header.headerSize,
     });
-  } else if (protective) {
+  } else if (protective && !used) {
     const message =
       'The MBR says that the disk has a GPT, but neither copy of it can be read. Its partitions cannot be found.';
     index.report('error', 'mbr.gpt-missing', message, { offset: protective.record, length: SLOT.size });

@@ -1,8 +1,8 @@
-import { byteSize, counted, grouped, guidText, hex } from '../../core/bytes/display.ts';
-import { endOf, roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts';
-import type { Fact, Format, Partition, ReadOptions, Volume } from '../../core/model/format.ts';
-import type { Gap } from '../../core/model/regions.ts';
+import { guidText, hex } from '../../core/bytes/display.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import type { Format, ReadOptions, Volume } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import { adoptIntoGpt, adoptIntoMbr } from './adopt.ts';
 import { checkGpt } from './check-gpt.ts';
 import { checkMbr } from './check.ts';
 import { describeBootRecord, describeGpt, headerLength } from './describe.ts';
@@ -12,29 +12,7 @@ import { probeGpt, probeMbr } from './probe.ts';
 import { findGpt, readGpt, type GptTable } from './read-gpt.ts';
 import { guessSectorSize, isProtective, readMbr, usedSlots } from './read-mbr.ts';
 import { tableWriter } from './repair.ts';
-
-const UNPARTITIONED: Gap = { kind: 'outside', label: 'Unpartitioned space' };
-
-function claimSectors(index: VolumeIndex, range: Range, sectorSize: number, label: string): void {
-  index.claim(range.offset, range.length, 'metadata', label);
-  index.claim(endOf(range), roundUp(range.length, sectorSize) - range.length, 'slack', 'Rest of a table’s sector');
-}
-
-/** Each partition has a volume of its own. To the table it is only a range that is not a gap. */
-function claimPartitions(index: VolumeIndex, partitions: readonly Partition[]): void {
-  for (const { offset, length } of partitions) index.claim(offset, length, 'unparsed', 'Partition');
-}
-
-function rangeText({ offset, length }: Range, sectorSize: number): string {
-  return `${byteSize(length)} from sector ${grouped(offset / sectorSize)}`;
-}
-
-function layoutFacts(partitions: readonly Partition[], sectorSize: number): Fact[] {
-  return [
-    { name: 'Sector size', value: counted(sectorSize, 'byte') },
-    ...partitions.map((one) => ({ name: one.name, value: `${one.description}; ${rangeText(one, sectorSize)}` })),
-  ];
-}
+import { claimPartitions, claimSectors, layoutFacts, rangeText, UNPARTITIONED } from './table.ts';
 
 function openMbr(source: ByteSource, options: ReadOptions): Volume {
   const table = readMbr(source, options.sectorSize ?? guessSectorSize(source));
@@ -60,6 +38,7 @@ function openMbr(source: ByteSource, options: ReadOptions): Volume {
     },
     describe: (offset) => describeBootRecord(source, records, partitions, offset),
     blanks: () => bootRecordBlanks(records),
+    adopt: (volumes) => adoptIntoMbr(source, table, volumes),
     writer: ({ draft }) => tableWriter(draft),
   };
 }
@@ -105,6 +84,7 @@ function openGpt(source: ByteSource, options: ReadOptions): Volume {
     },
     describe: (offset) => describeGpt(source, table, offset),
     blanks: () => gptBlanks(source, table),
+    adopt: (volumes) => adoptIntoGpt(source, table, volumes),
     writer: ({ draft }) => tableWriter(draft),
   };
 }

@@ -49,8 +49,10 @@ export function probeGpt(source: ByteSource, options: ReadOptions): Probe | unde
   const { master, used, sectorSize } = findGpt(source, options.sectorSize);
   if (!used) return undefined;
   const state = used.fault ? 'damaged' : 'sound';
+  // One that was wiped on purpose outranks only an empty MBR.
+  const alone = used.fault === 'wiped' ? 0.15 : used.fault ? 0.5 : 0.7;
   return {
-    confidence: isProtective(master) ? 0.96 : used.fault ? 0.5 : 0.7,
+    confidence: isProtective(master) ? 0.96 : alone,
     reason: `There is a ${state} ${used.name.toLowerCase()} GPT for sectors of ${grouped(sectorSize)} bytes.`,
   };
 }

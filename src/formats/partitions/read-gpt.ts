@@ -22,8 +22,8 @@ export interface GptCopy {
   readonly name: 'Primary' | 'Backup';
   readonly offset: number;
   readonly header: GptHeader;
-  /** The first thing that is wrong with it. */
-  readonly fault?: 'missing' | 'fields' | 'header-crc' | 'array-crc';
+  /** The first thing that is wrong with it. A `wiped` copy lacks only its signature, as after `wipefs`. */
+  readonly fault?: 'missing' | 'fields' | 'header-crc' | 'array-crc' | 'wiped';
   /** The entries and the CRCs as computed. Absent if the header is missing or makes no sense. */
   readonly body?: { readonly array: Range; readonly headerCrc: number; readonly arrayCrc: number };
 }
@@ -40,14 +40,14 @@ export interface GptTable {
   readonly skipped: readonly { readonly record: number; readonly number: number; readonly why: 'range' | 'limit' }[];
 }
 
-/** The CRC of a header's bytes, which counts its own field as zero. */
+/** The CRC of a header's bytes, which counts its own field as zero, and its signature as whole. */
 export const headerCrcOf = (header: Uint8Array): number =>
-  crc32(GPT_HEADER.encode({ headerCrc: 0 }, true, header.slice()));
+  crc32(GPT_HEADER.encode({ signature: GPT_SIGNATURE, headerCrc: 0 }, true, header.slice()));
 
 function readCopy(source: ByteSource, name: GptCopy['name'], sector: number, sectorSize: number): GptCopy {
   const offset = sector * sectorSize;
   const header = GPT_HEADER.read(source, offset);
-  if (header.signature !== GPT_SIGNATURE) return { name, offset, header, fault: 'missing' };
+  const signed = header.signature === GPT_SIGNATURE;
   const array = { offset: header.arraySector * sectorSize, length: header.entryCount * header.entrySize };
   const sane =
     header.ownSector === sector &&
@@ -58,18 +58,19 @@ function readCopy(source: ByteSource, name: GptCopy['name'], sector: number, sec
     header.arraySector > PRIMARY_SECTOR &&
     Number.isSafeInteger(array.offset) &&
     Math.max(array.length, header.entrySize) <= TABLE_LIMITS.gptArrayBytes;
-  if (!sane) return { name, offset, header, fault: 'fields' };
+  if (!sane) return { name, offset, header, fault: signed ? 'fields' : 'missing' };
   const headerCrc = headerCrcOf(source.readPadded(offset, header.headerSize));
   const arrayCrc = crc32(source.readPadded(array.offset, array.length));
   const fault = headerCrc !== header.headerCrc ? 'header-crc' : arrayCrc !== header.arrayCrc ? 'array-crc' : undefined;
-  return { name, offset, header, fault, body: { array, headerCrc, arrayCrc } };
+  if (!signed && fault) return { name, offset, header, fault: 'missing' };
+  return { name, offset, header, fault: signed ? fault : 'wiped', body: { array, headerCrc, arrayCrc } };
 }
 
 /** Whether the header's own fields can be believed, whatever the state of its entries. */
-export const hasSoundHeader = ({ fault }: GptCopy): boolean => !fault || fault === 'array-crc';
+export const hasSoundHeader = ({ fault }: GptCopy): boolean => !fault || fault === 'array-crc' || fault === 'wiped';
 
 const soundness = (copy: GptCopy): number =>
-  ['missing', 'fields', 'header-crc', 'array-crc', undefined].indexOf(copy.fault);
+  ['missing', 'fields', 'header-crc', 'array-crc', 'wiped', undefined].indexOf(copy.fault);
 
 const soundest = (copies: readonly GptCopy[]): GptCopy =>
   copies.reduce((best, copy) => (soundness(copy) > soundness(best) ? copy : best));

@@ -1,15 +1,11 @@
 import { hex } from '../../core/bytes/display.ts';
-import { equalBytes } from '../../core/bytes/search.ts';
+import { equalBytes, isZero } from '../../core/bytes/search.ts';
 import { endOf, overlap, roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts';
-import type { Repair } from '../../core/model/findings.ts';
-import { GPT_ENTRY, PRIMARY_SECTOR } from './layout.ts';
+import type { Offer } from '../../core/model/findings.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import { GPT_ENTRY, PRIMARY_SECTOR, SLOT, SLOT_COUNT, SLOTS_OFFSET } from './layout.ts';
 import { hasSoundHeader, readEntries, type GptCopy, type GptTable } from './read-gpt.ts';
-
-/** A repair, or else perhaps a sentence on what is in its way. */
-export interface Offer {
-  readonly repair?: Repair;
-  readonly obstacle?: string;
-}
+import { isProtective } from './read-mbr.ts';
 
 /** How many of the bytes found would be lost by writing `wanted` over them. Wiped or erased space holds none. */
 function bytesLost(found: Uint8Array, wanted: Uint8Array): number {
@@ -87,6 +83,10 @@ export function alignment(source: ByteSource, table: GptTable): Offer {
 export function gptRepair(source: ByteSource, table: GptTable, copy: GptCopy): Offer {
   const { used, primary, backup } = table;
   if (!used?.fault) return restoration(source, table, copy);
+  if (used.fault === 'wiped') {
+    const values = [primary, backup].filter(({ fault }) => fault === 'wiped').map(({ offset }) => offset);
+    return copy === used ? { repair: { label: 'Put the signatures back', action: 'sign-gpt', values } } : {};
+  }
   // The copy that is sealed goes on to replace the other, so entries that a checksum vouches for come first.
   const vouched = [used, primary, backup].find(({ body }) =>
     [primary, backup].some(({ header }) => header.arrayCrc === body?.arrayCrc),
@@ -95,4 +95,11 @@ export function gptRepair(source: ByteSource, table: GptTable, copy: GptCopy): O
   if (copy !== (vouched ?? used) || !body) return {};
   if (endOf(body.array) > source.size || offset + header.headerSize > source.size) return {};
   return { repair: { label: 'Recompute the checksums', action: 'recompute', values: [offset, body.arrayCrc] } };
+}
+
+/** For a sound GPT whose sector 0 has lost its entries or its signature. One that lists partitions is left alone. */
+export function protection({ source, hybrid }: VolumeIndex, { master, used, sectorSize }: GptTable): Offer {
+  const isBlank = isZero(source.read(SLOTS_OFFSET, SLOT_COUNT * SLOT.size));
+  if (hybrid || !used || used.fault || !(isBlank || isProtective(master))) return {};
+  return { repair: { label: 'Write a protective MBR', action: 'protect', values: [sectorSize] } };
 }

@@ -2,8 +2,9 @@ import type { Overlay } from '../../core/bytes/overlay.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Writer } from '../../core/model/writer.ts';
-import { BOOT_SIGNATURE, GPT_HEADER, SIGNATURE, SIGNATURE_OFFSET, SLOT } from './layout.ts';
-import { headerCrcOf } from './read-gpt.ts';
+import { BOOT_SIGNATURE, GPT_HEADER, GPT_SIGNATURE, SIGNATURE, SIGNATURE_OFFSET, SLOT } from './layout.ts';
+import { isProtective, readBootRecord } from './read-mbr.ts';
+import { addToGpt, addToMbr, newGpt, protect, writeHeader } from './write.ts';
 
 export const cutLoop = (record: number): Repair => ({ label: 'Cut the loop', action: 'cut-loop', values: [record] });
 
@@ -13,9 +14,10 @@ export const signRecord = (offset: number): Repair => ({
   values: [offset],
 });
 
-function writeHeader(draft: Overlay, from: number, to: number, changes: Parameters<typeof GPT_HEADER.encode>[0]): void {
-  const header = GPT_HEADER.encode(changes, true, draft.readPadded(from, GPT_HEADER.read(draft, from).headerSize));
-  draft.update(to, GPT_HEADER.encode({ headerCrc: headerCrcOf(header) }, true, header));
+function signGpt(draft: Overlay, headers: readonly number[]): void {
+  for (const offset of headers) GPT_HEADER.patch(draft, offset, { signature: GPT_SIGNATURE });
+  if (isProtective(readBootRecord(draft, 0, 1)))
+    SIGNATURE.patch(draft, SIGNATURE_OFFSET, { signature: BOOT_SIGNATURE });
 }
 
 function restore(draft: Overlay, [from, to, arrayOffset, sectorSize]: readonly number[]): void {
@@ -45,6 +47,11 @@ export function tableWriter(draft: Overlay): Writer {
       else if (action === 'sign') SIGNATURE.patch(draft, offset + SIGNATURE_OFFSET, { signature: BOOT_SIGNATURE });
       else if (action === 'recompute') writeHeader(draft, offset, offset, { arrayCrc: values[1] });
       else if (action === 'restore') restore(draft, values);
+      else if (action === 'sign-gpt') signGpt(draft, values);
+      else if (action === 'protect') protect(draft, values[0]);
+      else if (action === 'list-mbr') addToMbr(draft, values);
+      else if (action === 'list-gpt') addToGpt(draft, values);
+      else if (action === 'new-gpt') newGpt(draft, values);
       else throw new Refusal('This repair does not apply to a partition table.');
     },
   };

@@ -86,6 +86,7 @@ function open(source: ByteSource): Volume {
 export const sffs: Format = {
   id: 'sffs',
   title: 'sffs',
+  landmarks: ['SF01', '10FS'].map((magic) => ({ magic, at: 0 })),
   maker,
   open,
   probe(source) {

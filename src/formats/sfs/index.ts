@@ -39,6 +39,7 @@ function facts(source: ByteSource): Fact[] {
 export const sfs: Format = {
   id: 'sfs',
   title: 'SFS',
+  landmarks: [MAGIC.spec, MAGIC.head, MAGIC.lrhd, MAGIC.file].map((magic) => ({ magic, at: 0 })),
   maker,
   probe(source) {
     const first = readHead(source, 0);

@@ -5,7 +5,7 @@ import { bytes, Layout } from '../../core/model/layout.ts';
 import { findSignature } from './signatures.ts';
 
 const UNKNOWN_ADVICE =
-  'No known file system or partition table starts here. The hex view, search and carving work on any bytes. If you know the format or its offset, choose it.';
+  'No known file system or partition table starts here. The hex view, search and carving work on any bytes. Scan for volumes that lie further in, or choose the format and its offset if you know them.';
 
 /** A volume that is one unparsed region. `magic` is where its signature lies, if it has one. */
 function unparsed(source: ByteSource, format: string, title: string, advice: string, magic?: Range): Volume {

@@ -3,13 +3,16 @@ import type { FormatInfo } from '../../workers/api/making.ts';
 import { CODE_PAGES, counted, DEFAULT_CODE_PAGE, hex, parseOffset } from '../../workers/client/shared.ts';
 import { Dialog } from '../common/Dialog.tsx';
 import { SelectField, TextField } from '../common/Inputs.tsx';
-import { showDialog } from '../store/dialogs.ts';
+import { ScanButton } from '../files/ScanButton.tsx';
+import { closeDialog, showDialog, useDialogs } from '../store/dialogs.ts';
 import { api, useImage } from '../store/images.ts';
 import { resetSelection } from '../store/selection.ts';
 import { loadFormats } from './format-settings.tsx';
 
 const DETECT = ['', 'Detect'] as const;
 const SECTOR_SIZES = [DETECT, ...['512', '1024', '2048', '4096'].map((size) => [size, `${size} bytes`] as const)];
+
+const FAT_WIDTHS = [DETECT, ['12', '12 bits'], ['16', '16 bits']] as const;
 
 function ReadAs({ formats }: { readonly formats: readonly FormatInfo[] }): ReactNode {
   const { options, volumes: all, size } = useImage(({ state }) => state);
@@ -18,6 +21,8 @@ function ReadAs({ formats }: { readonly formats: readonly FormatInfo[] }): React
   const [start, setStart] = useState(options.offset ? hex(options.offset) : '0');
   const [sectorSize, setSectorSize] = useState(String(options.sectorSize ?? ''));
   const [codePage, setCodePage] = useState(options.codePage ?? '');
+  const [fatWidth, setFatWidth] = useState(String(options.fatWidth ?? ''));
+  const key = useDialogs(({ stack }) => stack.at(-1)?.key ?? 0);
   const [chosen, setChosen] = useState(volumes.map(({ offset }) => options.formats?.[offset] ?? ''));
 
   const apply = async (): Promise<void> => {
@@ -29,12 +34,17 @@ function ReadAs({ formats }: { readonly formats: readonly FormatInfo[] }): React
       formats: Object.fromEntries(pairs),
       sectorSize: Number(sectorSize) || undefined,
       codePage: codePage || undefined,
+      fatWidth: ([12, 16] as const).find((bits) => bits === Number(fatWidth)),
+      found: offset === (options.offset ?? 0) ? options.found : undefined,
     });
     resetSelection();
   };
   return (
     <Dialog title="Read the image as" action="Apply" onSubmit={apply}>
       <p className="muted">For when detection is wrong. This changes no byte, and your edits stay.</p>
+      <div className="button-row">
+        <ScanButton before={() => closeDialog(key)} />
+      </div>
       {volumes.map(({ partition, title }, i) => (
         <SelectField
           key={i}
@@ -58,6 +68,7 @@ function ReadAs({ formats }: { readonly formats: readonly FormatInfo[] }): React
         onChange={setStart}
       />
       <SelectField label="Sector size" choices={SECTOR_SIZES} value={sectorSize} onChange={setSectorSize} />
+      <SelectField label="Width of FAT cells" choices={FAT_WIDTHS} value={fatWidth} onChange={setFatWidth} />
       <SelectField
         label="Code page"
         hint="For FAT short names, and for text that is not Unicode."

@@ -14,6 +14,7 @@ import { attempt } from '../store/notices.ts';
 import { useSelection } from '../store/selection.ts';
 import { entryCommands } from './entry-commands.tsx';
 import { FileTree } from './FileTree.tsx';
+import { ScanButton } from './ScanButton.tsx';
 import { TagBrowser } from './TagBrowser.tsx';
 
 const COLUMNS: Readonly<Record<TreeSort['by'], string>> = {
@@ -50,17 +51,24 @@ function NoRows({ filtered }: { readonly filtered: boolean }): ReactNode {
       <>
         <b>{volume.title}: not parsed</b>
         <p>{volume.notParsed}</p>
-        <Button look="plain" onPress={showReadAs}>
-          Read as…
-        </Button>
+        <div className="button-row">
+          {volume.unexplained && <ScanButton />}
+          <Button look="plain" onPress={showReadAs}>
+            Read as…
+          </Button>
+        </div>
       </>
     );
   }
   if (!indexed) return halted ? 'Indexing was stopped before the end.' : 'Indexing…';
   if (filtered) return 'Nothing matches the filter.';
-  return volume.isTable
-    ? 'The partition table has no partitions.'
-    : 'This volume is empty. Drop files here to add them.';
+  if (!volume.isTable) return 'This volume is empty. Drop files here to add them.';
+  return (
+    <>
+      <p>The partition table has no partitions.</p>
+      <ScanButton />
+    </>
+  );
 }
 
 export function FilesPane(): ReactNode {

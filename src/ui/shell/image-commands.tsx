@@ -1,4 +1,4 @@
-import { ArrowRightLeft, Binary, Eraser, FileText, Hash, Save, ShieldCheck, Shrink, X } from 'lucide-react';
+import { ArrowRightLeft, Binary, Eraser, FileText, Hash, Save, ShieldCheck, Shrink, X, ScanSearch } from 'lucide-react';
 import type { ReportKind } from '../../analysis/reports/report.ts';
 import { counted } from '../../workers/client/shared.ts';
 import type { VolumeState } from '../../workers/state.ts';
@@ -11,6 +11,7 @@ import { showConvert } from '../dialogs/Convert.tsx';
 import { showHashes } from '../dialogs/Hash.tsx';
 import { previewEdit } from '../dialogs/PreviewEdit.tsx';
 import { showReadAs } from '../dialogs/ReadAs.tsx';
+import { scanForVolumes } from '../files/ScanButton.tsx';
 import { volumeCommands } from '../dialogs/RunAction.tsx';
 import { showVerify } from '../dialogs/Verify.tsx';
 import { api, currentImage, workingVolume } from '../store/images.ts';
@@ -52,6 +53,7 @@ export function formatCommands(): Commands {
     ]),
     [
       { label: 'Read as…', icon: Binary, run: showReadAs },
+      { label: 'Scan for volumes', icon: ScanSearch, run: scanForVolumes },
       containers.length > 0 &&
         recipe.files.length === 1 && { label: 'View the container’s own bytes', run: openPacked },
     ],

@@ -6,6 +6,7 @@ import { saveEntry, saveZip } from '../actions/save.ts';
 import { Button, Link } from '../common/Button.tsx';
 import { MenuButton } from '../common/Menu.tsx';
 import { CertaintyBadge, Facts, StateBadge, Untrusted } from '../common/Parts.tsx';
+import { ScanButton } from '../files/ScanButton.tsx';
 import { editTags, entryCommands, hasBytes, isEditable, undelete } from '../files/entry-commands.tsx';
 import { useImage } from '../store/images.ts';
 import { jumpToBytes, jumpToEntry } from '../store/selection.ts';
@@ -42,6 +43,7 @@ export function EntryCard({ entry }: { readonly entry: EntryDetails }): ReactNod
   const { ref, name, state, size, readable, directory, isRoot, why, overwrittenBy, tags, fragmentCount } = entry;
   const notParsed = useImage((image) => image.state.volumes[ref.mount]?.notParsed);
   const taggable = useImage((image) => image.state.volumes[ref.mount]?.tagGroups.length > 0);
+  const unexplained = useImage((image) => image.state.volumes[ref.mount]?.unexplained);
   const isTable = useImage((image) => image.state.volumes[ref.mount]?.isTable);
   const facts = [
     !isRoot && { name: 'Path', value: entry.fullPath },
@@ -88,6 +90,11 @@ export function EntryCard({ entry }: { readonly entry: EntryDetails }): ReactNod
         <p className="note">
           <Untrusted>{why ?? notParsed ?? ''}</Untrusted>
         </p>
+      )}
+      {unexplained && (
+        <div className="button-row">
+          <ScanButton />
+        </div>
       )}
       {!notParsed && !isTable && (
         <div className="button-row">

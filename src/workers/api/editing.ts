@@ -234,6 +234,15 @@ export class EditingApi {
     });
   }
 
+  /** Adds the volumes that a scan of all unexplained space finds, and tells how many are new. */
+  async scanForVolumes(): Promise<number> {
+    const { disk } = this.session;
+    const found = await this.session.run('Scanning for volumes', disk.scanForVolumes());
+    const added = found.filter(({ offset }) => ![...disk.lost.values()].some((known) => known.offset === offset));
+    if (added.length > 0) await this.reinterpret({ ...disk.options, found });
+    return added.length;
+  }
+
   reinterpret(options: OpenOptions): Promise<void> {
     return this.changing(() => this.session.editor.reinterpret(options));
   }

@@ -53,7 +53,7 @@ describe('geometry', () => {
 
   test('the sector size can be overridden', () => {
     const { bytes } = withFile(12).poke(11, [0, 0]);
-    expect(fat.probe(sourceOf(bytes), {})).toBeUndefined();
+    expect(fat.probe(sourceOf(bytes), { reach: 0 })).toBeUndefined();
     expect(contentOf(open(bytes, { sectorSize: 512 }), '/A.BIN')).toEqual(CONTENT);
   });
 

@@ -69,7 +69,7 @@ describe('copies of the FAT that differ', () => {
   });
 
   test('a boot sector that counts a FAT too many gets nothing copied over the root', () => {
-    expect(actionsOf(open(sound().poke(16, [3]).bytes))).toEqual([]);
+    expect(actionsOf(open(sound().poke(16, [3]).bytes))).toEqual(['write-boot']);
   });
 });
 

@@ -1,5 +1,6 @@
+import { ahdi } from '../../../src/formats/partitions/ahdi/index.ts';
 import { gpt, mbr } from '../../../src/formats/partitions/index.ts';
-import { gptDisk, logicalDisk } from './tables.js';
+import { atariDisk, gptDisk, logicalDisk } from './tables.js';
 
 const subject = (name, format, build) => ({ name, format, bytes: () => new Uint8Array(build()) });
 
@@ -7,4 +8,5 @@ export default [
   subject('mbr with logical partitions', mbr, logicalDisk),
   subject('gpt with a hybrid MBR', gpt, () => gptDisk({ hybrid: [[0x83, 40, 60]] })),
   subject('gpt on 4096-byte sectors', gpt, () => gptDisk({ sectorSize: 4096 })),
+  subject('ahdi with an XGM chain', ahdi, atariDisk),
 ];

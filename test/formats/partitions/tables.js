@@ -91,3 +91,37 @@ export function gptDisk({
   }
   return image;
 }
+
+/** Writes entries of an Atari root sector. Each is `[id, firstSector, sectorCount, flags]`. */
+export function rootSector(image, sector, entries, start = 0x1c6) {
+  entries.forEach(([id, first, count, flags = 1], i) => {
+    const at = sector * 512 + start + 12 * i;
+    image[at] = flags;
+    image.write(id, at + 1);
+    image.writeUInt32BE(first, at + 4);
+    image.writeUInt32BE(count, at + 8);
+  });
+  return image;
+}
+
+/** Primary partitions at sectors 2 and 400, and between them a chain with tables at 100, 200 and 300. */
+export function atariDisk() {
+  const image = Buffer.alloc(420 * 512);
+  image.writeUInt32BE(420, 0x1c2);
+  image.writeUInt32BE(1, 0x1f6);
+  image.writeUInt32BE(1, 0x1fa);
+  rootSector(image, 0, [
+    ['GEM', 2, 90, 0x81],
+    ['XGM', 100, 300],
+    ['LNX', 400, 20],
+  ]);
+  rootSector(image, 100, [
+    ['BGM', 1, 99],
+    ['XGM', 100, 100],
+  ]);
+  rootSector(image, 200, [
+    ['GEM', 2, 60],
+    ['XGM', 200, 100],
+  ]);
+  return rootSector(image, 300, [['RAW', 1, 70]]);
+}
