@@ -126,6 +126,25 @@ const MAKERS: Readonly<Record<string, (about: string) => ByteSource>> = {
         .drop('remove', '/Desert trip', '/DCIM/Last night.jpg', '/DCIM/IMG_0002.JPG')
         .hideAfter('/README.TXT', 'You found the slack. The spare key is under the third stone.').editor.image,
     ),
+  'exfat-card.img': (about) =>
+    new Volume(
+      'exfat',
+      { size: 2 ** 20, clusterSize: '2048', label: 'Trail cam' },
+      file('Read me.txt', about),
+      file('Weather log.csv', weatherLog(300)),
+      folder(
+        'DCIM',
+        folder('100HILLS', file('DSC00001.JPG', photo('dawn', 1500)), file('DSC00002.JPG', photo('noon', 1500))),
+      ),
+    )
+      .replace('/Weather log.csv', weatherLog(1500))
+      .add(
+        '/DCIM',
+        folder('101DUNES', file('DSC00003.JPG', photo('desert', 1800)), file('DSC00004.JPG', photo('night', 1800))),
+      )
+      .replace('/Weather log.csv', weatherLog(3000))
+      .add('/', file('Poster for the exhibition.png', drawing('dusk', 1200)), file('Packing list.txt', PACKING))
+      .drop('remove', '/DCIM/101DUNES', '/Weather log.csv').editor.image,
   'fat-sl.img': (about) =>
     new Volume(
       'fat-sl',

@@ -1,4 +1,4 @@
-import { grouped } from '../core/bytes/display.ts';
+import { grouped, zoneText } from '../core/bytes/display.ts';
 import { HOLE, type Range } from '../core/bytes/source.ts';
 import type { Disk } from '../disk/disk.ts';
 import { actionsOf } from '../disk/editing/actions.ts';
@@ -8,7 +8,7 @@ import { NONE, ROOT, TIME_KINDS, type Certainty, type EntryKind, type State, typ
 import type { Fact } from '../core/model/format.ts';
 import type { Structure } from '../core/model/structure.ts';
 import type { Mount } from '../disk/mount.ts';
-import { modeText, storedTime, zoneText } from './listing.ts';
+import { modeText, storedTime } from './listing.ts';
 import { contentOf, decoderOf, fragmentsOf, logicalOffset, physicalRanges, placeAt, type Place } from './owners.ts';
 import { fullPath, refOf, resolve, type EntryRef, type Found } from './refs.ts';
 

@@ -1,4 +1,4 @@
-import { timeText } from '../core/bytes/display.ts';
+import { timeText, zoneText } from '../core/bytes/display.ts';
 import type { Disk } from '../disk/disk.ts';
 import {
   NONE,
@@ -76,12 +76,6 @@ const DAY_MS = 86_400_000;
 export function storedTime({ index, format }: Mount, id: number, kind: TimeKind): string {
   const text = timeText(index.entries.time(id, kind));
   return (format.maker?.traits.times[kind] ?? 0) >= DAY_MS ? text.split(' ')[0] : text;
-}
-
-/** `UTC`, `+05:30` */
-export function zoneText(minutes: number | undefined): string | undefined {
-  if (minutes === undefined) return undefined;
-  return minutes === 0 ? 'UTC' : `${minutes < 0 ? '-' : '+'}${timeText(Math.abs(minutes) * 60_000).slice(11, 16)}`;
 }
 
 /** `0644` */

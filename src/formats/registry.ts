@@ -1,5 +1,6 @@
 import { elifs } from './elifs/index.ts';
 import { ember } from './ember/index.ts';
+import { exfat } from './exfat/index.ts';
 import { ext } from './ext/index.ts';
 import { esp32 } from './esp32/index.ts';
 import { wearLevelledFat } from './esp32/wear-levelled.ts';
@@ -17,6 +18,7 @@ import { recognised, unknown } from './unparsed/index.ts';
 
 export const FILE_SYSTEMS: readonly Format[] = [
   fat,
+  exfat,
   fatSl,
   elifs,
   sfs,

@@ -13,6 +13,7 @@ const RUNS = Math.ceil(CASES / 24);
 const REPAIRS = {
   fat: 'boot end-chain free-clusters fsinfo mirror set-cluster set-size write-boot',
   'fat-sl': 'bitmap orphan-ends slots spans',
+  exfat: 'backup boot end-chain free-clusters mark-used seal upcase',
   mbr: 'cut-loop sign',
   gpt: 'recompute restore',
   sffs: 'clear-slot cut-chain free-orphans rebuild-chain set-parent',
@@ -32,6 +33,12 @@ const AIMED = {
     ({ record }) => [record(/FIRST/) + 26, [200]],
   ],
   'fat-sl': [({ record }) => [record(/#0000007/) + 6, [0x31]], ({ record }) => [record(/#0000007/), [0xe5]]],
+  exfat: [
+    ({ at, read }) => [at('FAT') + read(at('FAT'), 1024).lastIndexOf(0xff), [0]],
+    ({ at }) => [at('Allocation bitmap') + 20, [1]],
+    ({ at }) => [at('Allocation bitmap'), [0]],
+    ({ record }) => [record(/FIRST/) + 8, [1]],
+  ],
   mbr: [({ at }) => [at('Extended boot record', 1) + 470, [0]], ({ at }) => [at('Extended boot record') + 510, [0]]],
   sffs: [
     ({ at, read }) => [at('Free block header') + 8, read(16, 8)],

@@ -52,6 +52,12 @@ export function timeText(time: number): string {
         .replace(/(\.000)?Z$/, '');
 }
 
+/** `UTC`, `+05:30` */
+export function zoneText(minutes: number | undefined): string | undefined {
+  if (minutes === undefined) return undefined;
+  return minutes === 0 ? 'UTC' : `${minutes < 0 ? '-' : '+'}${timeText(Math.abs(minutes) * 60_000).slice(11, 16)}`;
+}
+
 /** Spells out control and direction characters, so a name cannot drive a terminal or pose as another. */
 export function visible(text: string): string {
   return text.replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (char) => {

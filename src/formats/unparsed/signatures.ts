@@ -16,9 +16,6 @@ export interface Signature {
   readonly confidence?: number;
 }
 
-/** Its boot sector descends from FAT's, and the name in it is better evidence than fields that look like FAT's. */
-const ABOVE_FAT = 0.92;
-
 function fileSystem(format: string, title: string, magics: Signature['magics'], more?: Partial<Signature>): Signature {
   const advice = `Blocklens does not read the files of ${title}. The hex view, search and carving work on its bytes.`;
   return { format, title, advice, magics, ...more };
@@ -99,7 +96,6 @@ const SIGNATURES: readonly Signature[] = [
   fileSystem('luks', 'LUKS', [[0, 'LUKS\xba\xbe']], {
     advice: 'It is encrypted. Unlock it with “cryptsetup open --readonly”, and copy the unlocked device to a file.',
   }),
-  fileSystem('exfat', 'exFAT', [[3, 'EXFAT   ']], { confidence: ABOVE_FAT }),
   fileSystem('squashfs', 'SquashFS', [
     [0, 'hsqs'],
     [0, 'sqsh'],

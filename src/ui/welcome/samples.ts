@@ -12,6 +12,11 @@ export const SAMPLES: readonly Sample[] = [
     lookFor: 'A camera card with deleted photos, a file in several pieces, and a note hidden in slack.',
   },
   {
+    file: 'exfat-card.img',
+    title: 'exFAT',
+    lookFor: 'A deleted folder of photos, and a deleted log in pieces whose old chain is still in the FAT.',
+  },
+  {
     file: 'ntfs.img',
     title: 'NTFS',
     lookFor: 'A deleted photo, a named stream, a compressed log, and a recycle bin that knows where its file was.',

@@ -15,7 +15,6 @@ function image(texts) {
 const dmg = (listOffset) => ({ 4096: '<?xml', [SIZE - 512]: 'koly\0\0\0\x04', [SIZE - 512 + 222]: listOffset });
 
 test.each([
-  ['exfat', { 0: '\xeb\x76\x90EXFAT   ', 510: '\x55\xaa' }],
   ['hfs+', { 1024: 'H+\0\x04' }],
   ['hfs+', { 1024: 'BD', 1148: 'H+' }],
   ['apfs', { 32: 'NXSB' }],

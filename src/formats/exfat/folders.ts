@@ -1,0 +1,61 @@
+import { prefetched } from '../../core/bytes/chunks.ts';
+import { positionIn } from '../../core/bytes/extents.ts';
+import type { Range } from '../../core/bytes/source.ts';
+import { clusterAt, clusterOffset } from '../../core/dos/clusters.ts';
+import { NONE } from '../../core/model/entries.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import { EntrySet, MAX_SET_BYTES } from './entry-set.ts';
+import type { Geometry } from './geometry.ts';
+import { LABEL } from './layout.ts';
+import { FIRST_READ, Slots } from './slots.ts';
+
+export const FOLDER_LABELS: readonly string[] = [LABEL.root, LABEL.directory, LABEL.deletedDirectory];
+
+/** What some entries have claimed, in the order of the claims. It looks at every claim. */
+export function claimsByOwner(
+  index: VolumeIndex,
+  wanted: (id: number) => boolean,
+  labels?: readonly string[],
+): Map<number, Range[]> {
+  const found = new Map<number, Range[]>();
+  for (const { offset, length, owner, label } of index.claims.ownedBy((owner) => owner !== NONE && wanted(owner))) {
+    if (labels && !labels.includes(label)) continue;
+    if (!found.get(owner)?.push({ offset, length })) found.set(owner, [{ offset, length }]);
+  }
+  return found;
+}
+
+/** The clusters of live or deleted folders by entry, in logical order. */
+export const folderExtents = (index: VolumeIndex, wanted: (id: number) => boolean = () => true): Map<number, Range[]> =>
+  claimsByOwner(index, (id) => index.entries.isDirectory(id) && wanted(id), FOLDER_LABELS);
+
+export const extentsOfFolder = (index: VolumeIndex, folder: number): Range[] =>
+  folderExtents(index, (id) => id === folder).get(folder) ?? [];
+
+/** Goes through folders, with the reads of their first slots gathered. */
+export function* eachFolder(
+  index: VolumeIndex,
+  wanted: (id: number) => boolean,
+): Generator<{ id: number; extents: Range[]; slots: Slots }> {
+  const heads = [...folderExtents(index, wanted)].map(([id, extents]) => ({
+    offset: extents[0].offset,
+    length: Math.min(FIRST_READ, extents[0].length),
+    id,
+    extents,
+  }));
+  for (const { id, extents } of prefetched(index.source, heads))
+    yield { id, extents, slots: new Slots(index.source, extents) };
+}
+
+/** The set of an entry, if it has one. Only one that passes the end of its cluster needs the folder's other clusters. */
+export function setOf(index: VolumeIndex, geometry: Geometry, id: number): EntrySet | undefined {
+  const record = index.entries.record(id);
+  if (record === NONE) return undefined;
+  const rest = clusterOffset(geometry, clusterAt(geometry, record) + 1) - record;
+  const near = new EntrySet(index.source.readPadded(record, Math.min(rest, MAX_SET_BYTES)));
+  if (near.statedLength <= rest) return near.isFile ? near : undefined;
+  const extents = extentsOfFolder(index, index.entries.parent(id));
+  const position = positionIn(extents, record);
+  const set = position < 0 ? near : new Slots(index.source, extents).setAt(position);
+  return set.isFile ? set : undefined;
+}

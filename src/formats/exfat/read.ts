@@ -1,0 +1,185 @@
+import { prefetched } from '../../core/bytes/chunks.ts';
+import { grouped } from '../../core/bytes/display.ts';
+import { sliceExtents } from '../../core/bytes/extents.ts';
+import type { Range } from '../../core/bytes/source.ts';
+import { ClusterSet, type Chain } from '../../core/dos/chains.ts';
+import { NONE, ROOT } from '../../core/model/entries.ts';
+import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
+import { contentIn, entryOf } from './details.ts';
+import { isSystemType, type EntrySet } from './entry-set.ts';
+import { BENIGN, LABEL, MAX_FOLDER_BYTES, SECONDARY, SLOT_SIZE, TYPE } from './layout.ts';
+import { Problems } from './problems.ts';
+import { FIRST_READ, Slots } from './slots.ts';
+import type { Exfat } from './system.ts';
+import { Table, type Allocation } from './table.ts';
+import { recommendedUpcase, type Upcase } from './upcase.ts';
+
+interface Queued {
+  readonly id: number;
+  readonly extents: readonly Range[];
+}
+
+const SETS_PER_STEP = 1024;
+
+export function claimFolder(index: VolumeIndex, id: number, extents: readonly Range[]): void {
+  const label = id === ROOT ? LABEL.root : LABEL.directory;
+  for (const { offset, length } of extents) index.claim(offset, length, 'metadata', label, id);
+}
+
+/** Walks folders level by level, so that the reads of many can be gathered. Its leads are the folders with deleted sets. */
+export class TreeReader {
+  private readonly table: Table;
+  private readonly problems: Problems;
+  private readonly upcase: Upcase;
+  private readonly inFolders: ClusterSet;
+  /** Chains may cross, but not without end: this bounds crafted input. */
+  private linksLeft: number;
+  private queue: Queued[] = [];
+  /** The entries of the folder being read, by a number that equal names share. */
+  private readonly names = new Map<number, number>();
+  private setsRead = 0;
+
+  constructor(
+    private readonly exfat: Exfat,
+    private readonly index: VolumeIndex,
+  ) {
+    this.table = new Table(exfat.source, exfat.geometry);
+    this.problems = new Problems(exfat, index);
+    this.upcase = exfat.upcase ?? recommendedUpcase();
+    this.inFolders = new ClusterSet(this.table);
+    this.linksLeft = 2 * this.table.cellCount;
+  }
+
+  *readAll(): Work {
+    yield* this.enter(ROOT, { firstCluster: this.exfat.geometry.rootCluster, size: MAX_FOLDER_BYTES, noChain: false });
+    yield* this.readQueued();
+  }
+
+  /** Reads only some slots of a folder that is in the index already, and the folders that they name. */
+  *readAdded(id: number, extents: readonly Range[]): Work {
+    this.queue.push({ id, extents });
+    yield* this.readQueued();
+  }
+
+  private *readQueued(): Work {
+    while (this.queue.length > 0) {
+      const heads = this.queue.flatMap((folder) =>
+        sliceExtents(folder.extents, 0, FIRST_READ).map((extent, i) => ({ ...extent, folder: i === 0 && folder })),
+      );
+      this.queue = [];
+      for (const { folder } of prefetched(this.exfat.source, heads)) if (folder) yield* this.readFolder(folder);
+    }
+  }
+
+  private *readFolder({ id, extents }: Queued): Work {
+    const slots = new Slots(this.exfat.source, extents);
+    let hasDeleted = false;
+    this.names.clear();
+    for (const set of slots.sets()) {
+      if (++this.setsRead % SETS_PER_STEP === 0) yield;
+      if (!set.inUse) hasDeleted ||= set.isFile;
+      else if (set.isFile) yield* this.readFile(id, set, slots.offsetOf(set.position));
+      else if ((set.type & (SECONDARY | BENIGN)) === BENIGN && (set.sound || set.extraAllocations().length === 0)) {
+        yield* this.claimExtras(id, set);
+      } else if (!(id === ROOT && isSystemType(set.type)) && set.type !== TYPE.label) {
+        this.problems.stray(id, set, slots.offsetOf(set.position));
+      }
+    }
+    if (hasDeleted) this.index.leads.push(id);
+    if (++this.setsRead % 64 === 0) yield;
+  }
+
+  private readonly admitLink = (): boolean => this.linksLeft-- > 0;
+
+  private *readFile(parent: number, set: EntrySet, record: number): Work {
+    const { index, table, problems } = this;
+    const { directory, validSize } = set;
+    const [allocation, name] = [set.allocation(), set.name()];
+    const { size, noChain } = allocation;
+    // Most files have no chain, and are spared a generator.
+    const chain = directory
+      ? undefined
+      : noChain
+        ? table.run(allocation)
+        : yield* table.clustersOf(allocation, this.admitLink);
+    const extents = chain && contentIn(chain.extents, size, validSize);
+    const id = index.add(entryOf(set, name, parent, record, 'live', extents));
+    if (id === NONE) return;
+
+    let consistent: boolean;
+    if (chain && extents) {
+      this.claimFile(id, chain, size, Math.min(size, validSize));
+      consistent = problems.chain(id, allocation, chain);
+      problems.missing(id, extents);
+    } else consistent = yield* this.enter(id, allocation);
+    if (validSize > size) {
+      const text = `has a valid length of ${grouped(validSize)} bytes, but a size of only ${grouped(size)}. It is read up to its size.`;
+      problems.entry(id, 'valid-length', text);
+    }
+    problems.set(id, set, name, consistent && validSize <= size);
+    this.checkUnique(id, name);
+    if (set.typeAt(set.length - SLOT_SIZE) !== TYPE.name) yield* this.claimExtras(id, set);
+  }
+
+  private claimFile(id: number, { extents }: Chain, size: number, validSize: number): void {
+    const { index } = this;
+    let position = 0;
+    for (const { offset, length } of extents) {
+      const valid = Math.max(0, Math.min(length, validSize - position));
+      const used = Math.max(0, Math.min(length, size - position));
+      index.claim(offset, valid, 'data', 'File data', id);
+      index.claim(offset + valid, used - valid, 'slack', 'Past the valid length', id);
+      index.claim(offset + used, length - used, 'slack', 'File slack', id);
+      position += length;
+    }
+  }
+
+  /** A cluster is read for one folder only, so folders that loop or share entries list them once. */
+  private *enter(id: number, allocation: Allocation): Work<boolean> {
+    const { table, inFolders, index, problems } = this;
+    const { clusterSize } = table.geometry;
+    const admit = (cluster: number): boolean => inFolders.add(cluster);
+    const bounded = { ...allocation, size: Math.min(allocation.size, MAX_FOLDER_BYTES) };
+    let chain = yield* table.clustersOf(bounded, admit);
+    if (allocation.noChain) {
+      const { firstCluster } = allocation;
+      let count = 0;
+      // The set of clusters has bits only for those whose cells the image holds.
+      const own = (cluster: number): boolean => cluster < table.cellCount && admit(cluster);
+      while (count < chain.count && own(firstCluster + count)) count++;
+      if (count < chain.count) {
+        const run = table.run({ ...bounded, size: count * clusterSize });
+        chain = { ...run, next: firstCluster + count, stop: 'barred' };
+      }
+    }
+    claimFolder(index, id, chain.extents);
+    problems.missing(id, chain.extents);
+    this.queue.push({ id, extents: chain.extents });
+    return problems.chain(id, allocation, chain);
+  }
+
+  private checkUnique(id: number, name: string): void {
+    const { upcase, names } = this;
+    let key = 0;
+    for (let i = 0; i < name.length; i++) key = (Math.imul(key, 1_000_003) + upcase.units[name.charCodeAt(i)]) >> 0;
+    for (key &= 2 ** 30 - 1; names.has(key); key++) {
+      const other = names.get(key) as number;
+      if (upcase.key(this.index.entries.name(other)) === upcase.key(name)) return this.problems.duplicate(id, other);
+    }
+    if (name) names.set(key, id);
+  }
+
+  private *claimExtras(id: number, set: EntrySet): Work {
+    for (const slot of set.extraAllocations()) {
+      const allocation = set.allocation(slot);
+      const chain = yield* this.table.clustersOf(allocation, this.admitLink);
+      for (const { offset, length } of chain.extents) this.index.claim(offset, length, 'data', 'Vendor data', id);
+      if (chain.stop !== 'end' || chain.count * this.table.geometry.clusterSize < allocation.size) {
+        this.problems.entry(id, 'vendor-data', 'has a vendor entry whose clusters do not fit its size.', {
+          hides: false,
+        });
+      }
+    }
+  }
+}
