@@ -79,6 +79,11 @@ test('hundreds of parts are read with few files open', () => {
   expect(String(stdout)).toContain(sha256(card));
 });
 
+test('numbered disks that are each whole are not joined', () => {
+  const { rows } = among({ 'DISK.001': card, 'DISK.003': card });
+  expect(rows('info', 'DISK.001')[0]).toMatchObject({ kind: 'disk', format: 'raw', size: card.length });
+});
+
 test('a pipe, a missing part and a link out of the folder are refused at once', () => {
   const { cwd, run } = among({ 'a.001': card, 'a.003': card, 'b.001': card, 'c.001': card });
   writeFileSync(join(cwd, '../elsewhere'), card);

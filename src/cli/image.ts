@@ -3,9 +3,11 @@ import { basename, dirname, join } from 'node:path';
 import type { Member } from '../containers/container.ts';
 import { Damage } from '../containers/damage.ts';
 import { lastComponent } from '../containers/folder.ts';
+import { partsAmong } from '../containers/split.ts';
 import { byteSize } from '../core/bytes/display.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import { CODE_PAGES } from '../core/bytes/text.ts';
+import { areLikeDisks } from '../disk/detect.ts';
 import { Disk } from '../disk/disk.ts';
 import type { Host } from '../disk/open-layers.ts';
 import { Stack } from '../disk/open-stack.ts';
@@ -67,6 +69,15 @@ function openBeside(image: string, name: string): ByteSource {
   return openFile(path);
 }
 
+/** `DISK.001` and `DISK.002` may each be a whole disk. The user named only one, so it is not joined to the other. */
+function companionsOf(image: string, source: ByteSource): string[] {
+  const [name, names] = [basename(image), namesBeside(image)];
+  const [first, next] = partsAmong(name, names);
+  const alone =
+    first?.name === name && names.includes(next?.name) && areLikeDisks(source, openBeside(image, next.name));
+  return alone ? [name] : names;
+}
+
 function chooseMember(members: readonly Member[], wanted: string | undefined): number {
   const names = members.map(({ name }) => name);
   if (wanted === undefined) {
@@ -94,8 +105,9 @@ async function stackOf(path: string, { raw, member, format, offset }: ImageFlags
   const [source, name, temporary] = [openFile(path), basename(path), new TemporaryFile()];
   if (source.size === 0) throw new Failure(`${path} is empty (0 bytes)`);
   if (raw) return plainStack(name, source);
+  let names: string[] | undefined;
   const host: Host = {
-    names: () => namesBeside(path),
+    names: () => (names ??= companionsOf(path, source)),
     open: (one) => (one === name ? source : openBeside(path, one)),
     store: (_, fill) => temporary.store(fill),
     choose: (members) => chooseMember(members, member),

@@ -6,7 +6,8 @@ import type { Finding } from '../core/model/findings.ts';
 import { Layout, uint } from '../core/model/layout.ts';
 import { Refusal } from '../core/refusal.ts';
 import type { Work } from '../core/work.ts';
-import { damaged, factsOf, finding, type Container } from './container.ts';
+import { factsOf } from '../core/model/facts.ts';
+import { damaged, finding, type Container } from './container.ts';
 import { endToEnd } from './mapped.ts';
 import { holds, MAX_DISK_BYTES, numberAt } from './reading.ts';
 

@@ -6,7 +6,8 @@ import { createZstd, isSkippableFrame } from '../codecs/zstd/index.ts';
 import { byteSize, counted } from '../core/bytes/display.ts';
 import { ascii, latin1 } from '../core/bytes/text.ts';
 import { Refusal } from '../core/refusal.ts';
-import { factsOf, finding, type Container } from './container.ts';
+import { factsOf } from '../core/model/facts.ts';
+import { finding, type Container } from './container.ts';
 import { holds, SECTOR_BYTES } from './reading.ts';
 
 /** A file that is one image, compressed from end to end. `magic` is tested on its first bytes, as Latin-1. */

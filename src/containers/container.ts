@@ -103,8 +103,3 @@ export const damaged = ({ name }: NamedFile, what: string): Refusal => new Refus
 export function finding(severity: Finding['severity'], code: string, message: string): Finding {
   return { severity, code, message, offset: 0, length: 0 };
 }
-
-/** The facts that have a value. */
-export function factsOf(values: Readonly<Record<string, string | false | undefined>>): Fact[] {
-  return Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : []));
-}

@@ -5,7 +5,8 @@ import { startsWith } from '../core/bytes/search.ts';
 import { appendRange, type ByteSource, type Range } from '../core/bytes/source.ts';
 import type { Finding } from '../core/model/findings.ts';
 import type { Work } from '../core/work.ts';
-import { factsOf, type Container } from './container.ts';
+import { factsOf } from '../core/model/facts.ts';
+import { type Container } from './container.ts';
 
 const SYNC = [0, ...Array<number>(10).fill(255), 0];
 /** Without and with the subchannels. */

@@ -1,16 +1,17 @@
 import { grouped } from '../core/bytes/display.ts';
 import type { Piece } from '../core/bytes/source.ts';
-import { factsOf, type Container, type NamedFile } from './container.ts';
+import { factsOf } from '../core/model/facts.ts';
+import { type Container } from './container.ts';
 import { unpackedName } from './folder.ts';
 import { endToEnd } from './mapped.ts';
 
 const NUMBERED = /^(.+)\.(\d{3,})$/;
 
 /** The parts beside a file that share its name, in order. A longer number is one only if the shorter have run out. */
-function partsBeside({ name, folder }: NamedFile): { name: string; digits: string }[] {
+export function partsAmong(name: string, names: readonly string[]): { name: string; digits: string }[] {
   const [, stem, own] = NUMBERED.exec(name.toLowerCase()) ?? [];
   if (stem === undefined) return [];
-  const numbered = [...new Set(folder.names.map(unpackedName))].flatMap((one) => {
+  const numbered = [...new Set(names.map(unpackedName))].flatMap((one) => {
     const match = NUMBERED.exec(one);
     return match?.[1].toLowerCase() === stem ? [{ name: one, digits: match[2] }] : [];
   });
@@ -26,11 +27,11 @@ export const split: Container = {
   title: 'Split',
   startsWithContent: true,
   detect(file) {
-    const parts = partsBeside(file);
+    const parts = partsAmong(file.name, file.folder.names);
     return parts.length > 1 && parts[0].name === file.name && parts[0].digits.startsWith('0');
   },
   async open(file, opener) {
-    const parts = partsBeside(file);
+    const parts = partsAmong(file.name, file.folder.names);
     const [{ digits }, name] = [parts[0], file.name.replace(/\.\d+$/, '')];
     const runs: Piece[] = [];
     for (let number = Math.min(1, Number(digits)); runs.length < parts.length; number++) {

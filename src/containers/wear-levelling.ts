@@ -4,7 +4,8 @@ import { encodeInt, isPowerOfTwo, readUint } from '../core/bytes/integers.ts';
 import { appendRange, roundUp, type ByteSource, type Range } from '../core/bytes/source.ts';
 import type { Fact } from '../core/model/format.ts';
 import { Layout, uint } from '../core/model/layout.ts';
-import { damaged, factsOf, finding, type Container } from './container.ts';
+import { factsOf } from '../core/model/facts.ts';
+import { damaged, finding, type Container } from './container.ts';
 import { endToEnd } from './mapped.ts';
 import { numberAt } from './reading.ts';
 

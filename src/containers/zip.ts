@@ -2,7 +2,8 @@ import type { FileEntry } from '@zip.js/zip.js/lib/zip-core-native.js';
 import { byteSize, grouped } from '../core/bytes/display.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import { Refusal } from '../core/refusal.ts';
-import { factsOf, type Container, type NamedFile, type Opener } from './container.ts';
+import { factsOf } from '../core/model/facts.ts';
+import { type Container, type NamedFile, type Opener } from './container.ts';
 import { firstParts, Folder, lastComponent } from './folder.ts';
 import { holds } from './reading.ts';
 

@@ -66,6 +66,12 @@ export const hasSoundBootSector = (source: ByteSource): boolean =>
   startsWith(source.read(BOOT_SECTOR_BYTES - 2, 2), [0x55, 0xaa]) &&
   candidatesIn(source, {}, false).some(({ confidence }) => confidence >= SOUND);
 
+/** Whether each starts a sound disk, of one format and size, as the floppies of a set do and the parts of one do not. */
+export function areLikeDisks(a: ByteSource, b: ByteSource): boolean {
+  const [first, second] = [a, b].map((source) => candidatesIn(source, {}, false).at(0));
+  return a.size === b.size && first?.format === second?.format && (second?.confidence ?? 0) >= SOUND;
+}
+
 export function chosenByUser(id: string | undefined, inPartition: boolean): Detection | undefined {
   const format = FORMATS.find((one) => one.id === id && !(inPartition && TABLES.includes(one)));
   return format && { format, confidence: 1, reason: 'You chose this format.' };

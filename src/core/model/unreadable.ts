@@ -8,6 +8,6 @@ export const unreadableVolume = (title: string, code: string, message: string): 
   facts: () => [],
   describe: () => undefined,
   *index(index) {
-    index.report('error', code, message, { offset: 0, length: index.source.available(0, 1) }, { hides: true });
+    index.report('error', code, message, { offset: 0, length: index.source.available(0, 512) }, { hides: true });
   },
 });

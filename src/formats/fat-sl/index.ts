@@ -2,7 +2,7 @@ import { counted, grouped } from '../../core/bytes/display.ts';
 import { probeFat } from '../fat/probe.ts';
 import type { Fat } from '../fat/read.ts';
 import { glanceAtRoot } from '../fat/root.ts';
-import { openVolume, readFat, unreadableVolume } from '../fat/volume.ts';
+import { openVolume, readFat, unreadableFat } from '../fat/volume.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Fact, Format, Volume } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -122,6 +122,6 @@ export const fatSl: Format = {
   },
   open(source, options) {
     const fat = readFat(source, options);
-    return fat ? openLayer(fat) : unreadableVolume('unknown', 'FAT-SL');
+    return fat ? openLayer(fat) : unreadableFat('FAT-SL');
   },
 };

@@ -2,7 +2,7 @@ import type { Format } from '../../core/model/format.ts';
 import { fatMaker } from './create.ts';
 import { LANDMARKS } from './landmarks.ts';
 import { probeFat } from './probe.ts';
-import { openVolume, readFat, unreadableVolume } from './volume.ts';
+import { openVolume, readFat, unreadableFat } from './volume.ts';
 
 export const fat: Format = {
   id: 'fat',
@@ -16,6 +16,6 @@ export const fat: Format = {
   },
   open(source, options) {
     const volume = readFat(source, options);
-    return volume ? openVolume(volume) : unreadableVolume('unknown', 'FAT');
+    return volume ? openVolume(volume) : unreadableFat('FAT');
   },
 };

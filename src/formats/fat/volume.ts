@@ -3,6 +3,7 @@ import type { ByteSource } from '../../core/bytes/source.ts';
 import { ascii, CODE_PAGES, decodeText, DEFAULT_CODE_PAGE } from '../../core/bytes/text.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Fact, ReadOptions, Volume } from '../../core/model/format.ts';
+import { unreadableVolume } from '../../core/model/unreadable.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { checkBoot, claimFixedAreas, readExtendedBoot, readInfo } from './boot.ts';
 import { checkTables, reportTables } from './check.ts';
@@ -66,18 +67,12 @@ function entryFacts({ source, geometry, codePage }: Fat, { entries }: VolumeInde
 }
 
 /** For bytes that were forced to be read as FAT. */
-export const unreadableVolume = (format: string, title: string): Volume => ({
-  format,
-  title,
-  gap: { kind: 'unparsed', label: 'Not a FAT volume' },
-  facts: () => [],
-  describe: () => undefined,
-  *index(index) {
-    const message =
-      'The boot sector does not describe a FAT volume, there is no backup, and no FAT was found. No file can be found.';
-    report(index, { code: 'boot-sector', message, at: { offset: 0, length: index.source.available(0, 512) } });
-  },
-});
+export const unreadableFat = (title: string): Volume =>
+  unreadableVolume(
+    title,
+    'fat.boot-sector',
+    'The boot sector does not describe a FAT volume, there is no backup, and no FAT was found. No file can be found.',
+  );
 
 export type FatVolume = Volume & Required<Pick<Volume, 'survey' | 'lists' | 'blanks' | 'entryFacts'>>;
 
