@@ -85,7 +85,7 @@ test('numbered disks that are each whole are not joined', () => {
 });
 
 test('a pipe, a missing part and a link out of the folder are refused at once', () => {
-  const { cwd, run } = among({ 'a.001': card, 'a.003': card, 'b.001': card, 'c.001': card });
+  const { cwd, run } = among({ 'a.001': card, 'a.003': card.subarray(1000), 'b.001': card, 'c.001': card });
   writeFileSync(join(cwd, '../elsewhere'), card);
   symlinkSync('../elsewhere', join(cwd, 'b.002'));
   spawnSync('mkfifo', ['pipe', 'c.002'], { cwd });

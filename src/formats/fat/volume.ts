@@ -14,7 +14,7 @@ import { areTablesBlank, BlankReader } from './infer/blank.ts';
 import { readGeometry } from './infer/choose.ts';
 import { FIRST_CLUSTER, SLOT_SIZE } from './layout.ts';
 import { blanks, freeRuns } from './lists.ts';
-import { hasProblem, report } from './problems.ts';
+import { hasProblem } from './problems.ts';
 import { TreeReader, type Fat } from './read.ts';
 import { createRecovery } from './recover/index.ts';
 import { labelOf } from './root.ts';
