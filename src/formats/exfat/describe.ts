@@ -1,7 +1,7 @@
 import { bitAt } from '../../core/bytes/bitmap.ts';
 import { byteSize, counted, grouped, hex, spanText, visible } from '../../core/bytes/display.ts';
 import { positionIn } from '../../core/bytes/extents.ts';
-import { readUint } from '../../core/bytes/integers.ts';
+import { u32 } from '../../core/bytes/integers.ts';
 import { endOf, roundDown } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import { clusterOffset, FIRST_CLUSTER, isCluster } from '../../core/dos/clusters.ts';
@@ -96,7 +96,7 @@ function describeCell({ source, geometry }: Exfat, inside: number, region: Regio
   const cluster = Math.floor((inside - region.claim.offset) / CELL_SIZE);
   const copy = Math.floor((inside - geometry.tableOffset) / geometry.tableSize);
   const range = cellRange(geometry, cluster, 1, copy);
-  const value = readUint(source.readPadded(range.offset, CELL_SIZE), 0, CELL_SIZE);
+  const value = u32(source.readPadded(range.offset, CELL_SIZE), 0);
   const data = isCluster(geometry, cluster) ? clusterOffset(geometry, cluster) : undefined;
   const name = data === undefined ? `Cell ${cluster}` : `Cluster ${grouped(cluster)}`;
   const field = describeField(source, range.offset, uint(name, 0, CELL_SIZE, { hex: true }), {

@@ -1,4 +1,4 @@
-import { readUint } from '../../core/bytes/integers.ts';
+import { readUint, u16 } from '../../core/bytes/integers.ts';
 import { charsOf } from '../../core/bytes/text.ts';
 import { ATTRIBUTE } from '../../core/dos/attributes.ts';
 import { BENIGN, FILE, FILE_NAME, FLAG, IN_USE, PRIMARY, SECONDARY, SLOT_SIZE } from './layout.ts';
@@ -91,7 +91,7 @@ export class EntrySet {
     for (let slot = NAME_START; count < wanted && this.typeAt(slot) === TYPE.name; slot += SLOT_SIZE) {
       const start = this.at + slot;
       for (let at = start + FILE_NAME.fields.text.offset; at < start + SLOT_SIZE && count < wanted; at += 2) {
-        nameUnits[count++] = bytes[at] | (bytes[at + 1] << 8);
+        nameUnits[count++] = u16(bytes, at);
       }
     }
     return charsOf(nameUnits, 0, count);

@@ -1,14 +1,12 @@
 import { byteSize, counted, grouped, hex, timeText, zoneText } from '../../core/bytes/display.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
+import { factsOf } from '../../core/model/facts.ts';
 import type { Fact } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { STAMP_KINDS, storedTime, storedZone } from './details.ts';
 import { setOf } from './folders.ts';
 import type { Geometry } from './geometry.ts';
 import { BOOT } from './layout.ts';
-
-const factsOf = (values: Record<string, string | false>): Fact[] =>
-  Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : []));
 
 export function volumeFacts(source: ByteSource, geometry: Geometry): Fact[] {
   const { bootOffset, tableCount, activeTable } = geometry;

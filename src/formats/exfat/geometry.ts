@@ -1,9 +1,10 @@
 import { counted } from '../../core/bytes/display.ts';
-import { readUint } from '../../core/bytes/integers.ts';
+import { u32 } from '../../core/bytes/integers.ts';
 import type { ByteSource, Range } from '../../core/bytes/source.ts';
+import { SliceSource } from '../../core/bytes/views.ts';
 import { FIRST_CLUSTER, type ClusterArea } from '../../core/dos/clusters.ts';
-import type { Probe } from '../../core/model/format.ts';
-import { BOOT, CELL_SIZE, NAME, REGION, VOLUME_FLAG } from './layout.ts';
+import type { Landmark, Probe } from '../../core/model/format.ts';
+import { BOOT, CELL, CELL_SIZE, NAME, REGION, VOLUME_FLAG } from './layout.ts';
 
 /** Where everything lies, in bytes from the start of the volume. The image may end before any of it. */
 export interface Geometry extends ClusterArea {
@@ -47,7 +48,7 @@ export function bootChecksum(source: ByteSource, offset: number, sectorSize: num
 function hasChecksum(source: ByteSource, offset: number, sectorSize: number): boolean {
   const sum = bootChecksum(source, offset, sectorSize);
   const stored = source.readPadded(offset + REGION.checksum * sectorSize, sectorSize);
-  for (let at = 0; at < sectorSize; at += 4) if (readUint(stored, at, 4) !== sum) return false;
+  for (let at = 0; at < sectorSize; at += 4) if (u32(stored, at) !== sum) return false;
   return true;
 }
 
@@ -95,6 +96,22 @@ export function readGeometry(source: ByteSource): Geometry | undefined {
   const backups = SECTOR_SIZES.flatMap((sectorSize) => geometryAt(source, regionSize({ sectorSize })) ?? []);
   return backups.find(({ sound }) => sound) ?? main ?? backups[0];
 }
+
+/** The two boot sectors are alike. Only from the volume's true start does the FAT lie where they say. */
+export const BOOT_LANDMARK: Landmark = {
+  magic: NAME,
+  at: BOOT.fields.name.offset,
+  sight(source, at) {
+    const geometry = geometryAt(new SliceSource(source, at), 0);
+    if (!geometry) return undefined;
+    const offset = [at, at - regionSize(geometry)].find(
+      (start) => start >= 0 && u32(source.readPadded(start + geometry.tableOffset, CELL_SIZE), 0) === CELL.media,
+    );
+    if (offset === undefined) return undefined;
+    const placed = BOOT.read(source, at).partitionSector * geometry.sectorSize === offset;
+    return { offset, length: geometry.size, placed, by: `its ${offset < at ? 'backup ' : ''}boot sector` };
+  },
+};
 
 const SURE = 0.92;
 /** Below any sound volume, since a later format may have left the backup alone. */

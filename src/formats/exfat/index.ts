@@ -7,7 +7,7 @@ import { checkBoot, claimFixedAreas } from './boot.ts';
 import { checkBitmap, reportLost } from './check.ts';
 import { createDescriber } from './describe.ts';
 import { entryFacts, volumeFacts } from './facts.ts';
-import { probeExfat, readGeometry, type Geometry } from './geometry.ts';
+import { BOOT_LANDMARK, probeExfat, readGeometry, type Geometry } from './geometry.ts';
 import { MAX_FOLDER_BYTES } from './layout.ts';
 import { blanks, freeClusters } from './lists.ts';
 import { TreeReader } from './read.ts';
@@ -72,6 +72,7 @@ export const exfat: Format = {
   title: 'exFAT',
   maker: exfatMaker,
   probe: probeExfat,
+  landmarks: [BOOT_LANDMARK],
   open(source) {
     const geometry = readGeometry(source);
     return geometry ? openVolume(source, geometry) : unreadableVolume('exFAT', 'exfat.boot-region', UNREADABLE);

@@ -1,5 +1,4 @@
-import { flagNames } from '../../core/bytes/display.ts';
-import { bytes, Layout, reserved, text, uint } from '../../core/model/layout.ts';
+import { bytes, flags, Layout, reserved, text, uint } from '../../core/model/layout.ts';
 
 export const NAME = 'EXFAT   ';
 export const BOOT_SIGNATURE = 0xaa55;
@@ -64,10 +63,7 @@ export const BOOT = new Layout('Boot sector', {
     hex: true,
     meaning: (value) => `${value >> 8}.${String(value & 255).padStart(2, '0')}`,
   }),
-  flags: uint('Volume flags', 106, 2, {
-    hex: true,
-    meaning: (value) => flagNames(value, { 1: 'second FAT in use', 2: 'dirty', 4: 'media failure' }),
-  }),
+  flags: flags('Volume flags', 106, 2, { 1: 'second FAT in use', 2: 'dirty', 4: 'media failure' }),
   sectorShift: uint('Bytes per sector, as a shift', 108, 1),
   clusterShift: uint('Sectors per cluster, as a shift', 109, 1),
   tableCount: uint('Number of FATs', 110, 1),
@@ -89,23 +85,20 @@ const type = uint('Type', 0, 1, {
   meaning: (value) =>
     value === TYPE.end ? 'The folder ends at the first such slot' : value & IN_USE ? 'In use' : 'Not in use',
 });
-const flagText = (value: number): string => flagNames(value, { 1: 'may have clusters', 2: 'no FAT chain' });
-const flags = uint('Flags', 1, 1, { hex: true, meaning: flagText });
+const FLAG_NAMES = { 1: 'may have clusters', 2: 'no FAT chain' };
+const secondaryFlags = flags('Flags', 1, 1, FLAG_NAMES);
 const setHead = {
   type,
   secondaryCount: uint('Secondary entries', 1, 1),
   checksum: uint('Set checksum', 2, 2, { hex: true }),
 };
-const primaryFlags = uint('Flags', 4, 2, { hex: true, meaning: flagText });
+const primaryFlags = flags('Flags', 4, 2, FLAG_NAMES);
 const allocation = { firstCluster: uint('First cluster', 20, 4), size: uint('Data length', 24, 8) };
 const tenMilliseconds = { meaning: (value: number) => `${value * 10} ms to add` };
 
 export const FILE = new Layout('File entry', {
   ...setHead,
-  attributes: uint('Attributes', 4, 2, {
-    hex: true,
-    meaning: (value) => flagNames(value, { 1: 'read-only', 2: 'hidden', 4: 'system', 16: 'folder', 32: 'archive' }),
-  }),
+  attributes: flags('Attributes', 4, 2, { 1: 'read-only', 2: 'hidden', 4: 'system', 16: 'folder', 32: 'archive' }),
   reserved1: reserved(6, 2),
   created: uint('Created', 8, 4, { hex: true }),
   modified: uint('Modified', 12, 4, { hex: true }),
@@ -120,7 +113,7 @@ export const FILE = new Layout('File entry', {
 
 export const STREAM = new Layout('Stream entry', {
   type,
-  flags,
+  flags: secondaryFlags,
   reserved1: reserved(2, 1),
   nameLength: uint('Name length', 3, 1),
   nameHash: uint('Name hash', 4, 2, { hex: true }),
@@ -132,7 +125,7 @@ export const STREAM = new Layout('Stream entry', {
 
 export const FILE_NAME = new Layout('Name entry', {
   type,
-  flags,
+  flags: secondaryFlags,
   text: text('Name', 2, 30, { encoding: 'utf-16le' }),
 });
 
@@ -165,7 +158,7 @@ const GUID = new Layout('Volume GUID', {
   reserved: reserved(22, 10),
 });
 
-const vendor = { type, flags, guid: bytes('Vendor GUID', 2, 16) };
+const vendor = { type, flags: secondaryFlags, guid: bytes('Vendor GUID', 2, 16) };
 const VENDOR = new Layout('Vendor extension', { ...vendor, data: bytes('Vendor’s own', 18, 14) });
 const VENDOR_DATA = new Layout('Vendor allocation', { ...vendor, data: bytes('Vendor’s own', 18, 2), ...allocation });
 
@@ -177,7 +170,7 @@ export const PRIMARY = new Layout('Primary entry of another kind', {
 });
 const OTHER = new Layout('Secondary entry of another kind', {
   type,
-  flags,
+  flags: secondaryFlags,
   data: bytes('Its own', 2, 18),
   ...allocation,
 });

@@ -1,7 +1,7 @@
 import { counted } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
-import { decodeText } from '../../core/bytes/text.ts';
+import { utf16At } from '../../core/bytes/text.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
@@ -39,9 +39,8 @@ export interface RootEntries {
 }
 
 function labelIn(set: EntrySet): string {
-  const { length, text } = VOLUME_LABEL.decode(set.bytes, set.at);
-  const start = set.at + SLOT_SIZE - text.length;
-  return decodeText(set.bytes.subarray(start, start + 2 * Math.min(length, UNITS_PER_SLOT)), 'utf-16le').split('\0')[0];
+  const { length, text } = VOLUME_LABEL.fields;
+  return utf16At(set.bytes, set.at + text.offset, Math.min(set.uint(length), UNITS_PER_SLOT)).split('\0')[0];
 }
 
 /** Looks through up to `most` bytes of the root. These entries may stand anywhere in it. */

@@ -1,3 +1,4 @@
+import { u16 } from '../../core/bytes/integers.ts';
 import { checksum32 } from './geometry.ts';
 
 /**
@@ -33,10 +34,9 @@ const SKIP = 0xffff;
 
 /** A stored table's values, each with the character that it is for, or for a skip the first of them. */
 export function* upcaseValues(stored: Uint8Array): Generator<{ unit: number; value: number; skips: boolean }> {
-  const valueAt = (at: number): number => stored[at] | (stored[at + 1] << 8);
   for (let at = 0, unit = 0; at + 1 < stored.length; at += 2) {
-    const skips = valueAt(at) === SKIP && unit < SKIP && at + 3 < stored.length;
-    const value = valueAt(skips ? (at += 2) : at);
+    const skips = u16(stored, at) === SKIP && unit < SKIP && at + 3 < stored.length;
+    const value = u16(stored, skips ? (at += 2) : at);
     yield { unit, value, skips };
     unit += skips ? value : 1;
   }

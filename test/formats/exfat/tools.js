@@ -1,8 +1,8 @@
 // exfatprogs and The Sleuth Kit, as independent makers and readers of volumes.
 import { readFileSync } from 'node:fs';
 import { expect } from 'vitest';
+import { lacks, run, withFile } from '../../support/tools.js';
 import { hashes } from '../fat/tools.js';
-import { lacks, run, withFile } from '../ntfs/tools.js';
 
 export const NO_TOOLS = lacks('mkfs.exfat', 'fsck.exfat', 'fls');
 
