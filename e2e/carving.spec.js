@@ -51,7 +51,7 @@ test('a carved file that a deleted entry explains says so', async ({ app, page }
   await app.openSample('fat-card.img');
   await app.tab('Carved');
   await expect(page.getByRole('group', { name: 'Gallery' }).getByRole('button', { name: /PNG/ })).toContainText(
-    /deleted .*Sketch.png/,
+    /was .*Sketch.png/,
   );
 });
 

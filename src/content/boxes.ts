@@ -111,9 +111,9 @@ export function* followTrack(reader: Reader, track: Box): Work<Frames | undefine
   const runs = new Column(reader, groups.body + 8, groups.end, 4);
   const sizes = new Column(reader, lengths.body + 12, lengths.end, 4);
   const [fixed, stated] = [reader.uint(lengths.body + 4, 4, false), reader.uint(lengths.body + 8, 4, false)];
-  // Sound of a fixed size may count its samples in other units than bytes.
-  if (fixed > 0 && stated > 1 && !test) return frames;
-  const count = Math.min(stated, fixed > 0 ? reader.size / fixed : sizes.count);
+  // Samples of a fixed size are sound, and may be counted in other units than bytes.
+  if (fixed > 0 && stated > 1) return frames;
+  const count = fixed > 0 ? stated : Math.min(stated, sizes.count);
   for (let chunk = 0, run = 0, perChunk = 0, sample = 0; chunk < chunkCount; chunk++) {
     for (; run < runs.count && runs.at(run) <= chunk + 1; run += 3) perChunk = runs.at(run + 1);
     for (let at = chunks.at(chunk), left = perChunk; left > 0 && sample < count; left--) {

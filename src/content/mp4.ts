@@ -40,14 +40,12 @@ export interface Outline {
   data?: Box;
   dataEnd: number;
   last: Box;
-  /** It has movie fragments, and no table of all its samples. */
-  fragmented: boolean;
 }
 
 export function* outlineOf(reader: Reader): Work<Outline | undefined> {
   const first = boxAt(reader, 0);
   if (!first) return undefined;
-  const outline: Outline = { last: first, dataEnd: 0, fragmented: false };
+  const outline: Outline = { last: first, dataEnd: 0 };
   for (let box: Box | undefined = first; box && TOP_LEVEL.has(box.name); box = boxAt(reader, box.end)) {
     const { name, start } = box;
     if ((name === 'ftyp' && start > 0) || (name === 'moov' && outline.index?.name === name)) break;
@@ -56,7 +54,6 @@ export function* outlineOf(reader: Reader): Work<Outline | undefined> {
     if (name === 'moov' && !named(childrenOf(reader, box), 'mvhd', 'cmov')) break;
     if (name === 'moov' || (name === 'meta' && !outline.index)) outline.index = box;
     if (name === 'mdat') [outline.data, outline.dataEnd] = [outline.data ?? box, box.end];
-    outline.fragmented ||= name === 'moof';
     outline.last = box;
     if (box.end >= reader.size) break;
     if (reader.due()) yield;
@@ -80,7 +77,7 @@ export function* walkMp4(reader: Reader): Work<Walk | undefined> {
   const type = boxesType(reader.text(0, 32)) ?? (reader.has(4, 'mdat') ? MOV : undefined);
   const outline = type && (yield* outlineOf(reader));
   if (!type || !outline) return undefined;
-  const { index, data, last, dataEnd, fragmented } = outline;
+  const { index, data, last, dataEnd } = outline;
   if (!index && !data && last.start === 0) return undefined;
   // Four letters alone are not convincing.
   if (!index && data?.start === 0 && (data.end > reader.size || data.end < 512)) return undefined;
@@ -92,7 +89,8 @@ export function* walkMp4(reader: Reader): Work<Walk | undefined> {
   }
 
   const tracks: Frames[] = [];
-  for (const box of childrenOf(reader, index)) {
+  const inIndex = childrenOf(reader, index);
+  for (const box of inIndex) {
     const frames = box.name === 'trak' ? yield* followTrack(reader, box) : undefined;
     if (frames) tracks.push(frames);
   }
@@ -115,8 +113,12 @@ export function* walkMp4(reader: Reader): Work<Walk | undefined> {
       taken,
     };
   }
+  if (named(inIndex, 'mvex')) {
+    const known = last.name === 'mfra' ? end : last.body;
+    return { ...unchecked(type, end, known, known, 'It is taken to end where its fragments stop.'), taken };
+  }
   const why = seen > 0 ? 'Every frame starts where its index says.' : 'Its boxes follow on, with an index and data.';
   const members = new Map(tracks.map((track) => [track.first, track.end - track.first]));
-  const walk = unchecked(type, end, fragmented ? last.body : sure, checkedTo, why);
+  const walk = unchecked(type, end, sure, checkedTo, why);
   return { ...walk, verified: seen > 0 ? 'decoding' : undefined, members, taken };
 }

@@ -3,8 +3,8 @@ import { broken, unchecked, whole, type Reader, type Walk } from './reader.ts';
 import { MPEG } from './types.ts';
 
 const CODES = { end: 0xb9, pack: 0xba, system: 0xbb };
-/** A Video CD fills some packs up with zeros. */
-const MAX_ZEROS = 2324;
+/** A Video CD fills its packs up to this size with zeros. */
+const CD_PACK_BYTES = 2324;
 const MIN_PACKETS = 2;
 
 const codeAt = (reader: Reader, at: number): number => (reader.has(at, '\0\0\x01') ? reader.byte(at + 3) : -1);
@@ -21,10 +21,10 @@ function packAt(reader: Reader, at: number): { end: number; clock: number } | un
 export function* walkMpeg(reader: Reader): Work<Walk | undefined> {
   const first = packAt(reader, 0);
   if (!first || codeAt(reader, first.end) !== CODES.system) return undefined;
-  let [at, sure, packets, clock] = [0, 0, 0, 0];
+  let [at, sure, packets, clock, lastPack] = [0, 0, 0, 0, 0];
   for (;;) {
     let start = at;
-    while (start < at + MAX_ZEROS && reader.byte(start + 2) === 0 && reader.byte(start) === 0) start++;
+    while (start < at + CD_PACK_BYTES && reader.byte(start + 2) === 0 && reader.byte(start) === 0) start++;
     const code = codeAt(reader, start);
     if (code < CODES.end || (start > at && code > CODES.pack)) break;
     if (code === CODES.end) {
@@ -33,7 +33,7 @@ export function* walkMpeg(reader: Reader): Work<Walk | undefined> {
     if (code === CODES.pack) {
       const pack = packAt(reader, start);
       if (!pack || ((pack.clock < clock || start > at) && codeAt(reader, pack.end) === CODES.system)) break;
-      [at, clock] = [pack.end, pack.clock];
+      [at, clock, lastPack] = [pack.end, pack.clock, start];
     } else {
       at = start + 6 + reader.uint(start + 4, 2, false);
       if (code !== CODES.system) packets++;
@@ -42,6 +42,8 @@ export function* walkMpeg(reader: Reader): Work<Walk | undefined> {
     if (reader.due()) yield;
   }
   if (packets < MIN_PACKETS) return undefined;
+  const filling = lastPack % CD_PACK_BYTES === 0 && lastPack > 0 ? lastPack + CD_PACK_BYTES - at : 0;
+  if (filling > 0 && reader.has(at, '\0'.repeat(filling))) at += filling;
   if (at > reader.size) return broken(reader, MPEG, sure, at, '');
   return unchecked(MPEG, at, sure, sure, 'It has no end code, and is taken to end where its packets stop.');
 }

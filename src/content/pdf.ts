@@ -1,7 +1,7 @@
 import { Checksum } from '../codecs/checksum.ts';
 import type { Work } from '../core/work.ts';
 import { Inflater } from './inflate.ts';
-import { broken, whole, type Reader, type Walk } from './reader.ts';
+import { broken, inflatingAllowance, whole, type Reader, type Walk } from './reader.ts';
 import { PDF } from './types.ts';
 
 /** The most that is looked at for a token outside streams: a string, a comment, a run of white space. */
@@ -18,18 +18,22 @@ const isRegular = (byte: number): boolean => byte > 32 && byte < 127 && !DELIMIT
 class PdfWalk {
   at = 0;
   objects = 0;
-  /** The end of the last whole object. */
+  /** The end of the last whole object, up to the first stream whose end may be that of a later file's. */
   sure = 0;
   /** Bytes of streams that passed their checksum. */
   checkedBytes = 0;
   private inObject = false;
   private streamLength = -1;
   private flate = false;
+  private doubted = false;
+  private readonly spentBefore: number;
 
   constructor(
     private readonly reader: Reader,
     private readonly verify: boolean,
-  ) {}
+  ) {
+    this.spentBefore = reader.spent;
+  }
 
   /** Walks to the next end-of-file mark. False, with `at` on the fault, if something else comes first. */
   *revision(): Work<boolean> {
@@ -116,7 +120,8 @@ class PdfWalk {
   private *keyword(word: string): Work<boolean> {
     if (word === 'stream') return this.inObject && (yield* this.skipStream());
     if (word.startsWith('obj')) [this.inObject, this.streamLength, this.flate] = [true, -1, false];
-    else if (word.endsWith('endobj')) [this.inObject, this.sure, this.objects] = [false, this.at, this.objects + 1];
+    else if (word.endsWith('endobj'))
+      [this.inObject, this.sure, this.objects] = [false, this.doubted ? this.sure : this.at, this.objects + 1];
     else if (word === 'startxref') {
       // A linearised file has 0 in its first trailer.
       const table = Number(/^\s*(\d+)/.exec(this.reader.text(this.at, 32))?.[1] ?? 0);
@@ -132,7 +137,8 @@ class PdfWalk {
     const data = (this.at = this.afterLineEnd(this.at));
     const header = reader.uint(data, 2, false);
     // An encrypted stream has no zlib header, and cannot be checked.
-    if (this.verify && this.flate && header >> 8 === 0x78 && header % 31 === 0) {
+    const affordable = reader.spent - this.spentBefore < inflatingAllowance(data);
+    if (this.verify && affordable && this.flate && header >> 8 === 0x78 && header % 31 === 0) {
       const sum = new Checksum('adler32');
       const inflater = new Inflater(reader, (output) => sum.add(output));
       const stop = yield* inflater.feed(data + 2, Infinity, true);
@@ -141,6 +147,7 @@ class PdfWalk {
       this.checkedBytes += stop - data;
     }
     const stated = streamLength >= 0 && /^\s*endstream/.test(reader.text(data + streamLength, 13));
+    this.doubted ||= !stated && this.at === data;
     const end = yield* reader.find('endstream', stated ? data + streamLength : this.at);
     if (end >= 0) this.at = end + 'endstream'.length;
     else if (this.verify) this.at = reader.size;

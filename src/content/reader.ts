@@ -6,6 +6,9 @@ import type { FileType } from './types.ts';
 const WINDOW_BYTES = 2 ** 14;
 const BYTES_BETWEEN_PAUSES = 2 ** 18;
 
+/** A file's compressed streams go unchecked once they have cost this much, so that many small bombs do not add up. */
+export const inflatingAllowance = (bytesWalked: number): number => 2 ** 24 + 8 * bytesWalked;
+
 /** How far the structure of a file holds. */
 export interface Walk {
   readonly type: FileType;

@@ -53,7 +53,7 @@ export const KINDS: readonly Kind[] = [
   kinds('\xff\xd8\xff', walkPhoto, JPEG, { pattern: /^.{3}[\xc0-\xfe]/, verify: true }),
   kinds('\x89PNG', walkPng, PNG, { pattern: /^.{4}\r\n\x1a\n/ }),
   kinds('GIF8', walkGif, GIF, { pattern: /^.{4}[79]a/, verify: true }),
-  kinds('%PDF', walkPdf, PDF, { pattern: /^.{4}-\d/ }),
+  kinds('%PDF', walkPdf, PDF, { pattern: /^.{4}-\d/, verify: true }),
   kinds('PK\x03\x04', walkZip, ZIP, { verify: true }),
   kinds('\x1f\x8b\x08', walkGzip, GZIP, { pattern: /^.{3}[\0-\x1f]/ }),
   kinds('RIFF', walkRiff, riffType),

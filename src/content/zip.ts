@@ -3,7 +3,7 @@ import { counted } from '../core/bytes/display.ts';
 import type { Work } from '../core/work.ts';
 import { crcOf } from './checksums.ts';
 import { Inflater } from './inflate.ts';
-import { broken, whole, type Reader, type Walk } from './reader.ts';
+import { broken, inflatingAllowance, whole, type Reader, type Walk } from './reader.ts';
 import { ZipKind } from './types.ts';
 
 const [MEMBER, LISTING, DESCRIPTOR] = ['PK\x03\x04', 'PK\x01\x02', 'PK\x07\x08'];
@@ -11,8 +11,6 @@ const [END, END_64, LOCATOR_64, SIGNATURE] = ['PK\x05\x06', 'PK\x06\x06', 'PK\x0
 const FLAGS = { encrypted: 1, streamed: 8 };
 const [STORED, DEFLATED] = [0, 8];
 const IN_ZIP_64 = 0xffffffff;
-/** Members go unchecked once they have cost this much, so that many small bombs do not add up. */
-const [FREE_WORK, WORK_PER_BYTE] = [2 ** 24, 8];
 
 interface Member {
   readonly data: number;
@@ -75,10 +73,15 @@ function* skipDirectory(reader: Reader, start: number): Work<number> {
   return reader.has(at, LOCATOR_64) ? at + 20 : at;
 }
 
-export function* walkZip(reader: Reader, verify: boolean): Work<Walk | undefined> {
-  const kind = new ZipKind();
-  let [at, members, sure, verified] = [0, 0, 0, verify];
-  const allowance = reader.spent + FREE_WORK;
+/** Members from `start` on, and the directory after them. */
+function* walkMembers(
+  reader: Reader,
+  verify: boolean,
+  start: number,
+  kind: ZipKind,
+  affordable: (at: number) => number,
+): Work<Walk | undefined> {
+  let [at, members, sure, verified] = [start, 0, 0, verify];
   const fail = (stop: number, fault: string): Walk | undefined =>
     members > 0 ? broken(reader, kind.type, sure, stop, fault) : undefined;
 
@@ -101,8 +104,7 @@ export function* walkZip(reader: Reader, verify: boolean): Work<Walk | undefined
     }
     if (flags & FLAGS.encrypted || (method !== STORED && method !== DEFLATED)) verified = false;
     else if (verify) {
-      const fault =
-        reader.spent < allowance + WORK_PER_BYTE * at ? yield* findFault(reader, member, method) : undefined;
+      const fault = reader.spent < affordable(at) ? yield* findFault(reader, member, method) : undefined;
       if (fault === undefined) verified = false;
       else if (fault >= 0) return fail(fault, 'A member fails its CRC.');
     }
@@ -115,7 +117,7 @@ export function* walkZip(reader: Reader, verify: boolean): Work<Walk | undefined
   at = yield* skipDirectory(reader, at);
   const end = at + 22 + reader.uint(at + 20, 2);
   if (!reader.has(at, END) || end > reader.size) return fail(at + 4, 'Its directory is damaged.');
-  if (![directory, IN_ZIP_64].includes(reader.uint(at + 16, 4))) {
+  if (![directory, start === 0 && IN_ZIP_64].includes(reader.uint(at + 16, 4))) {
     sure = end;
     return fail(end, 'Its directory expects other members before it, so the start of the archive is missing.');
   }
@@ -125,4 +127,17 @@ export function* walkZip(reader: Reader, verify: boolean): Work<Walk | undefined
     `Its directory follows ${counted(members, 'member')}, where its end record says.`,
     verified ? 'checksum' : undefined,
   );
+}
+
+/** Some programs add members after the directory, and then write another. */
+export function* walkZip(reader: Reader, verify: boolean): Work<Walk | undefined> {
+  const [kind, spentBefore] = [new ZipKind(), reader.spent];
+  const affordable = (at: number): number => spentBefore + inflatingAllowance(at);
+  let walk = yield* walkMembers(reader, verify, 0, kind, affordable);
+  while (walk?.complete && reader.has(walk.length, MEMBER)) {
+    const more = yield* walkMembers(reader, verify, walk.length, kind, affordable);
+    if (!more?.complete) break;
+    walk = { ...more, verified: walk.verified && more.verified };
+  }
+  return walk;
 }

@@ -6,7 +6,7 @@ import { KINDS, kindOf, walkerFor } from '../../src/content/walkers.ts';
 import { MemorySource } from '../../src/core/bytes/source.ts';
 import { finish } from '../../src/core/work.ts';
 import { extensionOf, MEDIA } from './media.js';
-import { join, le, prose, random, STRUCTURED } from './samples.js';
+import { be, join, le, prose, random, STRUCTURED, zip } from './samples.js';
 
 const walk = (bytes, verify = false) => finish(walkerFor(bytes)(new Reader(new MemorySource(bytes)), verify));
 
@@ -92,4 +92,27 @@ test('a database from before the page count was kept ends with its pages', () =>
 
 test('a program stream ends where the next one starts', () => {
   expect(walk(join(MEDIA['mpeg-2.mpg'], MEDIA['mpeg-2.mpg'])).length).toBe(MEDIA['mpeg-2.mpg'].length);
+});
+
+test('a Video CD stream ends with the zeros that fill its last pack', () => {
+  const pack = (...packets) => join('\0\0\x01\xba\x21\0\x01\0\x01\x80\x1b\x91', ...packets, Buffer.alloc(20));
+  const packet = (code, length) => join('\0\0\x01', [code], be(length, 2), Buffer.alloc(length, 1));
+  const file = join(pack(packet(0xbb, 6), packet(0xc0, 2274)), pack(packet(0xc0, 2286)));
+  expect(walk(join(file, Buffer.alloc(900))).length).toBe(2 * 2324);
+});
+
+test('a video in fragments is not known to end without its closing index', () => {
+  const file = MEDIA['fragments.mp4'];
+  const cut = walk(file.subarray(0, file.lastIndexOf('moof') - 4));
+  expect([walk(file).checkedTo === file.length, cut.checkedTo === cut.length]).toEqual([true, false]);
+});
+
+test('a ZIP that was added to after its directory ends with the later directory', () => {
+  const [first, second] = [zip(900, 1), zip(900, 2)];
+  second.writeUInt32LE(first.length + second.readUInt32LE(second.length - 6), second.length - 6);
+  expect(walk(join(first, second, 'more'), true)).toMatchObject({
+    complete: true,
+    length: first.length + second.length,
+  });
+  expect(walk(join(first, zip(900, 2))).length).toBe(first.length);
 });

@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { carvedName } from '../../src/recovery/carving/carved.ts';
 import { MeteredSource } from '../formats/fat/recover-support.js';
-import { be, join, jpeg, le, log, png, prose, random, STRUCTURED, wav, zipOf } from '../content/samples.js';
+import { be, join, jpeg, le, log, pdf, png, prose, random, STRUCTURED, wav, zipOf } from '../content/samples.js';
 import { extensionOf, MEDIA } from '../content/media.js';
 import { carved, contentOf, inClusters } from './carving-support.js';
 
@@ -78,11 +78,21 @@ test('videos, sound, raw photos and documents are each found once, without what 
   expect(files.filter((file, i) => !contentOf(image, file).equals(Object.values(MEDIA)[i]))).toEqual([]);
 });
 
-test.each(Object.keys(MEDIA))('the first sector of %s swallows none of the files after it', (name) => {
-  const later = [MEDIA['lossy.webp'], MEDIA['tagged.mp3'], MEDIA['rows.bmp'], MEDIA['sound.m4a'], png(20_000, 1)];
-  const image = inClusters(512, [MEDIA[name].subarray(0, 512), ...later]);
-  const whole = carved(image).filter(({ complete }) => complete);
-  expect(whole.map((file) => contentOf(image, file))).toEqual(later);
+const STALE = {
+  ...MEDIA,
+  ...Object.fromEntries(Object.entries(STRUCTURED).map(([extension, make]) => [extension, make(30_000, 1)])),
+  'a PDF with a plain stream': pdf(0, 0, random(9000, 1), ''),
+};
+
+test.each(Object.keys(STALE))('the first sector of %s swallows none of the files after it', (name) => {
+  const later = [png(20_000, 1), MEDIA['lossy.webp'], MEDIA['tagged.mp3'], MEDIA['rows.bmp'], pdf(900, 2)];
+  for (const files of [later, later.toReversed(), later.slice(1)]) {
+    const image = inClusters(512, [STALE[name].subarray(0, 512), ...files], 0xa5);
+    const whole = carved(image).filter(({ complete }) => complete);
+    expect(whole.map((file) => contentOf(image, file).toString('hex'))).toEqual(
+      files.map((file) => file.toString('hex')),
+    );
+  }
 });
 
 test('a file that another starts inside is a guess, and both are listed', () => {
@@ -105,7 +115,7 @@ test('only checksums verify, and a body that nothing checks needs zeros after it
         ),
       ).map((file) => [file.extension, file.certainty]),
     );
-  const sure = { jpg: 'likely', png: 'verified', gif: 'likely', pdf: 'likely', zip: 'verified', gz: 'verified' };
+  const sure = { jpg: 'likely', png: 'verified', gif: 'likely', pdf: 'verified', zip: 'verified', gz: 'verified' };
   expect(certainties(0)).toEqual({ ...sure, wav: 'likely' });
   expect(certainties(7)).toEqual({ ...sure, wav: 'guess' });
   expect(carved(join(wav(5000, 1).subarray(0, 1024), Buffer.alloc(9000)))).toMatchObject([{ certainty: 'guess' }]);

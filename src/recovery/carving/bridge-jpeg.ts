@@ -6,7 +6,7 @@ import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import type { Work } from '../../core/work.ts';
 import { bridgeProgressive } from './bridge-progressive.ts';
-import { joined, type Layout, type Mended, type Trials } from './trial.ts';
+import { joined, Trials, type Layout, type Mended } from './trial.ts';
 
 /** Logs of the odds that a piece reads on from the rows above it: clearly so, and so low that a cut is looked for. */
 const [CLEAR, SUSPECT] = [8, -4];
@@ -19,6 +19,8 @@ const [RECENT, CUTS] = [16, 4];
 const [CANDIDATES, MAX_GAPS, MAX_SEAMS] = [4, 64, 3];
 /** How many clusters after a cut are tried, besides the first of each free stretch. */
 const REACH = 2 ** 13;
+/** For the walk of a picture that was found to end, with its trailer. */
+const CONFIRMING_WORK = 2 ** 28;
 
 /** The picture as far as `at`, and the odds of the cluster that lies there. */
 interface Step {
@@ -137,10 +139,7 @@ export function* bridgeJpeg(trials: Trials, start: Layout, clusterBytes: number)
   if (!gaps) return undefined;
   const starts = [0, ...gaps.map(({ resume }) => resume)];
   const layout = joined(...starts.map((from, i) => sliceExtents(start, from, gaps[i]?.cut)));
-  // The walk reads no more than was just decoded, and its trailer.
-  trials.allowance = Math.max(trials.allowance, 0) + 2 ** 27;
-  const walk = yield* trials.walk(layout, walkPhoto);
-  trials.allowance -= 2 ** 27;
+  const walk = yield* new Trials(trials.source, CONFIRMING_WORK).walk(layout, walkPhoto);
   const doubtful = gaps.some(({ odds }) => odds <= CLEAR);
   const how = doubtful
     ? 'Its pieces decode together, but the picture does not show that they belong so.'

@@ -57,7 +57,8 @@ export function clusterSizes(starts: readonly number[], index: number): number[]
   for (let size = MAX_CLUSTER_BYTES; size > SECTOR_BYTES; size /= 2) {
     const fitting = distances.filter((distance) => distance % size === 0).length;
     if (fitting > 0 && fitting >= 0.875 * distances.length) sizes.push(size);
-    if (sizes.length > 0 && distances.length >= NEIGHBOURS) return sizes;
+    if (fitting > 1.5 * NEIGHBOURS && sizes.length > 0) return sizes;
+    if (sizes.length > 1 && distances.length >= NEIGHBOURS) return sizes;
   }
   return [...sizes, SECTOR_BYTES];
 }

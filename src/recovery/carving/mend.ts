@@ -26,6 +26,7 @@ const FREE_WORK = 2 ** 28;
 const SEARCH_WORK = 2 ** 25;
 /** One file may take this many times its even share of what is left. */
 const SHARES = 8;
+const BOX_HEADER_BYTES = 16;
 
 /** Puts broken files together from the space that the whole ones leave. `finds` are in order. */
 class Mender {
@@ -51,10 +52,10 @@ class Mender {
     return this.finds.filter((find) => find.aligned && this.files.get(find)?.complete === false);
   }
 
-  /** What does not start on a sector may be a preview or a frame of a broken file, and so stays. */
+  /** What does not start on a sector may be a preview or a frame of a broken file, and so stays, as does a bare box. */
   *takeFound(): Work {
     for (const [i, { file, aligned, sure }] of this.finds.entries()) {
-      if (aligned)
+      if (aligned && (file.complete || sure > BOX_HEADER_BYTES))
         sliceExtents(file.extents, 0, file.complete ? file.size : sure).forEach((part) => this.leftover.take(part));
       if (i % 256 === 255) yield;
     }
@@ -146,9 +147,9 @@ export function* mend(source: ByteSource, ranges: readonly Range[], finds: reado
   const mender = new Mender(source, ranges, finds);
   if (mender.broken.length > 0) {
     yield* mender.takeFound();
-    yield* mender.joinVideos();
     const [around, bridge] = [mender.around.bind(mender), mender.bridge.bind(mender)];
     yield* mender.apply(around, Infinity);
+    yield* mender.joinVideos();
     // Each file that is mended leaves less in the way of the others.
     if (yield* mender.apply(bridge, SEARCH_WORK)) {
       yield* mender.apply(around, Infinity);

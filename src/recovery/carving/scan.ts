@@ -1,4 +1,5 @@
 import { Reader, type Walk } from '../../content/reader.ts';
+import { JPEG } from '../../content/types.ts';
 import { KINDS, type Kind } from '../../content/walkers.ts';
 import { CHUNK_BYTES } from '../../core/bytes/chunks.ts';
 import { trimmedLength } from '../../core/bytes/search.ts';
@@ -40,7 +41,8 @@ function* walkOf(reader: Reader, { walk, verify = false }: Kind): Work<Walk | un
   const strict = yield* walk(reader, verify);
   if (!verify || !strict || strict.complete) return strict;
   const lax = yield* walk(reader, false);
-  return lax?.complete ? { ...strict, type: lax.type, checkedTo: lax.length } : lax;
+  if (lax?.complete) return { ...strict, type: lax.type, checkedTo: lax.length };
+  return lax && { ...lax, sure: Math.min(lax.sure, strict.sure) };
 }
 
 const isAnchoredPast = ({ start, walk }: Open, at: number): boolean => at - start < (walk.checkedTo ?? 0);
@@ -48,9 +50,11 @@ const isInStep = ({ start }: Open, inner: Open): boolean => inner.aligned || (in
 
 /** A file that overwrote another starts on one of its sectors. Elsewhere it is a preview, a frame or a stored member. */
 function embeds(outer: Open, inner: Open): boolean {
-  const { complete, length } = inner.walk;
+  const { complete, length, type } = inner.walk;
   const stated = outer.walk.members?.get(inner.start - outer.start);
-  if (stated !== undefined && (!complete || (length <= stated && length > stated - SECTOR_BYTES))) return true;
+  // Cameras pad their previews.
+  const padding = type === JPEG ? SECTOR_BYTES : 0;
+  if (stated !== undefined && (!complete || (length <= stated && length + padding >= stated))) return true;
   return !isInStep(outer, inner) && (isAnchoredPast(outer, inner.start) || (outer.walk.complete && !complete));
 }
 

@@ -13,7 +13,7 @@ import { Media } from '../preview/Content.tsx';
 import { jumpTo, useSelection } from '../store/selection.ts';
 import { ScanButton, ScanStatus, selectRange, useAutoScan } from './parts.tsx';
 
-const [CARD_WIDTH, CARD_HEIGHT] = [156, 120];
+const [CARD_WIDTH, CARD_HEIGHT] = [150, 120];
 const ICONS = new Map([
   ['image', FileImage],
   ['video', FileVideo],
@@ -53,7 +53,7 @@ function Card({ file }: { readonly file: CarvedFile }): ReactNode {
           {!complete && <span className="caution">incomplete </span>}
           {explainedBy ? (
             <>
-              deleted <Untrusted>{explainedBy.path.split('/').at(-1) ?? ''}</Untrusted>
+              was <Untrusted>{explainedBy.path.split('/').at(-1) ?? ''}</Untrusted>
             </>
           ) : (
             (taken?.slice(0, 16).replace('T', ' ') ?? <span className="mono">{hex(offset)}</span>)
