@@ -10,10 +10,13 @@ import { scan } from './scan.ts';
  */
 export function* carve(source: ByteSource, ranges: readonly Range[], sighted?: (file: Carved) => void): Work<Carved[]> {
   const finds: Find[] = [];
-  yield* scan(source, ranges, (find) => {
+  const pass = scan(source, ranges, (find) => {
     finds.push(find);
     sighted?.(find.file);
   });
+  // Walkers cannot tell how far the scan is, and the figure should not flicker while they work.
+  let done = 0;
+  for (const fraction of pass) yield (done = fraction ?? done);
   finds.sort((a, b) => startOf(a) - startOf(b));
   return yield* mend(source, ranges, finds);
 }
