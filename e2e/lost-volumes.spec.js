@@ -1,3 +1,4 @@
+import { truncateSync } from 'node:fs';
 import { expect, listing, sampleBytes, test } from './app.js';
 
 const MIB = 2 ** 20;
@@ -32,4 +33,16 @@ test('a disk with a zeroed MBR is scanned, and its table is written back', async
   expect(offsets(listing(path))).toEqual([0]);
   expect(offsets(listing(path, '--scan'))).toEqual([5 * MIB, 101 * MIB]);
   expect(offsets(listing(saved.path))).toEqual([5 * MIB, 101 * MIB]);
+});
+
+test('a scan from Read as shows its progress, and can be cancelled', async ({ app, page }) => {
+  const path = app.write('blank.img', Buffer.alloc(512));
+  truncateSync(path, 2 ** 38);
+  await app.open(path);
+  await app.button('Read as…').click();
+  await app.button('Scan for volumes', app.dialog).click();
+  await expect(page.getByRole('progressbar', { name: 'Scanning for volumes' })).toBeVisible();
+  await app.button('Cancel scanning for volumes').click();
+  await expect(page.getByRole('progressbar')).toBeHidden();
+  await expect(page.getByText('Unknown format: not parsed')).toBeVisible();
 });

@@ -47,7 +47,7 @@ export class Disk {
   private readonly host?: Mount;
   private readonly partitions = new Map<Mount, Partition>();
   /** The volumes that no table lists. */
-  readonly lost = new Map<Mount, FoundVolume>();
+  private readonly lost = new Map<Mount, FoundVolume>();
   /** The disk without them. */
   private readonly listed: DiskPlan;
   private readonly segmentStarts: number[];

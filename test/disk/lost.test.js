@@ -160,6 +160,17 @@ describe('a scan', () => {
     expect([volumesOf(editor), contentOf(editor, '/A.BIN')]).toEqual([[`fat ${MIB}`], CONTENT]);
   });
 
+  test('gives a partition its FAT back, however far in that starts', () => {
+    const volume = fatOf(40 * MIB, { type: 'fat32' });
+    const parts = [
+      [0, mbrOf([0x0c, 2048, 43 * 2048])],
+      [4 * MIB, volume],
+      [4 * MIB, new Uint8Array(8192)],
+    ];
+    const editor = scanned(diskOf(44 * MIB, ...parts));
+    expect([volumesOf(editor), contentOf(editor, '/A.BIN')]).toEqual([[`fat ${MIB}`], CONTENT]);
+  });
+
   test('searches gaps, partitions of unknown format, and what follows a lone volume', () => {
     const table = mbrOf([6, 2048, 2048], [0x83, 8192, 8192]);
     const parted = diskOf(12 * MIB, [0, table], [MIB, fatOf(MIB)], [ODD, fatOf(MIB)], [9 * MIB, fatOf(MIB)]);

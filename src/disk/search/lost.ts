@@ -52,21 +52,30 @@ export function withLostVolumes(
   if (wanted.length === 0) return plan;
 
   const spaces = unexplained(source, isStale ? { top: { ...top, format: unknown }, partitions } : plan);
+  const listed = [...partitions];
   const lost = wanted.flatMap((found): PlannedPartition[] => {
     const { offset, length, by } = found;
+    const format = formatById(found.format) ?? unknown;
     const space = spaces.find((one) => contains(one, offset));
     if (!space) return [];
+    // Where its start and end are guesses, the table knows better.
+    const around = found.openEnded ? listed.findIndex(({ partition }) => contains(partition, offset)) : -1;
+    const probe = around < 0 ? undefined : format.probe(listed[around].source, options);
+    if (probe) {
+      listed[around] = { ...listed[around], detection: { format, ...probe } };
+      return [];
+    }
     const slice = new SliceSource(source, offset, Math.min(length, endOf(space) - offset));
     const detected = chosenByUser(chosenAt(offset), true) ?? detect(slice, options, true);
     // A scan looks further for what is left of a volume than detection does.
-    const seen = { format: formatById(found.format) ?? unknown, confidence: 0, reason: `It was found by ${by}.` };
+    const seen = { format, confidence: 0, reason: `It was found by ${by}.` };
     const partition = { name: `Found at ${hex(offset)}`, description: `Found by ${by}`, record: 0, offset, length };
     return [{ partition, source: slice, detection: detected.confidence > 0 ? detected : seen, found }];
   });
-  if (lost.length === 0) return plan;
+  if (lost.length === 0) return { ...plan, partitions: listed };
   if (isTable(top)) {
-    const listed = partitions.filter(({ partition }) => !lost.some(({ found }) => found?.offset === partition.offset));
-    return { top, host, partitions: [...listed, ...lost] };
+    const kept = listed.filter(({ partition }) => !lost.some(({ found }) => found?.offset === partition.offset));
+    return { top, host, partitions: [...kept, ...lost] };
   }
   if (isUnknown(top) || isStale) return { top: NO_TABLE, partitions: lost };
   const length = spaces[0].offset;

@@ -52,8 +52,8 @@ export function searchUsualPlaces(source: ByteSource): FoundVolume[] {
   if (size > MIB) look(Math.max(MIB, roundDown(size - 2 * MIB, SECTOR)), 2 * MIB + SECTOR);
   for (let i = 0; i < Math.min(finder.found.length, MOST_FOLLOWED); i++) tryStarts(startsAfter(finder.found[i]));
 
-  // One at an odd place, with much else after it, is more likely a file in something that was not recognised.
-  const first = finder.found.findIndex(
+  // Volumes at odd places, with much else after them, are more likely files in something that was not recognised.
+  const isDisk = finder.found.some(
     ({ offset, length, placed, openEnded }) =>
       offset === 0 ||
       placed ||
@@ -61,7 +61,7 @@ export function searchUsualPlaces(source: ByteSource): FoundVolume[] {
       USUAL_STARTS.includes(offset) ||
       (!openEnded && length >= 0.9 * (size - offset)),
   );
-  return first < 0 ? [] : finder.found.slice(first);
+  return isDisk ? finder.found : [];
 }
 
 /** One pass over every sector of `spaces`. It steps over the volumes that it finds. */

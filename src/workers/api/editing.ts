@@ -238,8 +238,11 @@ export class EditingApi {
   async scanForVolumes(): Promise<number> {
     const { disk } = this.session;
     const found = await this.session.run('Scanning for volumes', disk.scanForVolumes());
-    const added = found.filter(({ offset }) => ![...disk.lost.values()].some((known) => known.offset === offset));
-    if (added.length > 0) await this.reinterpret({ ...disk.options, found });
+    const options = { ...disk.options, found };
+    const added = new Disk(disk.source, options).volumes.filter(
+      ({ offset, format }) => !disk.volumes.some((known) => known.offset === offset && known.format === format),
+    );
+    if (added.length > 0) await this.reinterpret(options);
     return added.length;
   }
 

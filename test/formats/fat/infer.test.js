@@ -153,6 +153,14 @@ describe('by hand', () => {
     expect(liveFiles(editor)).toEqual({ '/A.BIN': sha256(content) });
   });
 
+  test('impossible dates and FATs that differ do not stop the inference', () => {
+    const slot = short('A       BIN', 4, 1400, 0x20, { 25: 0x88 });
+    const { bytes } = volume(12, 40).slots(slot).cell(20, 0xfff, [1]).cell(2, 0xfff, [1]).poke(0, new Uint8Array(512));
+    const editor = open(bytes);
+    expect(findingsOf(editor)[0].message).toContain('2 FATs');
+    expect(mountOf(editor).index.entries.size(idOf(editor, '/A.BIN'))).toBe(1400);
+  });
+
   test('the width can be chosen', () => {
     expect(mountOf(open(volume(16, 2000).bytes, { fatWidth: 12 })).volume.format).toBe('fat12');
   });

@@ -1,9 +1,9 @@
 import { isZero } from '../../../core/bytes/search.ts';
 import type { ByteSource } from '../../../core/bytes/source.ts';
 import { cellRange, derive, readParameters, type Bits, type Geometry } from '../geometry.ts';
-import { END_MARK, SLOT_SIZE } from '../layout.ts';
+import { END_MARK, SHORT_SLOT, SLOT_SIZE } from '../layout.ts';
 import { isLikelySlot } from '../recover/folder-clusters.ts';
-import { dotCount, isLabel, isLongSlot, sizeOf, storedName } from '../slots.ts';
+import { dotCount, holdsEntry, isLabel, isLongSlot, sizeOf, storedName } from '../slots.ts';
 
 export const SECTOR = 512;
 /** As many reserved sectors as a boot sector can state. */
@@ -33,9 +33,16 @@ export function hasHead(source: ByteSource, geometry: Geometry, copy: number): b
   return isHead(bytes) || (geometry.media === 0xff && bytes.every((byte) => byte === 0xff));
 }
 
+/** Some devices write impossible dates, so a plain name with sane flags will do. */
+const isPlainSlot = (bytes: Uint8Array, at: number): boolean =>
+  holdsEntry(bytes, at) &&
+  bytes[at + SHORT_SLOT.fields.caseFlags.offset] === 0 &&
+  /^[A-Z0-9_][A-Z0-9_~ -]+$/.test(storedName(bytes, at));
+
 /** For arbitrary bytes: whether a slot is one that a folder could hold. */
 export const couldBeSlot = (bytes: Uint8Array, at: number): boolean =>
   isLikelySlot(bytes, at, ANY_VOLUME) ||
+  isPlainSlot(bytes, at) ||
   dotCount(bytes, at) > 0 ||
   (!isLongSlot(bytes, at) &&
     isLabel(bytes, at) &&
@@ -68,8 +75,8 @@ function widthsOf(head: Uint8Array): Bits[] {
   return [...((head[3] & 0x3f) === 0x3f ? [16 as const] : []), 12, ...(wide ? [32 as const] : [])];
 }
 
-function isCopy(head: Uint8Array, sector: Uint8Array): boolean {
-  if (!isHead(sector) || sector[0] !== head[0] || sector[4] !== head[4]) return false;
+function areAlike(head: Uint8Array, sector: Uint8Array): boolean {
+  if (sector[4] !== head[4]) return false;
   const differing = head.filter((byte, i) => byte !== sector[i]).length;
   return differing <= 1 + head.filter(Boolean).length / 4;
 }
@@ -80,7 +87,11 @@ export function tablesAt(source: ByteSource, offset: number): Tables | undefined
   const widths = widthsOf(head);
   const most = widths.includes(32) ? MOST_WIDE_BYTES : MOST_NARROW_BYTES;
   for (const [at, sector] of sectorsOf(source, offset + SECTOR, most)) {
-    const hasCopy = isCopy(head, sector);
+    // A chain may end in the same bytes. A copy, even a stale one, is as far from the root as from the first.
+    const hasCopy =
+      isHead(sector) &&
+      sector[0] === head[0] &&
+      (areAlike(head, sector) || startsFolder(source.readPadded(2 * at - offset, SECTOR)));
     if (hasCopy || startsFolder(sector)) return { offset, size: at - offset, hasCopy, media: head[0], widths };
     const isWideCells = (): boolean =>
       sector.filter((byte, i) => i % 4 === 3 && byte > 0x0f && byte < 0xff).length < 32;
