@@ -147,6 +147,7 @@ describe('a scan', () => {
   test.each([
     ['fat', () => fatOf(34 * MIB, { type: 'fat32' })],
     ['ntfs', () => sample('ntfs')],
+    ['exfat', () => sample('exfat')],
   ])('finds %s by its backup', (id, build) => {
     const volume = sourceOf(build());
     const editor = scanned(diskOf(ODD + volume.size + 3 * MIB, [ODD, volume], [ODD, new Uint8Array(512)]));
