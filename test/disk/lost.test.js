@@ -7,7 +7,7 @@ import { finish } from '../../src/core/work.ts';
 import { Disk } from '../../src/disk/disk.ts';
 import { fat } from '../../src/formats/fat/index.ts';
 import { FILE_SYSTEMS, formatById } from '../../src/formats/registry.ts';
-import { HAVE_TOOLS, withImage } from '../formats/fat/tools.js';
+import { withImage } from '../formats/fat/tools.js';
 import { bootRecord } from '../formats/partitions/tables.js';
 import {
   apply,
@@ -24,6 +24,7 @@ import {
   sourceOf,
 } from '../support/images.js';
 import { livedIn, SUBJECTS } from '../support/subjects.js';
+import { lacks } from '../support/tools.js';
 
 const MIB = 2 ** 20;
 /** No tool would start a partition here. */
@@ -201,7 +202,7 @@ describe('a scan', () => {
   });
 });
 
-describe.skipIf(!HAVE_TOOLS && !process.env.CI)('with the system’s tools', () => {
+describe.skipIf(lacks('sfdisk', 'sgdisk', 'wipefs', 'mke2fs'))('with the system’s tools', () => {
   const volumesAt = (starts) => starts.map((n) => [n * MIB, fatOf(MIB)]);
   const entriesBySfdisk = (bytes) =>
     withImage(bytes, (image, tool) => {

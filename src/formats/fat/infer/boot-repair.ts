@@ -32,7 +32,7 @@ export function inferredGeometry(fat: Fat): Problem {
   const cause = remains ? wrongFields(fat) : 'The boot sector does not describe the volume.';
   const basis = origin === 'floppy' ? 'size and media byte, which are those of a standard floppy' : 'FATs and folders';
   const rootText = bits === 32 ? '' : `a root of ${counted(root.length / SLOT_SIZE, 'slot')}, `;
-  const layout = `FAT${bits}, ${counted(tableCount, 'FAT')} of ${byteSize(tableSize)} from ${hex(tableOffset)}, ${rootText}and ${counted(clusterCount, 'cluster')} of ${byteSize(clusterSize)} from ${hex(dataOffset)}`;
+  const layout = `FAT${bits}, ${counted(tableCount, 'FAT')} of ${byteSize(tableSize)} from ${hex(tableOffset)}, ${rootText}and ${counted(clusterCount, 'cluster')} of ${byteSize(clusterSize)} from ${hex(dataOffset)} of the volume`;
   const hasCode = !remains && !isZero(fat.source.read(0, 512));
   const loses = hasCode ? ' A new boot sector replaces any boot code.' : '';
   return {
