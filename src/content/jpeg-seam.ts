@@ -96,20 +96,22 @@ export class Seam {
     edges[at + PIECE] = this.piece;
   }
 
-  /** Neither sign can refute a piece alone, since a picture may have an edge along a whole row. */
+  /**
+   * Neither sign refutes a piece alone, since a picture may have an edge along a whole row. Nor does detail prove one
+   * whose level jumps, since upright stripes agree with any row.
+   */
   get odds(): number {
     const { usual, detailed, stepped } = this;
-    let odds = 0;
+    let [byDetail, byLevel] = [0, 0];
     if (detailed >= 4 && usual > 0) {
       const [mean, variance] = [this.agreement / detailed, SCATTER / detailed + 0.02 ** 2];
-      const ratio = bell(mean, usual, variance + (usual / 4) ** 2) / (bell(mean, 0, variance) + 1e-6);
-      odds += Math.min(12, Math.log(ratio + 0.001));
+      byDetail = Math.log(bell(mean, usual, variance + (usual / 4) ** 2) / (bell(mean, 0, variance) + 1e-6) + 0.001);
     }
     if (stepped >= 4) {
       const mean = this.jolt / stepped;
       const [calm, jolted] = [bell(mean, 0, 1 / stepped + 0.15 ** 2), bell(mean, 2.5, 1.5) + 1e-6];
-      odds += Math.log((calm + 0.01 * jolted) / (0.3 * calm + 0.7 * jolted));
+      byLevel = Math.log((calm + 0.01 * jolted) / (0.3 * calm + 0.7 * jolted));
     }
-    return odds;
+    return Math.min(byDetail, byLevel < -3 ? 6 : 12) + byLevel;
   }
 }

@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { dice, random } from '../content/samples.js';
+import { HandVolume as HandExfat } from '../formats/exfat/by-hand.js';
+import { NO_TOOLS } from '../formats/exfat/tools.js';
 import { expectBack, recovered } from '../formats/fat/recover-support.js';
 import { HandVolume, span } from '../formats/fat/recover-volume.js';
 import { ALLOCATORS, card, photo } from './card.js';
@@ -30,6 +32,16 @@ describe.each(Object.keys(ALLOCATORS))('a used card whose allocator takes the %s
     if (allocator !== 'best fit') expect(made.files.filter(isScattered).length).toBeGreaterThan(3);
     expectSurvivorsBack(made);
   });
+});
+
+test.skipIf(NO_TOOLS).each(['first fit', 'any gap'])('on exFAT with its chains wiped, so does one that takes the %s', (allocator) => {
+  const files = card(1, photos, { allocator, clusterSize: CLUSTER }).files.filter(({ survives }) => survives);
+  const volume = new HandExfat(CLUSTER);
+  const folder = volume.folder(volume.root, 'DCIM', span(20, 8));
+  for (const { name, content, chain } of files) {
+    volume.remove(volume.file(folder, name, content, chain.map((cluster) => cluster + 30)), { wipeChain: true });
+  }
+  expectSurvivorsBack({ volume, files: files.map((file) => ({ ...file, path: `/DCIM/${file.name}` })) });
 });
 
 test('files of no known type are replayed into the gaps, without a deep scan', () => {

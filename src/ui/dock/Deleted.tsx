@@ -14,7 +14,7 @@ const COLUMNS: readonly Column<DeletedRow>[] = [
   {
     title: 'Path',
     width: 'minmax(120px, 3fr)',
-    cell: ({ path, likelyName }) => (likelyName ? `${path} (${likelyName})` : path),
+    cell: ({ path, likelyName }) => (likelyName ? `${likelyName} · ${path}` : path),
   },
   { title: 'Recovery', width: '72px', cell: ({ state }) => <StateBadge state={state} /> },
   { title: 'Certainty', width: '72px', cell: ({ certainty }) => <CertaintyBadge certainty={certainty} /> },
