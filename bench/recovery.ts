@@ -10,7 +10,16 @@
 // the processor time of it and of the built command line.
 import { execFileSync, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -67,14 +76,19 @@ function byBlocklens(image: Uint8Array): Found[] {
   return disk.volumes.flatMap(({ index }) =>
     index.entries.subtree(ROOT).flatMap((id) => {
       const [certainty, content] = [index.entries.certainty(id), index.content(id)];
-      return certainty ? { path: index.entries.path(id), certainty, sha256: sha256(content.read(0, content.size)) } : [];
+      return certainty
+        ? { path: index.entries.path(id), certainty, sha256: sha256(content.read(0, content.size)) }
+        : [];
     }),
   );
 }
 
 function byCommandLine(): { found: Found[]; seconds: number } {
   const { output, seconds } = timed(process.execPath, COMMAND, 'ls', imagePath, '--deleted', '--hash', '--json');
-  const rows = output.trim().split('\n').map((line) => JSON.parse(line) as Found);
+  const rows = output
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line) as Found);
   return { found: rows.filter(({ certainty }) => certainty), seconds };
 }
 
@@ -135,7 +149,10 @@ function measure(name: string, image: Uint8Array, sheet: Sheet): void {
   count('Files', deleted, true);
   count('Blocklens', ours);
   count('with path', ours, true);
-  count('not a guess', ours.filter(({ certainty }) => certainty !== 'guess'));
+  count(
+    'not a guess',
+    ours.filter(({ certainty }) => certainty !== 'guess'),
+  );
   if (flags.alone) return;
   const theirs = [...new Set(deleted.map(({ volume }) => volume))].flatMap(bySleuthKit);
   count('The Sleuth Kit', theirs);
@@ -184,7 +201,8 @@ try {
     for (const name of filesUnder(folder).filter((name) => name.endsWith('.json'))) {
       const sheet = JSON.parse(readFileSync(join(folder, name), 'utf8')) as Partial<Sheet>;
       const [{ deleted, group = name.slice(0, -5) }, packed] = [sheet, join(folder, name.replace(/json$/, 'gz'))];
-      if (deleted?.length && existsSync(packed)) measure(group, gunzipSync(readFileSync(packed)), { ...sheet, deleted });
+      if (deleted?.length && existsSync(packed))
+        measure(group, gunzipSync(readFileSync(packed)), { ...sheet, deleted });
     }
   }
   print('Deleted files', recovered);

@@ -15,7 +15,7 @@ const isScattered = ({ chain }) => chain.some((cluster, i) => cluster !== chain[
 function expectSurvivorsBack({ volume, files }, scan) {
   const rows = recovered(volume, scan);
   for (const { path, content, survives } of files) {
-    if (survives) expectBack(rows, path, content);
+    if (survives) expectBack(rows, path, content, expect.stringMatching(/intact|inferred/));
     else expect(rows.get(path).certainty ?? 'guess', path).toBe('guess');
   }
   const survivors = files.filter(({ survives }) => survives);
@@ -34,15 +34,26 @@ describe.each(Object.keys(ALLOCATORS))('a used card whose allocator takes the %s
   });
 });
 
-test.skipIf(NO_TOOLS).each(['first fit', 'any gap'])('on exFAT with its chains wiped, so does one that takes the %s', (allocator) => {
-  const files = card(1, photos, { allocator, clusterSize: CLUSTER }).files.filter(({ survives }) => survives);
-  const volume = new HandExfat(CLUSTER);
-  const folder = volume.folder(volume.root, 'DCIM', span(20, 8));
-  for (const { name, content, chain } of files) {
-    volume.remove(volume.file(folder, name, content, chain.map((cluster) => cluster + 30)), { wipeChain: true });
-  }
-  expectSurvivorsBack({ volume, files: files.map((file) => ({ ...file, path: `/DCIM/${file.name}` })) });
-});
+test.skipIf(NO_TOOLS).each(['first fit', 'any gap'])(
+  'on exFAT with its chains wiped, so does one that takes the %s',
+  (allocator) => {
+    const files = card(1, photos, { allocator, clusterSize: CLUSTER }).files.filter(({ survives }) => survives);
+    const volume = new HandExfat(CLUSTER);
+    const folder = volume.folder(volume.root, 'DCIM', span(20, 8));
+    for (const { name, content, chain } of files) {
+      volume.remove(
+        volume.file(
+          folder,
+          name,
+          content,
+          chain.map((cluster) => cluster + 30),
+        ),
+        { wipeChain: true },
+      );
+    }
+    expectSurvivorsBack({ volume, files: files.map((file) => ({ ...file, path: `/DCIM/${file.name}` })) });
+  },
+);
 
 test('files of no known type are replayed into the gaps, without a deep scan', () => {
   const contents = span(0, 45).map((seed) => random(30_000 + 1009 * ((seed * 7) % 45), seed));
