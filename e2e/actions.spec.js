@@ -42,7 +42,7 @@ test('FAT-SL has its layer edited, and its packing turned off', async ({ app }) 
   await app.changes(3);
   await expect(app.structure).toContainText(/Packed end\s*None/);
   await app.button('Tools').click();
-  await expect(page.getByRole('menuitem', { name: 'Turn end packing on' })).toBeVisible();
+  await expect(app.page.getByRole('menuitem', { name: 'Turn end packing on' })).toBeVisible();
 });
 
 test('the canonical hash of sffs is that of the compacted image, here and on the command line', async ({ app }) => {
@@ -82,13 +82,13 @@ test('on a read-only format the file operations are disabled with the reason, an
   symlinkSync('note.txt', app.scratch('tree/link'));
   execFileSync('mke2fs', ['-q', '-t', 'ext2', '-d', app.scratch('tree'), app.scratch('ext.img'), '1M']);
   await app.open(app.scratch('ext.img'));
-  const item = (name) => page.getByRole('menuitem', { name });
+  const item = (name) => app.page.getByRole('menuitem', { name });
   await app.pick('note.txt');
   await app.button('More actions').click();
   await expect(item('does not write it')).toBeVisible();
   await expect(item('Rename')).toBeDisabled();
   await expect(item('Save file')).toBeEnabled();
-  await page.keyboard.press('Escape');
+  await app.page.keyboard.press('Escape');
   await app.pick('link');
   await app.button('More actions').click();
   await expect(item('Rename')).toBeDisabled();

@@ -76,7 +76,8 @@ for (const [title, file, which] of WALKS) {
 
     const amounts = await app.map.locator('data').evaluateAll((all) => all.map(({ value }) => Number(value)));
     expect(amounts.slice(0, -1).reduce((a, b) => a + b)).toBe(sampleBytes(file).length);
-    await expect(page.getByRole('tab', { name: 'Findings' })).toHaveText('Findings 0');
+    // A used sffs volume differs from its canonical form, and gets a note for each way in which it does.
+    await expect(page.getByRole('tab', { name: 'Findings' })).toHaveText(`Findings ${title === 'sffs' ? 4 : 0}`);
     await app.tab('Deleted');
     await expect(app.rows('Deleted entries').first()).toBeVisible();
   });

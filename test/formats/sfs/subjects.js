@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
+import { timeText } from '../../../src/core/bytes/display.ts';
 import { sfs } from '../../../src/formats/sfs/index.ts';
-import { noise, sha256 } from '../../support/images.js';
+import { noise, NOW, sha256 } from '../../support/images.js';
 import { daqFile, event, filesIn, HEAD, INVALID, POP, PUSH, record, SPEC, TAIL, volume } from './records.js';
 
 function check(bytes, files) {
@@ -27,7 +28,8 @@ const relative = () =>
     TAIL,
   );
 
-const time = '2024-05-01';
+// An add stamps the TAIL and Compact keeps the stamp, so equal bytes need the time that the suites edit at.
+const time = timeText(NOW);
 
 export default [
   { name: 'sfs', format: sfs, settings: { time }, check },
