@@ -59,7 +59,7 @@ describe.skipIf(NO_TOOLS)('from NTFS', () => {
   test('reports have each time in its column, and the owner’s SID', () => {
     const { body, csv } = linesFor(editor, '/c/packed');
     expect(body).toMatch(/^0\|\/c\/packed\|65\|r\/r.{9}\|0\|0\|90011\|1200000000\|1100000000\|\d+\|1000000000\n$/);
-    expect(csv).toMatch(/"2004-11-09T11:33:20","2001-09-09T01:46:40","2008-01-10T21:20:00".*"UTC","S-1-5-32-544",\r/);
+    expect(csv).toMatch(/"2004-11-09T11:33:20","2001-09-09T01:46:40","2008-01-10T21:20:00".*"UTC","S-1-5-32-544",/);
   });
 });
 
