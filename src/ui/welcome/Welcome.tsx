@@ -24,7 +24,8 @@ export function Welcome(): ReactNode {
           </Button>
         </div>
         <p className="muted">
-          Raw images of any size, also as .gz, .zip or split parts. Nothing is uploaded, and your file is not changed.
+          Raw, E01, virtual-disk and compressed images; drop all parts together. Nothing is uploaded, and your file is
+          not changed.
         </p>
       </section>
       {recent.length > 0 && (
