@@ -74,9 +74,10 @@ test('unpacking shows its progress, and can be cancelled', async ({ app }) => {
 test('offset, format and code page can be overridden', async ({ app }) => {
   const volume = Buffer.from(image().subarray(32_768));
   volume[volume.indexOf('README  TXT')] = 0x9d;
-  await app.open(app.write('wrapped.bin', Buffer.concat([Buffer.alloc(7168, 0x55), volume])));
+  // No search for lost volumes looks at an odd offset this far in.
+  await app.open(app.write('wrapped.bin', Buffer.concat([Buffer.alloc(0x19001, 0x55), volume])));
   await app.button('Read as…').click();
-  await app.answer('Apply', { 'Start at offset': '1c00h', Format: 'fat' });
+  await app.answer('Apply', { 'Start at offset': '19001h', Format: 'fat' });
   await expect(app.item('¥EADME.TXT')).toBeVisible();
   await app.menu('Tools', 'Read as');
   await app.answer('Apply', { 'Code page': 'cp850' });

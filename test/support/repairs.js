@@ -37,6 +37,7 @@ function filesOf({ index, volume, source }) {
       extents: entries.extents(id).filter(({ offset }) => offset !== HOLE),
       damaged: damaged.has(id),
       own: own.includes(id),
+      caveat: entries.notes(id)?.why,
     }));
 }
 
@@ -86,7 +87,8 @@ export class Witness {
       for (const bytes of new Set(versions.map(sha256)).size > 1 ? versions : []) {
         const view = new Overlay(image, false);
         for (const { offset } of group) view.write(offset, bytes);
-        for (const { key } of filesOf(this.survey(view))) found.add(key);
+        // With a blank copy, files are worked out from their content, which is not reading them from that copy.
+        for (const { key, caveat } of filesOf(this.survey(view))) if (!caveat) found.add(key);
       }
     }
     return keysOf(this.files.filter(({ key }) => found.has(key)));

@@ -22,6 +22,21 @@ export const SAMPLES: readonly Sample[] = [
     lookFor: 'A deleted photo, a named stream, a compressed log, and a recycle bin that knows where its file was.',
   },
   {
+    file: 'ext4.img',
+    title: 'ext4',
+    lookFor: 'Deleted photos that only the journal remembers, and links from each of its blocks to their homes.',
+  },
+  {
+    file: 'disc.iso',
+    title: 'ISO 9660',
+    lookFor: 'A second session hides a photo that the first still has. Open the EFI boot image inside.',
+  },
+  {
+    file: 'esp32.bin',
+    title: 'littlefs',
+    lookFor: 'An ESP32 flash dump whose logs keep every older version of its settings.',
+  },
+  {
     file: 'fat-sl.img',
     title: 'FAT-SL',
     lookFor: 'Zoom into a data file to see the ends packed in it, and walk the span lists.',
@@ -45,20 +60,5 @@ export const SAMPLES: readonly Sample[] = [
     file: 'ember.img',
     title: 'Ember',
     lookFor: 'No folders: browse by tag. Look in the bin, and follow the garbage stack.',
-  },
-  {
-    file: 'ext4.img',
-    title: 'ext4',
-    lookFor: 'Deleted photos that only the journal remembers, and links from each of its blocks to their homes.',
-  },
-  {
-    file: 'disc.iso',
-    title: 'ISO 9660',
-    lookFor: 'A second session hides a photo that the first still has. Open the EFI boot image inside.',
-  },
-  {
-    file: 'esp32.bin',
-    title: 'littlefs',
-    lookFor: 'An ESP32 flash dump whose logs keep every older version of its settings.',
   },
 ];
