@@ -24,7 +24,10 @@ const tooDeep = `${'d/'.repeat(1030)}lost`;
 
 test('ls, cat and check say when they stopped at the depth limit', () => {
   const image = record(tooDeep);
-  expect(run('ls', image)).toMatchObject({ status: 0, stderr: expect.stringMatching(/not all of .* listed.*1,024 deep/) });
+  expect(run('ls', image)).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/not all of .* listed.*1,024 deep/),
+  });
   expect(run('check', image).stderr).toMatch(/not all of .* checked/);
   const { status, stderr } = run('cat', image, tooDeep);
   expect([status, stderr]).toEqual([2, expect.stringContaining('1,024 deep')]);
