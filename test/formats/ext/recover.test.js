@@ -175,3 +175,13 @@ describe.skipIf(!HAVE_E2FSPROGS)('without a journal', () => {
     });
   });
 });
+
+test.skipIf(!HAVE_E2FSPROGS)('a deleted file of an impossible size is not filled up with zeros', () => {
+  const bytes = withExt('-t ext2 -b 1024 -N 32', '1M', { file: A }, (image) => {
+    image.debugfs('sif file size 0x7000000000000000', 'rm file');
+    return image.bytes;
+  });
+  const editor = open(bytes);
+  const { id, state } = entriesOf(editor).find(({ path }) => path === '/file');
+  expect([state, mountOf(editor).index.content(id).size]).toEqual(['partial', 20_480]);
+});

@@ -6,7 +6,7 @@ import { extentSource } from '../../../core/bytes/views.ts';
 import { NONE, type Certainty, type State } from '../../../core/model/entries.ts';
 import { ownerMap } from '../../../core/model/owner-map.ts';
 import type { RegionMap } from '../../../core/model/regions.ts';
-import { contentOf, ENCRYPTED, isEncrypted } from '../entry.ts';
+import { contentOf, ENCRYPTED, hasPossibleSize, isEncrypted } from '../entry.ts';
 import { TYPE } from '../layout.ts';
 import { NOW } from './history.ts';
 import type { Evidence, Remains } from './remains.ts';
@@ -167,7 +167,7 @@ export class Judge {
       ];
       const why = [found, ...losses].filter(Boolean).join(' ');
       if (extents.every(({ offset }) => offset === HOLE)) return { state: 'lost', why, overwrittenBy };
-      appendRange(extents, HOLE, missing);
+      if (hasPossibleSize(inode)) appendRange(extents, HOLE, missing);
       return { state: 'partial', extents, certainty: 'guess', why, overwrittenBy };
     }
     const homes = original.filter(({ offset }) => offset !== HOLE);

@@ -42,7 +42,7 @@ export interface Named {
 }
 
 /** The entries with clusters at the start of a folder, and how many slots there are none that a folder could hold. */
-export function entriesAt(source: ByteSource, { bits }: Geometry, offset: number, length: number): [Named[], number] {
+function entriesAt(source: ByteSource, { bits }: Geometry, offset: number, length: number): [Named[], number] {
   const bytes = source.read(offset, Math.min(length, FOLDER_BYTES));
   const found: Named[] = [];
   let junk = 0;
