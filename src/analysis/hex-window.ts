@@ -3,7 +3,7 @@ import { endOf, HOLE, roundUp, type Range } from '../core/bytes/source.ts';
 import type { Disk } from '../disk/disk.ts';
 import { KIND_IDS } from '../core/model/claims.ts';
 import { structureAt } from './inspect.ts';
-import { HEX_MARKS } from './marks.ts';
+import { HEX_MARKS, type Layers } from './marks.ts';
 import { contentOf, decoderOf, fragmentsOf, physicalRanges, placesIn, type Place } from './owners.ts';
 import type { Found } from './refs.ts';
 
@@ -58,8 +58,21 @@ function annotate(disk: Disk, image: Overlay, range: Range, kinds: Uint8Array, m
   }
 }
 
+function markLayers(layers: Layers, { offset, length }: Range, marks: Uint8Array): void {
+  for (const [name, layer] of layers) {
+    if (!layer.touches(offset, length)) continue;
+    for (let i = 0; i < length; i++) if (layer.touches(offset + i, 1)) marks[i] |= HEX_MARKS[name];
+  }
+}
+
 /** Bytes of the image, or with `file`, of that file in its logical order. */
-export function hexWindow(disk: Disk, image: Overlay, { offset, length }: Range, file?: Found): HexWindow {
+export function hexWindow(
+  disk: Disk,
+  image: Overlay,
+  { offset, length }: Range,
+  file?: Found,
+  layers: Layers = new Map(),
+): HexWindow {
   const bytes = (file ? contentOf(file) : image).read(offset, length);
   const kinds = new Uint8Array(bytes.length).fill(KIND_IDS.free);
   const marks = new Uint8Array(bytes.length);
@@ -68,7 +81,10 @@ export function hexWindow(disk: Disk, image: Overlay, { offset, length }: Range,
   let at = 0;
   for (const range of file ? physicalRanges(fragmentsOf(file), shown) : [shown]) {
     const end = at + range.length;
-    if (range.offset !== HOLE) annotate(disk, image, range, kinds.subarray(at, end), marks.subarray(at, end));
+    if (range.offset !== HOLE) {
+      annotate(disk, image, range, kinds.subarray(at, end), marks.subarray(at, end));
+      markLayers(layers, range, marks.subarray(at, end));
+    }
     at = end;
   }
   return { offset, bytes, kinds, marks };

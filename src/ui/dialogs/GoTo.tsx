@@ -9,6 +9,7 @@ import { returnFocusTo, showDialog } from '../store/dialogs.ts';
 import { useImage, workingVolume } from '../store/images.ts';
 import { jumpTo, refreshFocus, useSelection } from '../store/selection.ts';
 import { holdKeys } from '../store/type-ahead.ts';
+import { uncover } from '../store/view.ts';
 
 /** Something that can be counted in: number `first` starts at `start`, and the last one before `end`. */
 interface Unit {
@@ -52,6 +53,7 @@ function GoTo(): ReactNode {
       throw new Error(`${grouped(number)} is out of range. These run from ${first} to ${grouped(last)}.`);
     const offset = start + (number - first) * size;
     jumpTo({ entry: file?.ref, span: { offset, length: Math.min(size, end - offset) } });
+    uncover('hex');
     returnFocusTo(bytesElement);
   };
   return (

@@ -12,6 +12,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     'Ctrl+Z, Ctrl+Shift+Z': 'Undo, redo',
     'Alt+←, Alt+→': 'Back, forward',
     'F6, Shift+F6': 'Next pane, previous pane',
+    'Ctrl+M': 'Maximise or restore the pane',
   },
   'Tree and tables': {
     '↑ ↓ PgUp PgDn Home End': 'Move',

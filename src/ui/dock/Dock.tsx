@@ -1,24 +1,23 @@
 import { ChevronDown, ChevronUp } from 'lucide-react';
-import { useEffect, useRef, type ReactNode } from 'react';
+import { lazy, Suspense, useEffect, useRef, type ComponentType, type ReactNode } from 'react';
 import { Tab, TabList, TabPanel, Tabs } from 'react-aria-components';
 import type { ImageState, ScanState } from '../../workers/state.ts';
 import { Button } from '../common/Button.tsx';
 import { Spacer } from '../common/Parts.tsx';
 import { useImage } from '../store/images.ts';
-import { showTab, useView, type DockTab } from '../store/view.ts';
+import { hideDock, showTab, useView, type DockTab } from '../store/view.ts';
 import { Carved } from './Carved.tsx';
 import { Changes } from './Changes.tsx';
 import { countText, gapsIn } from './coverage.ts';
 import { Deleted } from './Deleted.tsx';
 import { Findings } from './Findings.tsx';
-import { FreeLists } from './FreeLists.tsx';
 import { HiddenData } from './HiddenData.tsx';
 import { Search } from './Search.tsx';
 import { Timeline } from './Timeline.tsx';
 
 interface TabSpec {
   readonly title: string;
-  readonly Pane: () => ReactNode;
+  readonly Pane: ComponentType;
   readonly count?: (state: ImageState) => string | undefined;
 }
 
@@ -31,7 +30,7 @@ const TABS: Readonly<Record<DockTab, TabSpec>> = {
     Pane: Deleted,
     count: (state) => countText(state.counts.deleted, !gapsIn(state, 'recovery')),
   },
-  lists: { title: 'Free lists', Pane: FreeLists },
+  lists: { title: 'Free lists', Pane: lazy(async () => ({ default: (await import('./FreeLists.tsx')).FreeLists })) },
   findings: {
     title: 'Findings',
     Pane: Findings,
@@ -89,11 +88,11 @@ export function Dock(): ReactNode {
         <Button
           icon={open ? ChevronDown : ChevronUp}
           label={open ? 'Hide this pane' : 'Show this pane'}
-          onPress={() => (open ? useView.setState({ dockOpen: false }) : showTab(tab))}
+          onPress={() => (open ? hideDock() : showTab(tab))}
         />
       </div>
       <TabPanel key={tab} id={tab} className="tab-panel">
-        {open && <Pane />}
+        <Suspense>{open && <Pane />}</Suspense>
       </TabPanel>
     </Tabs>
   );

@@ -12,13 +12,21 @@ interface HexRowProps {
 }
 
 function backgroundOf({ kinds, marks }: HexWindow, at: number): string {
-  return `kind-${REGION_KINDS[kinds[at]]}${marks[at] & HEX_MARKS.oddField ? ' odd' : ''}`;
+  const [odd, bookmark] = [marks[at] & HEX_MARKS.oddField, marks[at] & HEX_MARKS.bookmark];
+  return `kind-${REGION_KINDS[kinds[at]]}${odd ? ' odd' : ''}${bookmark ? ' bookmarked' : ''}`;
 }
 
 function classOf(data: HexWindow, at: number): string {
-  return (
-    backgroundOf(data, at) + (data.marks[at] & HEX_MARKS.changed ? ' changed' : data.bytes[at] === 0 ? ' zero' : '')
-  );
+  const marks = data.marks[at];
+  const ink =
+    marks & HEX_MARKS.changed
+      ? ' changed'
+      : marks & HEX_MARKS.differs
+        ? ' differs'
+        : data.bytes[at] === 0
+          ? ' zero'
+          : '';
+  return backgroundOf(data, at) + ink;
 }
 
 const charOf = (byte: number): string => (byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : '·');

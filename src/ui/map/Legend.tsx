@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { KindLook } from '../../analysis/kinds.ts';
+import type { LayerName } from '../../analysis/marks.ts';
 import type { RegionKind } from '../../core/model/claims.ts';
 import { byteSize, counted, KIND_IDS, KIND_LOOKS } from '../../workers/client/shared.ts';
 import { Swatch } from '../common/Parts.tsx';
@@ -7,6 +8,8 @@ import { useImage } from '../store/images.ts';
 import { ENTROPY_COLOURS, fileColour, type Colouring } from './paint-cells.ts';
 
 export const LEGEND = Object.entries(KIND_LOOKS) as [RegionKind, KindLook][];
+
+const LAYER_TITLES: Readonly<Record<LayerName, string>> = { differs: 'Differs', bookmark: 'Bookmark' };
 
 function Ramp({ colours }: { readonly colours: readonly string[] }): ReactNode {
   return (
@@ -20,9 +23,11 @@ function Ramp({ colours }: { readonly colours: readonly string[] }): ReactNode {
 
 export function Legend({
   totals,
+  layers,
   colouring,
 }: {
   readonly totals?: readonly number[];
+  readonly layers?: readonly LayerName[];
   readonly colouring: Colouring;
 }): ReactNode {
   const changed = useImage(({ state }) => state.history.applied > 0);
@@ -70,6 +75,12 @@ export function Legend({
           Search hit
         </li>
       )}
+      {layers?.map((name) => (
+        <li key={name}>
+          <i className={`key ${name}`} />
+          {LAYER_TITLES[name]}
+        </li>
+      ))}
     </ul>
   );
 }

@@ -1,4 +1,4 @@
-import { Maximize, ZoomIn, ZoomOut } from 'lucide-react';
+import { Scan, ZoomIn, ZoomOut } from 'lucide-react';
 import { useEffect, useMemo, useRef, useState, type KeyboardEvent, type PointerEvent, type ReactNode } from 'react';
 import { byteSize, hex } from '../../workers/client/shared.ts';
 import { Button } from '../common/Button.tsx';
@@ -164,7 +164,7 @@ export function MapPane(): ReactNode {
           disabled={!camera.canZoomIn(frame)}
           onPress={() => zoomBy(1)}
         />
-        <Button icon={Maximize} label="Show the whole image" disabled={!zoomed} onPress={() => setZoom(undefined)} />
+        <Button icon={Scan} label="Show the whole image" disabled={!zoomed} onPress={() => setZoom(undefined)} />
       </PaneBar>
       <div
         ref={stage}
@@ -181,7 +181,7 @@ export function MapPane(): ReactNode {
       {pointer && (
         <CellTip at={pointer} range={{ offset: offsetOf(frame, pointer.cell), length: frame.bytesPerCell }} />
       )}
-      <Legend totals={data?.view.totals} colouring={colouring} />
+      <Legend totals={data?.view.totals} layers={data?.view.layers} colouring={colouring} />
     </section>
   );
 }

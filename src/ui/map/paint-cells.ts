@@ -23,6 +23,8 @@ export const INKS = {
     pattern: '#0006',
     residue: '#8b94a3',
     changed: '#d1242f',
+    differs: '#7a1fd0',
+    bookmark: '#11151b',
     hit: '#ffe14d',
   },
   dark: {
@@ -32,6 +34,8 @@ export const INKS = {
     pattern: '#0008',
     residue: '#7d8796',
     changed: '#ff6b72',
+    differs: '#d9a6ff',
+    bookmark: '#ffffff',
     hit: '#ffe14d',
   },
 } as const;

@@ -17,6 +17,8 @@ export interface Route {
 /** More arrows or numbers than this would hide the map. */
 const MOST_ARROWS = 80;
 
+const RIBBON = new Path2D('M1.5 -1H8.5V10L5 7L1.5 10Z');
+
 /** Strokes a path in a colour with a rim of paper, so that it shows on every kind. */
 function strokeRimmed({ context, gap, scheme }: Sheet, path: Path2D, colour: string, weight = 1.5): void {
   for (const [style, width] of [
@@ -33,10 +35,10 @@ function strokeRimmed({ context, gap, scheme }: Sheet, path: Path2D, colour: str
   }
 }
 
-/** A triangle in the corner for changed bytes, and a dot for search hits. */
+/** A triangle in the corner for changed bytes, a dot for search hits, a frame for differences and a ribbon for bookmarks. */
 export function paintFlags(sheet: Sheet, { marks }: MapView): void {
   const { context, side, gap, scheme } = sheet;
-  const [changed, hits] = [new Path2D(), new Path2D()];
+  const [changed, hits, differs, ribbons] = [new Path2D(), new Path2D(), new Path2D(), new Path2D()];
   const inner = side - gap;
   marks.forEach((mark, cell) => {
     if (mark === 0) return;
@@ -47,12 +49,19 @@ export function paintFlags(sheet: Sheet, { marks }: MapView): void {
       changed.lineTo(x, y + inner * 0.8);
     }
     if (mark & MAP_MARKS.hit) hits.rect(x + inner * 0.2, y + inner * 0.2, inner * 0.6, inner * 0.6);
+    if (mark & MAP_MARKS.differs) differs.rect(x + gap, y + gap, inner - 2 * gap, inner - 2 * gap);
+    if (mark & MAP_MARKS.bookmark) ribbons.addPath(RIBBON, new DOMMatrix([inner / 10, 0, 0, inner / 10, x, y]));
   });
+  [context.strokeStyle, context.lineWidth, context.lineJoin] = [INKS[scheme].differs, 2 * gap, 'miter'];
+  context.stroke(differs);
   context.fillStyle = INKS[scheme].changed;
   context.fill(changed);
   [context.fillStyle, context.strokeStyle, context.lineWidth] = [INKS[scheme].hit, '#000', gap];
   context.fill(hits);
   context.stroke(hits);
+  strokeRimmed(sheet, ribbons, INKS[scheme].paper, 0.5);
+  context.fillStyle = INKS[scheme].bookmark;
+  context.fill(ribbons);
 }
 
 export function markRanges(grid: Grid, cells: Uint8Array, ranges: readonly Range[]): Uint8Array {

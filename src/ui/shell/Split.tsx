@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
-import { Group, type Layout } from 'react-resizable-panels';
+import { Group, Separator, type Layout } from 'react-resizable-panels';
 import { useSettings } from '../store/settings.ts';
+import { useView } from '../store/view.ts';
 
 interface SplitProps {
   readonly id: string;
@@ -10,6 +11,12 @@ interface SplitProps {
 
 export function rememberLayout(id: string, layout: Layout): void {
   useSettings.setState(({ layouts }) => ({ layouts: { ...layouts, [id]: layout } }));
+}
+
+/** The library finds a divider by its place, so one that a maximised pane covers must be switched off. */
+export function Divider({ label }: { readonly label: string }): ReactNode {
+  const covered = useView((state) => state.maximised !== undefined);
+  return <Separator aria-label={label} disabled={covered} />;
 }
 
 /** Panels whose sizes are remembered. */

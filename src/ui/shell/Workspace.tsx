@@ -1,5 +1,5 @@
 import { memo, useEffect, type ReactNode } from 'react';
-import { Group, Panel, Separator, usePanelRef, type Layout } from 'react-resizable-panels';
+import { Group, Panel, usePanelRef, type Layout } from 'react-resizable-panels';
 import { Dock } from '../dock/Dock.tsx';
 import { FilesPane } from '../files/FilesPane.tsx';
 import { HexPane } from '../hex/HexPane.tsx';
@@ -10,9 +10,10 @@ import { PreviewPane } from '../preview/PreviewPane.tsx';
 import { complain } from '../store/notices.ts';
 import { useSelection } from '../store/selection.ts';
 import { useSettings } from '../store/settings.ts';
-import { useView } from '../store/view.ts';
+import { useView, type PaneName } from '../store/view.ts';
 import { StructurePane } from '../structure/StructurePane.tsx';
-import { rememberLayout, Split } from './Split.tsx';
+import { Slot } from './Slot.tsx';
+import { Divider, rememberLayout, Split } from './Split.tsx';
 
 /** Asks the engine about the selection, once for all panes. */
 function FocusKeeper(): ReactNode {
@@ -32,21 +33,54 @@ function FocusKeeper(): ReactNode {
   return null;
 }
 
+const PANES: Readonly<Record<PaneName, ReactNode>> = {
+  files: (
+    <Slot key="files" name="files">
+      <FilesPane />
+    </Slot>
+  ),
+  map: (
+    <Slot key="map" name="map">
+      <MapPane />
+    </Slot>
+  ),
+  hex: (
+    <Slot key="hex" name="hex">
+      <HexPane />
+    </Slot>
+  ),
+  structure: (
+    <Slot key="structure" name="structure">
+      <StructurePane />
+    </Slot>
+  ),
+  preview: (
+    <Slot key="preview" name="preview">
+      <PreviewPane />
+    </Slot>
+  ),
+  dock: (
+    <Slot key="dock" name="dock">
+      <Dock />
+    </Slot>
+  ),
+};
+
 const Explorer = memo(function Explorer(): ReactNode {
   return (
     <Split id="explorer" orientation="horizontal">
       <Panel id="files" defaultSize="38%" minSize={240}>
-        <FilesPane />
+        {PANES.files}
       </Panel>
-      <Separator aria-label="Resize the tree" />
+      <Divider label="Resize the tree" />
       <Panel id="bytes" minSize={380}>
         <Split id="centre" orientation="vertical">
           <Panel id="map" defaultSize="46%" minSize={110}>
-            <MapPane />
+            {PANES.map}
           </Panel>
-          <Separator aria-label="Resize the map" />
+          <Divider label="Resize the map" />
           <Panel id="hex" minSize={100}>
-            <HexPane />
+            {PANES.hex}
           </Panel>
         </Split>
       </Panel>
@@ -80,7 +114,7 @@ function WithDock(): ReactNode {
       <Panel id="upper" minSize={220}>
         <Explorer />
       </Panel>
-      <Separator aria-label="Resize the analyses" />
+      <Divider label="Resize the analyses" />
       <Panel
         id="dock"
         panelRef={dock}
@@ -89,7 +123,7 @@ function WithDock(): ReactNode {
         defaultSize={DOCK_BAR_HEIGHT}
         minSize={130}
       >
-        <Dock />
+        {PANES.dock}
       </Panel>
     </Group>
   );
@@ -101,15 +135,15 @@ function Panels(): ReactNode {
       <Panel id="main" minSize={640}>
         <WithDock />
       </Panel>
-      <Separator aria-label="Resize the details" />
+      <Divider label="Resize the details" />
       <Panel id="details" defaultSize="26%" minSize={260}>
         <Split id="right" orientation="vertical">
           <Panel id="structure" minSize={120}>
-            <StructurePane />
+            {PANES.structure}
           </Panel>
-          <Separator aria-label="Resize the content view" />
+          <Divider label="Resize the content view" />
           <Panel id="preview" defaultSize="33%" minSize={31}>
-            <PreviewPane />
+            {PANES.preview}
           </Panel>
         </Split>
       </Panel>
@@ -119,14 +153,14 @@ function Panels(): ReactNode {
 
 export function Workspace(): ReactNode {
   const narrow = useMedia('(max-width: 940px)');
+  const covered = useView((state) => state.maximised !== undefined);
+  useEffect(() => () => useView.setState({ maximised: undefined }), []);
   return (
-    <main className={narrow ? 'stacked' : 'column'}>
+    <main className="column">
       <FocusKeeper />
-      {narrow ? (
-        [FilesPane, MapPane, HexPane, StructurePane, PreviewPane, Dock].map((Pane, i) => <Pane key={i} />)
-      ) : (
-        <Panels />
-      )}
+      <div className={`${narrow ? 'stacked' : 'column'} ${covered ? 'covered' : ''}`}>
+        {narrow ? Object.values(PANES) : <Panels />}
+      </div>
     </main>
   );
 }

@@ -12,13 +12,7 @@ import { api, isUnsaved, shownImage, useImages } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import { retrace } from '../store/selection.ts';
 import { showSearch } from '../store/view.ts';
-
-function nextPane(step: number): void {
-  const panes = [...document.querySelectorAll<HTMLElement>('[data-pane]')];
-  const current = panes.findIndex((pane) => pane.closest('.pane')?.contains(document.activeElement));
-  const pane = panes.at((Math.max(current, step < 0 ? 0 : -1) + step) % panes.length);
-  (pane?.querySelector<HTMLElement>('[role=tab][aria-selected=true]') ?? pane)?.focus();
-}
+import { nextPane, toggleCurrentPane } from './pane-keys.ts';
 
 const redo = (): Promise<void> => api().editing.redo();
 
@@ -34,6 +28,7 @@ const SHORTCUTS: Readonly<Record<string, { run: () => unknown; always?: boolean;
   'Ctrl+y': { run: redo },
   'Alt+arrowleft': { run: () => retrace('back') },
   'Alt+arrowright': { run: () => retrace('forward') },
+  'Ctrl+m': { run: toggleCurrentPane, typing: true },
   f6: { run: () => nextPane(1), typing: true },
   'Shift+f6': { run: () => nextPane(-1), typing: true },
 };

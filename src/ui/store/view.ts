@@ -3,6 +3,8 @@ import type { ListItem } from '../../core/model/format.ts';
 
 export type DockTab = 'deleted' | 'lists' | 'findings' | 'hidden' | 'search' | 'carved' | 'timeline' | 'changes';
 
+export type PaneName = 'files' | 'map' | 'hex' | 'structure' | 'preview' | 'dock';
+
 /** The stretch of a free list that the map draws as arrows. */
 export interface Chain {
   readonly items: readonly ListItem[];
@@ -14,6 +16,8 @@ export interface Chain {
 interface View {
   readonly tab: DockTab;
   readonly dockOpen: boolean;
+  /** The pane that covers the others. */
+  readonly maximised?: PaneName;
   readonly chain?: Chain;
   /** Goes up to ask the dock to scroll into view, where the panes are stacked. */
   readonly tabRequests: number;
@@ -23,7 +27,23 @@ interface View {
 
 export const useView = create<View>(() => ({ tab: 'deleted', dockOpen: false, tabRequests: 0, searchRequests: 0 }));
 
+export function toggleMaximised(pane: PaneName): void {
+  useView.setState(({ maximised, dockOpen }) =>
+    maximised === pane ? { maximised: undefined } : { maximised: pane, dockOpen: dockOpen || pane === 'dock' },
+  );
+}
+
+/** Restores any other pane that covers this one. */
+export function uncover(pane: PaneName): void {
+  if (useView.getState().maximised !== pane) useView.setState({ maximised: undefined });
+}
+
+export function hideDock(): void {
+  useView.setState({ dockOpen: false, maximised: undefined });
+}
+
 export function showTab(tab: DockTab): void {
+  uncover('dock');
   useView.setState(({ tabRequests }) => ({ tab, dockOpen: true, tabRequests: tabRequests + 1 }));
 }
 

@@ -2,7 +2,7 @@ import { bytesAsText, type CopyStyle } from '../../analysis/byte-text.ts';
 import { hexWindow, type HexWindow } from '../../analysis/hex-window.ts';
 import { blockText, inspect, type Inspection, type Target } from '../../analysis/inspect.ts';
 import { kindTotals, mapBins, type Bins, type Grid } from '../../analysis/map-bins.ts';
-import { MAP_MARKS } from '../../analysis/marks.ts';
+import { MAP_MARKS, type Layer, type LayerName } from '../../analysis/marks.ts';
 import { contentOf, fragmentsOf, placeAt, placesIn, placeText } from '../../analysis/owners.ts';
 import { RangeSet } from '../../analysis/range-set.ts';
 import { resolve, type EntryRef } from '../../analysis/refs.ts';
@@ -26,6 +26,7 @@ export interface MapView extends Bins {
   /** From 0 to 8, or NaN. Present once entropy is being measured. */
   readonly entropy?: Float32Array;
   readonly totals: readonly number[];
+  readonly layers: readonly LayerName[];
 }
 
 /** What one cell of the map holds. */
@@ -48,6 +49,7 @@ const [LOOKED_AT_PLACES, SHOWN_PLACES] = [200, 4];
 /** What the hex view, map, structure pane and preview show. Each answer costs by what is on screen. */
 export class ViewsApi {
   private readonly hitSets = new WeakMap<object, { set: RangeSet; count: number }>();
+  private readonly layers = new Map<LayerName, Layer>();
   private selected?: { key: string; set: RangeSet };
 
   constructor(private readonly session: Session) {}
@@ -59,7 +61,21 @@ export class ViewsApi {
   hex(range: Range, file?: EntryRef): HexWindow {
     const { shown: disk, editor } = this.session;
     const found = resolve(disk, file);
-    return hexWindow(disk, editor.image, file && !found ? { offset: 0, length: 0 } : range, found);
+    return hexWindow(disk, editor.image, file && !found ? { offset: 0, length: 0 } : range, found, this.layers);
+  }
+
+  /** Lays marks over the map and the hex view, or with none takes them off. Call it again when a layer has grown. */
+  setLayer(name: LayerName, layer?: Layer): void {
+    if (layer) this.layers.set(name, layer);
+    else if (!this.layers.delete(name)) return;
+    this.session.publisher.publishView();
+  }
+
+  /** As `setLayer`, for the page, which can send only data. The ranges are in the image. */
+  markRanges(name: LayerName, ranges: readonly Range[]): void {
+    const set = new RangeSet();
+    for (const range of ranges) if (range.length > 0) set.add(range);
+    this.setLayer(name, ranges.length > 0 ? set : undefined);
   }
 
   private hitSet(): RangeSet | undefined {
@@ -92,10 +108,19 @@ export class ViewsApi {
       if (editor.applied > 0 && editor.image.patches(offset, length, 1).length > 0) marks[cell] |= MAP_MARKS.changed;
       if (hits?.touches(offset, length)) marks[cell] |= MAP_MARKS.hit;
       if (residue?.touches(offset, length)) marks[cell] |= MAP_MARKS.residue;
+      for (const [name, layer] of this.layers) if (layer.touches(offset, length)) marks[cell] |= MAP_MARKS[name];
       if (fragments.touches(offset, length)) selected[cell] = 1;
       if (entropy) entropy[cell] = measured.mean(offset, length);
     }
-    return { ...mapBins(disk, grid), grid, marks, selected, entropy, totals: kindTotals(disk) };
+    return {
+      ...mapBins(disk, grid),
+      grid,
+      marks,
+      selected,
+      entropy,
+      totals: kindTotals(disk),
+      layers: [...this.layers.keys()],
+    };
   }
 
   cell({ offset, length }: Range): CellView {
