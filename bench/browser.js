@@ -1,5 +1,5 @@
 // Drives the production build. Every time is taken inside the page, so the driver's own delays do not count.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { chromium } from '@playwright/test';
 import { startServer } from '../e2e/app.js';
 import { launchOptions } from '../scripts/browser.js';
@@ -53,15 +53,26 @@ export class Browser {
     }, 'about:blank');
   }
 
+  /** Gives a function for the MiB that the largest renderer process holds, by the system's count. */
+  async processMemory() {
+    const { processInfo } = await (await this.browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
+    const renderers = processInfo.filter(({ type }) => type === 'renderer');
+    const share = ({ id }) => Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${id}/smaps_rollup`, 'utf8'))[1]) / 1024;
+    return () => Math.max(...renderers.filter(({ id }) => existsSync(`/proc/${id}`)).map(share));
+  }
+
+  /** Samples that until the function it gives is called, which tells the peak. */
+  async watchMemory() {
+    const now = await this.processMemory();
+    let peak = 0;
+    const timer = setInterval(() => (peak = Math.max(peak, now())), 500).unref();
+    return () => (clearInterval(timer), Math.max(peak, now()));
+  }
+
   /** MiB that the page and its workers hold by the browser's count, and that their process holds by the system's. */
   async memory(page) {
     const { bytes } = await page.evaluate(() => performance.measureUserAgentSpecificMemory());
-    const { processInfo } = await (await this.browser.newBrowserCDPSession()).send('SystemInfo.getProcessInfo');
-    const share = ({ id }) => Number(/^Pss:\s+(\d+)/m.exec(readFileSync(`/proc/${id}/smaps_rollup`, 'utf8'))[1]) / 1024;
-    return {
-      counted: bytes / 2 ** 20,
-      process: Math.max(...processInfo.filter(({ type }) => type === 'renderer').map(share)),
-    };
+    return { counted: bytes / 2 ** 20, process: (await this.processMemory())() };
   }
 }
 
@@ -119,6 +130,9 @@ export async function timed(page, act, selector, pattern) {
   await act();
   return page.evaluate(() => window.timing);
 }
+
+/** Opens an image, and gives the milliseconds until deleted entries have been counted too. */
+export const untilSurveyed = (page, files) => timed(page, () => handOver(page, files), '.status-bar', /\d entries$/);
 
 /** Turns the wheel over an element, once a frame, and reports the frames and the longest main-thread task. */
 export async function wheelFrames(page, locator, deltaAt, until = (step) => step >= 240) {
