@@ -56,3 +56,11 @@ export function entriesWhere(disk: Disk, test: (mount: Mount, id: number) => boo
   }
   return found;
 }
+
+/** Tells an entry from all others, also once its volume has been indexed again. */
+export function entryKey({ mount, id }: Found): string {
+  const { entries } = mount.index;
+  // Older versions of a file can share its path and its record.
+  const version = entries.isLive(id) ? 'live' : `${entries.size(id)} ${entries.time(id, 'modified')}`;
+  return `${mount.offset} ${mount.format.id} ${entries.record(id)} ${version} ${entries.path(id)}`;
+}

@@ -3,6 +3,7 @@ import { NumberColumn } from '../core/model/columns.ts';
 import { ROOT, type Tag } from '../core/model/entries.ts';
 import type { EntryTable } from '../core/model/entry-table.ts';
 import type { Mount } from '../disk/mount.ts';
+import { folded, matchesPattern, type Items } from './lists/query.ts';
 import type { Found } from './refs.ts';
 import { hasAllTags } from './tags.ts';
 import { entryOrder, type TreeSort } from './tree-order.ts';
@@ -17,30 +18,18 @@ export interface TreeQuery {
   readonly sort: TreeSort;
 }
 
-/** Matches from the left with one place to go back to, so no pattern can take long. */
-function matchesPattern(name: string, pattern: string): boolean {
-  let [at, next, star, retry] = [0, 0, -1, 0];
-  while (at < name.length) {
-    if (pattern[next] === '*') [star, retry] = [next++, at];
-    else if (pattern[next] === '?' || pattern[next] === name[at]) [at, next] = [at + 1, next + 1];
-    else if (star >= 0) [at, next] = [++retry, star + 1];
-    else return false;
-  }
-  return /^\**$/.test(pattern.slice(next));
-}
-
 const isHidden = (entries: EntryTable, id: number, { withDeleted, withSystem }: TreeQuery): boolean =>
   (!withDeleted && !entries.isLive(id)) || (!withSystem && entries.isSystem(id));
 
 /** Marks the entries that pass the filter, and the folders above them. */
 function passing(entries: EntryTable, query: TreeQuery): Uint8Array {
   const { text, tags } = query;
-  const wanted = text.trim().normalize().toLowerCase();
+  const wanted = folded(text.trim());
   const isPattern = /[*?]/.test(wanted);
   const marks = new Uint8Array(entries.count);
   for (let id = entries.count - 1; id > ROOT; id--) {
     if (!marks[id]) {
-      const name = entries.name(id).normalize().toLowerCase();
+      const name = folded(entries.name(id));
       const named = name.includes(wanted) || (isPattern && matchesPattern(name, wanted));
       if (!named || isHidden(entries, id, query) || !hasAllTags(entries, id, tags)) continue;
     }
@@ -49,13 +38,18 @@ function passing(entries: EntryTable, query: TreeQuery): Uint8Array {
   return marks;
 }
 
+interface Rows extends Items<Found> {
+  readonly ids: NumberColumn;
+  readonly mounts: NumberColumn;
+}
+
 /** The visible rows of the file tree. It remembers open folders by path, so they stay open through edits. */
 export class Tree {
   private query: TreeQuery = { text: '', tags: [], withDeleted: true, sort: { by: 'name', descending: false } };
   /** Folders that the user opened or closed: without a filter, and under the present one. */
   private readonly toggled = { plain: new Map<string, boolean>(), filtered: new Map<string, boolean>() };
   private orders = new WeakMap<Mount, Map<number, number[]>>();
-  private rows?: { disk: Disk; stamp: string; ids: NumberColumn; mounts: NumberColumn };
+  private rows?: Rows & { disk: Disk; stamp: string };
 
   setQuery(query: TreeQuery): void {
     if (JSON.stringify(query) === JSON.stringify(this.query)) return;
@@ -99,7 +93,7 @@ export class Tree {
   }
 
   /** `stamp` changes whenever the rows should be built again. */
-  private layOut(disk: Disk, stamp: string): { ids: NumberColumn; mounts: NumberColumn } {
+  layOut(disk: Disk, stamp: string): Rows {
     if (this.rows?.disk === disk && this.rows.stamp === stamp) return this.rows;
     const [ids, mounts] = [new NumberColumn(Int32Array), new NumberColumn(Int32Array)];
     for (const mount of disk.volumes) {
@@ -119,7 +113,8 @@ export class Tree {
         for (let i = children.length - 1; i >= 0; i--) stack.push(children[i]);
       }
     }
-    this.rows = { disk, stamp, ids, mounts };
+    const at = (row: number): Found => ({ mount: disk.mounts[mounts.data[row]], id: ids.data[row] });
+    this.rows = { disk, stamp, ids, mounts, length: ids.length, at };
     return this.rows;
   }
 

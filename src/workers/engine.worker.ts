@@ -9,6 +9,7 @@ import { EditingApi } from './api/editing.ts';
 import { EvidenceApi } from './api/evidence.ts';
 import { FilesApi } from './api/files.ts';
 import { InnerApi } from './api/inner.ts';
+import { ListsApi } from './api/lists.ts';
 import { catalog, ConvertingApi, newImage } from './api/making.ts';
 import { SavingApi } from './api/saving.ts';
 import { ScanningApi } from './api/scanning.ts';
@@ -35,6 +36,7 @@ export interface ControlApi {
 export interface ImageApis {
   readonly control: ControlApi;
   readonly files: FilesApi;
+  readonly lists: ListsApi;
   readonly views: ViewsApi;
   readonly evidence: EvidenceApi;
   readonly scanning: ScanningApi;
@@ -89,6 +91,7 @@ const engine = {
         explore: (all) => session.explore(all),
       },
       files: new FilesApi(session),
+      lists: new ListsApi(session),
       views: new ViewsApi(session),
       evidence,
       scanning: new ScanningApi(session, evidence),

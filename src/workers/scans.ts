@@ -24,7 +24,7 @@ const COUNTS: { [Name in ScanName]: (result: Results[Name]) => number } = {
 
 export interface Scan<Name extends ScanName> {
   readonly run: number;
-  readonly result: Results[Name];
+  result: Results[Name];
   status: ScanState['status'];
 }
 

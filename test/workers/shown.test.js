@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { finish } from '../../src/core/work.ts';
 import { EditingApi } from '../../src/workers/api/editing.ts';
-import { FilesApi } from '../../src/workers/api/files.ts';
+import { ListsApi } from '../../src/workers/api/lists.ts';
 import { SavingApi } from '../../src/workers/api/saving.ts';
 import { sourceOf as subjectSource } from '../../src/workers/api/subject.ts';
 import { ViewsApi } from '../../src/workers/api/views.ts';
@@ -16,10 +16,10 @@ const text = (bytes) => Buffer.from(bytes).toString();
 function start() {
   const states = [];
   const session = new Session(sourceOf(IMAGE), {}, (state) => states.push(state));
-  const [files, views, editing] = [FilesApi, ViewsApi, EditingApi].map((Api) => new Api(session));
+  const [lists, views, editing] = [ListsApi, ViewsApi, EditingApi].map((Api) => new Api(session));
   const type = (offset, byte, entry) =>
     editing.overwrite('Overwrite', { entry, span: { offset, length: 1 } }, Uint8Array.of(byte));
-  return { session, states, files, views, editing, type, mount: session.disk.mounts[0] };
+  return { session, states, lists, views, editing, type, mount: session.disk.mounts[0] };
 }
 
 /** Scanned, and then never indexed in the background, so that a test sees the time between an edit and its index. */
@@ -31,9 +31,12 @@ function scanned() {
 }
 
 test('at every step of a deep scan and the survey after it, the panes get a whole index at once', () => {
-  const { files, views, mount } = start();
+  const { lists, views, mount } = start();
   finish(mount.runSurvey());
-  const look = () => [files.deleted(0, 600), views.map({ start: 0, bytesPerCell: 2 ** 16, count: 100 }).totals];
+  const look = () => [
+    lists.files('deleted', 0, 600),
+    views.map({ start: 0, bytesPerCell: 2 ** 16, count: 100 }).totals,
+  ];
   const before = look();
   expect(before[0].total).toBe(500);
   for (const scan = mount.runScan(); !scan.next().done && !mount.scanned;) {
@@ -41,7 +44,7 @@ test('at every step of a deep scan and the survey after it, the panes get a whol
     expect(mount.index.entries.count).toBeGreaterThan(500);
     expect(look()).toEqual(before);
   }
-  expect(files.deleted(0, 0).total).toBe(501);
+  expect(lists.files('deleted', 0, 0).total).toBe(501);
 });
 
 test('a deep scan does not renumber entries under a job that holds them', async () => {
@@ -82,8 +85,8 @@ test('bytes typed into a file land and show without waiting for any index', asyn
 });
 
 test('what is saved or hashed comes from the new index, even a file that only the deep scan finds', async () => {
-  const { session, files, views, type } = scanned();
-  const { ref } = files.deleted(0, 600).rows.find(({ path }) => /ound\.txt$/i.test(path));
+  const { session, lists, views, type } = scanned();
+  const { ref } = lists.files('deleted', 0, 600).rows.find(({ path }) => /ound\.txt$/i.test(path));
   const size = views.inspect({ entry: A_TXT }).structure.fields.find(({ name }) => /size/i.test(name));
   await type(size.offset, 3);
   expect(views.inspect({ entry: A_TXT }).entry.size).toBe(32);

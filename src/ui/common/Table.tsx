@@ -1,8 +1,9 @@
-import { useEffect, useId, useState, type KeyboardEvent, type ReactNode } from 'react';
-import { ROW_HEIGHT, rowAfterKey, useRows, type LoadRows } from '../hooks/use-rows.ts';
-import { api } from '../store/images.ts';
-import { attempt } from '../store/notices.ts';
-import { jumpTo, stepTo, type Selection } from '../store/selection.ts';
+import { ArrowDown, ArrowUp } from 'lucide-react';
+import { useId, useState, type KeyboardEvent, type ReactNode } from 'react';
+import type { Sort } from '../../analysis/lists/query.ts';
+import { NoMatch } from '../lists/ListFilter.tsx';
+import { setQuery } from '../lists/store.ts';
+import { useList, type ListControl, type ListProps } from '../lists/use-list.ts';
 import { Empty, Untrusted } from './Parts.tsx';
 
 export interface Column<Row> {
@@ -10,112 +11,128 @@ export interface Column<Row> {
   /** A CSS grid track. */
   readonly width: string;
   readonly className?: string;
-  /** A string is shown as untrusted text, and whole in a tooltip. */
-  readonly cell: (row: Row, index: number) => ReactNode;
+  /** Which of the list's `values` it sorts by. */
+  readonly sort?: string;
+  /** A string is shown as untrusted text, and whole in a tooltip. `position` is the one before any sort or filter. */
+  readonly cell: (row: Row, position: number) => ReactNode;
 }
 
-interface TableProps<Row> {
-  readonly label: string;
+interface TableProps<Row> extends ListProps<Row> {
   readonly columns: readonly Column<Row>[];
-  readonly load: LoadRows<Row>;
-  /** The rows are asked for again when this changes. */
-  readonly inputs?: unknown;
-  /** What picking a row selects. */
-  readonly selects?: (row: Row) => Selection;
-  /** The current row, where the owner keeps it. */
-  readonly cursor?: number;
-  readonly onCursor?: (index: number, row: Row) => void;
   readonly empty: ReactNode;
+  /** It gets the keys that the table has no use for. */
+  readonly onKey?: (event: KeyboardEvent, list: ListControl<Row>) => void;
 }
 
-/** A table of any length, with one current row that the mouse and the keyboard move. */
-export function Table<Row>({
-  label,
-  columns,
-  load,
-  inputs,
-  selects,
-  cursor: kept,
-  onCursor,
-  empty,
-}: TableProps<Row>): ReactNode {
-  const id = useId();
-  const rows = useRows(load, inputs);
-  const { scroller, shown, total } = rows;
-  const [own, setOwn] = useState(-1);
-  const cursor = kept ?? own;
-  const loaded = (total ?? 0) > cursor;
-  useEffect(() => {
-    if (cursor >= 0 && loaded) scroller.reveal(cursor * ROW_HEIGHT, ROW_HEIGHT);
-  }, [cursor, loaded, scroller]);
+/** Rising, then falling, then the list's own order again. */
+function nextSort(by: string, sort?: Sort): Sort | undefined {
+  if (sort?.by !== by) return { by, descending: false };
+  return sort.descending ? undefined : { by, descending: true };
+}
 
-  const pick = (index: number, row: Row | undefined, move: (selection: Selection) => void): void => {
-    setOwn(index);
-    if (!row) return;
-    onCursor?.(index, row);
-    if (selects) move(selects(row));
-  };
+/** The heads are one stop for Tab, and the arrows move between them. */
+function Head<Row>({ label, columns, sort }: Pick<TableProps<Row>, 'label' | 'columns'> & { sort?: Sort }): ReactNode {
+  const [stop, setStop] = useState(columns.find((column) => column.sort)?.title);
   const onKeyDown = (event: KeyboardEvent): void => {
-    const next = event.key === 'Enter' ? Math.max(0, cursor) : rowAfterKey(event.key, cursor, rows);
-    if (next === undefined || event.target !== event.currentTarget || event.altKey) return;
+    const buttons = [...event.currentTarget.querySelectorAll('button')];
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    const grid = event.key === 'ArrowDown' ? event.currentTarget.parentElement : undefined;
+    const next = step ? buttons[buttons.indexOf(event.target as HTMLButtonElement) + step] : grid;
+    if (!next || event.altKey) return;
     event.preventDefault();
-    attempt(async () => pick(next, (await load(api(), next, 1)).rows[0], stepTo));
+    next.focus();
   };
-  const gridTemplateColumns = columns.map(({ width }) => width).join(' ');
+  return (
+    <div className="row head" role="row" aria-rowindex={1} style={tracksOf(columns)} onKeyDown={onKeyDown}>
+      {columns.map(({ title, className = '', sort: by }) => {
+        const direction = by && by === sort?.by ? (sort.descending ? 'descending' : 'ascending') : undefined;
+        const Arrow = direction === 'descending' ? ArrowDown : ArrowUp;
+        return (
+          <span
+            key={title}
+            role="columnheader"
+            aria-sort={direction}
+            className={className.includes('number') ? 'number' : undefined}
+          >
+            {by ? (
+              <button
+                type="button"
+                title="Sort by this column"
+                tabIndex={title === stop ? 0 : -1}
+                onFocus={() => setStop(title)}
+                onClick={() => setQuery(label, { sort: nextSort(by, sort) })}
+              >
+                {title}
+                {direction && <Arrow size={11} aria-hidden />}
+              </button>
+            ) : (
+              title
+            )}
+          </span>
+        );
+      })}
+    </div>
+  );
+}
 
+function tracksOf(columns: readonly { readonly width: string }[]): { gridTemplateColumns: string } {
+  return { gridTemplateColumns: columns.map(({ width }) => width).join(' ') };
+}
+
+/** A table of any length that sorts and filters, with a current row and a selection. */
+export function Table<Row>({ columns, empty, onKey, ...props }: TableProps<Row>): ReactNode {
+  const id = useId();
+  const { label } = props;
+  const rows = useList(props);
+  const { scroller, shown, total, cursor, list } = rows;
+  const onKeyDown = (event: KeyboardEvent): void => {
+    rows.onKeyDown(event);
+    if (!event.defaultPrevented && event.target === event.currentTarget) onKey?.(event, rows);
+  };
   return (
     <div className="table">
-      <div className="row head" aria-hidden style={{ gridTemplateColumns }}>
-        {columns.map(({ title, className = '' }) => (
-          <span key={title} className={className.includes('number') ? 'number' : undefined}>
-            {title}
-          </span>
-        ))}
-      </div>
       <div
         className="scroll"
         role="grid"
         aria-label={label}
         aria-rowcount={(total ?? 0) + 1}
+        aria-multiselectable={list && true}
         aria-activedescendant={shown.some(({ index }) => index === cursor) ? `${id}-${cursor}` : undefined}
         tabIndex={0}
         ref={scroller.attach}
         onKeyDown={onKeyDown}
       >
-        {/* The visible heads stay put outside the scrolling element, which must itself be the grid to take the keys. */}
-        <div className="unseen" role="row" aria-rowindex={1}>
-          {columns.map(({ title }) => (
-            <span key={title} role="columnheader">
-              {title}
-            </span>
-          ))}
-        </div>
+        <Head label={label} columns={columns} sort={rows.query.sort} />
         <div className="rows" role="rowgroup" style={{ height: rows.spacer }}>
-          {shown.map(({ index, top, row }) => (
-            <div
-              key={index}
-              id={`${id}-${index}`}
-              className="row"
-              role="row"
-              aria-rowindex={index + 2}
-              aria-selected={index === cursor}
-              style={{ top, gridTemplateColumns }}
-              onClick={() => pick(index, row, jumpTo)}
-            >
-              {columns.map(({ title, className, cell }) => {
-                const content = cell(row, index);
-                const text = typeof content === 'string' ? content : undefined;
-                return (
-                  <span key={title} role="gridcell" className={className} title={text}>
-                    {text === undefined ? content : <Untrusted>{text}</Untrusted>}
-                  </span>
-                );
-              })}
-            </div>
-          ))}
+          {shown.map((item) => {
+            const { index, top, row, mark } = item;
+            const picked = mark?.picked ?? index === cursor;
+            return (
+              <div
+                key={index}
+                id={`${id}-${index}`}
+                className={`row ${index === cursor && (!picked || (list?.picked ?? 0) > 1) ? 'current' : ''}`}
+                role="row"
+                aria-rowindex={index + 2}
+                aria-selected={picked}
+                style={{ top, ...tracksOf(columns) }}
+                onClick={(event) => rows.onClick(event, item)}
+              >
+                {columns.map(({ title, className, cell }) => {
+                  const content = cell(row, mark?.position ?? index);
+                  const text = typeof content === 'string' ? content : undefined;
+                  return (
+                    <span key={title} role="gridcell" className={className} title={text}>
+                      {text === undefined ? content : <Untrusted>{text}</Untrusted>}
+                    </span>
+                  );
+                })}
+              </div>
+            );
+          })}
         </div>
       </div>
-      {(rows.error ?? total === 0) && <Empty>{rows.error ?? empty}</Empty>}
+      {rows.filteredOut ? <NoMatch of={label} /> : (rows.error ?? total === 0) && <Empty>{rows.error ?? empty}</Empty>}
     </div>
   );
 }

@@ -1,6 +1,6 @@
 import { Download, File, FileArchive, FileAudio, FileImage, FileVideo } from 'lucide-react';
 import { useRef, type ReactNode } from 'react';
-import type { CarvedFile } from '../../workers/api/scanning.ts';
+import type { FileRow } from '../../workers/api/file-rows.ts';
 import type { Preview } from '../../workers/api/views.ts';
 import { byteSize, hex } from '../../workers/client/shared.ts';
 import { saveBytes, saveCarved } from '../actions/save.ts';
@@ -12,6 +12,8 @@ import { useSize } from '../hooks/use-size.ts';
 import { Media } from '../preview/Content.tsx';
 import { jumpTo, useSelection } from '../store/selection.ts';
 import { ScanButton, ScanStatus, selectRange, useAutoScan } from './parts.tsx';
+
+type CarvedFile = NonNullable<FileRow['carved']>;
 
 const [CARD_WIDTH, CARD_HEIGHT] = [150, 120];
 const ICONS = new Map([
@@ -37,7 +39,7 @@ function Card({ file }: { readonly file: CarvedFile }): ReactNode {
         className="card"
         aria-pressed={picked}
         title={[`${title}.`, why, entry].join(' ').trim()}
-        onClick={() => jumpTo({ ...selectRange(extents[0]), carved: { name, extents } })}
+        onClick={() => jumpTo({ ...selectRange(extents[0]), carved: file })}
       >
         <span className="media">
           {data?.kind === 'image' ? (
@@ -69,10 +71,10 @@ export function Carved(): ReactNode {
   const picked = useSelection(({ selection }) => selection.carved);
   const box = useRef<HTMLDivElement>(null);
   const across = Math.max(1, Math.floor((useSize(box).width - 20) / CARD_WIDTH));
-  const load: LoadRows<readonly CarvedFile[]> = async ({ scanning }, first, count) => {
-    const { total, rows } = await scanning.carved(first * across, count * across);
+  const load: LoadRows<readonly CarvedFile[]> = async ({ lists }, first, count) => {
+    const { total, rows } = await lists.files('carved', first * across, count * across);
     const lines = Array.from({ length: Math.ceil(rows.length / across) }, (_, i) =>
-      rows.slice(i * across, (i + 1) * across),
+      rows.slice(i * across, (i + 1) * across).flatMap(({ carved }) => carved ?? []),
     );
     return { total: Math.ceil(total / across), first, rows: lines };
   };

@@ -1,32 +1,48 @@
 import { FileArchive } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { DeletedRow } from '../../workers/api/files.ts';
+import type { FileRow } from '../../workers/api/file-rows.ts';
 import { byteSize } from '../../workers/client/shared.ts';
 import { saveDeleted } from '../actions/save.ts';
 import { Button } from '../common/Button.tsx';
 import { CertaintyBadge, PaneBar, Spacer, StateBadge } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
+import { fileList } from '../lists/files.ts';
+import { ListFilter } from '../lists/ListFilter.tsx';
 import { useImage } from '../store/images.ts';
 import { emptyText } from './coverage.ts';
 import { Gaps } from './parts.tsx';
 
-const COLUMNS: readonly Column<DeletedRow>[] = [
+const LABEL = 'Deleted entries';
+
+const COLUMNS: readonly Column<FileRow>[] = [
   {
     title: 'Path',
+    sort: 'path',
     width: 'minmax(120px, 3fr)',
     cell: ({ path, likelyName }) => (likelyName ? `${likelyName} · ${path}` : path),
   },
-  { title: 'Recovery', width: '72px', cell: ({ state }) => <StateBadge state={state} /> },
-  { title: 'Certainty', width: '72px', cell: ({ certainty }) => <CertaintyBadge certainty={certainty} /> },
-  { title: 'Size', width: '72px', className: 'number', cell: ({ size }) => byteSize(size) },
+  { title: 'Recovery', sort: 'state', width: '72px', cell: ({ state }) => state && <StateBadge state={state} /> },
+  {
+    title: 'Certainty',
+    sort: 'sureness',
+    width: '72px',
+    cell: ({ certainty }) => <CertaintyBadge certainty={certainty} />,
+  },
+  { title: 'Size', sort: 'size', width: '72px', className: 'number', cell: ({ size }) => byteSize(size) },
   {
     title: 'Modified',
+    sort: 'modified',
     width: '136px',
     className: 'muted',
     cell: ({ modified, order }) => modified.slice(0, 19) || (order ? `Deletion no. ${order}` : ''),
   },
-  { title: 'Why', width: 'minmax(120px, 3fr)', className: 'muted', cell: ({ why }) => why },
-  { title: 'Overwritten by', width: 'minmax(90px, 1fr)', cell: ({ overwrittenBy }) => overwrittenBy ?? '' },
+  { title: 'Why', sort: 'why', width: 'minmax(120px, 3fr)', className: 'muted', cell: ({ why }) => why },
+  {
+    title: 'Overwritten by',
+    sort: 'overwrittenBy',
+    width: 'minmax(90px, 1fr)',
+    cell: ({ overwrittenBy }) => overwrittenBy ?? '',
+  },
 ];
 
 export function Deleted(): ReactNode {
@@ -40,15 +56,13 @@ export function Deleted(): ReactNode {
         <Button look="plain" icon={FileArchive} disabled={count === 0} onPress={saveDeleted}>
           Save all as ZIP
         </Button>
-        {count > 0 && <span className="clip muted">Pick a file to preview and save it.</span>}
+        <ListFilter of={LABEL} />
         <Spacer />
         <Gaps depth="recovery" />
       </PaneBar>
       <Table
-        label="Deleted entries"
+        {...fileList(LABEL, 'deleted')}
         columns={COLUMNS}
-        load={({ files }, first, rows) => files.deleted(first, rows)}
-        selects={({ ref }) => ({ entry: ref })}
         empty={`${empty} Carved may still find content that has lost its name.`}
       />
     </>

@@ -38,7 +38,9 @@ export class Scroller {
     if (!element) return undefined;
     this.element = element;
     const measure = (): void => {
-      this.update({ width: element.clientWidth, height: element.clientHeight });
+      // A table's head sticks to the top, and the content scrolls in what is left.
+      const head = element.querySelector(':scope > .head')?.getBoundingClientRect().height ?? 0;
+      this.update({ width: element.clientWidth, height: Math.max(0, element.clientHeight - head) });
       this.scrollTo(this.state.offset);
     };
     const observer = new ResizeObserver(measure);

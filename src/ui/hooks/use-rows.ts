@@ -1,5 +1,6 @@
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { useState } from 'react';
+import type { RowMark } from '../../analysis/lists/list.ts';
 import type { Page } from '../../workers/api/page.ts';
 import type { Apis } from '../../workers/client/engine.ts';
 import { roundDown } from '../../workers/client/shared.ts';
@@ -13,23 +14,38 @@ const GROUP_PIXELS = 8 * ROW_HEIGHT;
 
 export type LoadRows<Row> = (api: Apis, first: number, count: number) => Promise<Page<Row>>;
 
+export interface ShownRow<Row> {
+  readonly index: number;
+  /** In the spacer. */
+  readonly top: number;
+  readonly row: Row;
+  readonly mark?: RowMark;
+}
+
 export interface RowWindow<Row> {
   readonly scroller: Scroller;
   readonly spacer: number;
   /** Absent until the first answer. */
   readonly total?: number;
   readonly error?: string;
-  /** The rows on screen that have loaded, with their `top` in the spacer. */
-  readonly shown: readonly { readonly index: number; readonly top: number; readonly row: Row }[];
+  readonly list?: Page<Row>['list'];
+  /** The rows on screen that have loaded. */
+  readonly shown: readonly ShownRow<Row>[];
 }
 
-/** A list of any length that lives in the engine. Only the rows near the screen are asked for. */
-export function useRows<Row>(load: LoadRows<Row>, inputs: unknown, rowHeight: number = ROW_HEIGHT): RowWindow<Row> {
+/** A list of any length that lives in the engine. Only the rows near the screen are asked for. `across` stand side by side. */
+export function useRows<Row>(
+  load: LoadRows<Row>,
+  inputs: unknown,
+  rowHeight: number = ROW_HEIGHT,
+  across = 1,
+): RowWindow<Row> {
   const [total, setTotal] = useState<number>();
-  const { scroller, spacer, shift, offset, height } = useScroller((total ?? 0) * rowHeight);
+  const lines = Math.ceil((total ?? 0) / across);
+  const { scroller, spacer, shift, offset, height } = useScroller(lines * rowHeight);
   const perGroup = Math.ceil(GROUP_PIXELS / rowHeight);
   const virtualizer = useVirtualizer({
-    count: Math.ceil((total ?? 0) / perGroup),
+    count: Math.ceil(lines / perGroup),
     overscan: 1,
     estimateSize: () => perGroup * rowHeight,
     getScrollElement: () => scroller.element,
@@ -39,19 +55,20 @@ export function useRows<Row>(load: LoadRows<Row>, inputs: unknown, rowHeight: nu
   });
 
   const screenful = Math.ceil(height / rowHeight) + 2 * perGroup;
-  const first = Math.max(0, roundDown(offset / rowHeight, screenful) - screenful);
-  const count = 3 * screenful;
+  const first = Math.max(0, roundDown(offset / rowHeight, screenful) - screenful) * across;
+  const count = 3 * screenful * across;
   const { data, error } = useQuery((api) => load(api, first, count), [inputs, first, count]);
   if (data && data.total !== total) setTotal(data.total);
 
   const indexes = virtualizer
     .getVirtualItems()
-    .flatMap((group) => Array.from({ length: perGroup }, (_, i) => group.index * perGroup + i));
+    .flatMap((group) => Array.from({ length: perGroup * across }, (_, i) => group.index * perGroup * across + i));
   const shown = indexes.flatMap((index) => {
     const row = data?.rows[index - data.first];
-    return row ? [{ index, top: index * rowHeight + shift, row }] : [];
+    const mark = data?.marks?.[index - data.first];
+    return row ? [{ index, top: Math.floor(index / across) * rowHeight + shift, row, mark }] : [];
   });
-  return { scroller, spacer, total, error, shown };
+  return { scroller, spacer, total, error, shown, list: data?.list };
 }
 
 /** The row that a key leads to in a list, or nothing if the key is not for moving. */

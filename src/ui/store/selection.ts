@@ -2,6 +2,7 @@ import { create } from 'zustand';
 import type { Inspection, Target } from '../../analysis/inspect.ts';
 import type { EntryRef } from '../../analysis/refs.ts';
 import type { Range } from '../../core/bytes/source.ts';
+import type { FileRow } from '../../workers/api/file-rows.ts';
 import { api } from './images.ts';
 
 export interface Selection extends Target {
@@ -10,7 +11,7 @@ export interface Selection extends Target {
   /** The end of `span` that the keyboard moves. */
   readonly caret?: number;
   /** A carved file, which has no entry. */
-  readonly carved?: { readonly name: string; readonly extents: readonly Range[] };
+  readonly carved?: FileRow['carved'];
 }
 
 export interface SelectionState {

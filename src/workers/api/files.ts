@@ -1,10 +1,11 @@
-import { entriesWhere, fullPath, refOf, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
+import type { Items } from '../../analysis/lists/query.ts';
+import { entryKey, fullPath, refOf, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
 import { tagGroups, type TagGroup } from '../../analysis/tags.ts';
 import { Tree, type TreeQuery } from '../../analysis/tree.ts';
-import { timeText } from '../../core/bytes/display.ts';
-import { NONE, ROOT, type Certainty, type EntryKind, type State, type Tag } from '../../core/model/entries.ts';
+import { ROOT, type EntryKind, type State, type Tag } from '../../core/model/entries.ts';
 import type { Session } from '../session.ts';
-import { pageOf, type Page } from './page.ts';
+import { modifiedText } from './file-rows.ts';
+import { PagedList, type Page } from './page.ts';
 
 export interface TreeRow {
   readonly ref: EntryRef;
@@ -22,38 +23,18 @@ export interface TreeRow {
   readonly detail?: string;
 }
 
-export interface DeletedRow {
-  readonly ref: EntryRef;
-  readonly path: string;
-  readonly likelyName?: string;
-  readonly state: State;
-  readonly certainty?: Certainty;
-  readonly size: number;
-  readonly modified: string;
-  readonly why: string;
-  readonly overwrittenBy?: string;
-  readonly order?: number;
-}
-
 const MOST_FOLDERS = 200;
 
-/** The tree, the tags and the list of deleted files. */
+/** The tree and the tags. */
 export class FilesApi {
   private readonly tree = new Tree();
-  private readonly deletedFiles: () => Found[];
+  private readonly list = new PagedList<Found>({
+    values: {},
+    cells: (found) => [fullPath(this.session.shown, found)],
+    key: entryKey,
+  });
 
-  constructor(private readonly session: Session) {
-    const order = ({ mount, id }: Found): number => mount.index.entries.notes(id)?.deletionOrder ?? 0;
-    this.deletedFiles = session.cached(() =>
-      entriesWhere(session.shown, ({ index: { entries } }, id) => !entries.isLive(id) && !entries.isDirectory(id)).sort(
-        (a, b) => a.mount.offset - b.mount.offset || order(a) - order(b),
-      ),
-    );
-  }
-
-  private modified({ mount: { index }, id }: Found): string {
-    return index.entries.notes(id)?.rawTimes?.modified ?? timeText(index.entries.time(id, 'modified'));
-  }
+  constructor(private readonly session: Session) {}
 
   private row(found: Found): TreeRow {
     const disk = this.session.shown;
@@ -74,7 +55,7 @@ export class FilesApi {
       open: entries.hasChildren(id) ? this.tree.isOpen(disk, found) : undefined,
       state: entries.state(id),
       size: kind !== 'file' && size === 0 ? undefined : size,
-      modified: this.modified(found),
+      modified: modifiedText(found),
       attributes: entries.attributes(id),
       detail:
         id === ROOT
@@ -85,8 +66,9 @@ export class FilesApi {
 
   rows(query: TreeQuery, first: number, count: number): Page<TreeRow> {
     this.tree.setQuery(query);
-    const { total, found } = this.tree.page(this.session.shown, this.session.stamp, first, count);
-    return { total, first, rows: found.map((entry) => this.row(entry)) };
+    const { session, tree } = this;
+    const rows = (): Items<Found> => tree.layOut(session.shown, session.stamp);
+    return this.list.page(rows, {}, first, count, (found) => this.row(found));
   }
 
   setOpen(ref: EntryRef, open: boolean): void {
@@ -142,25 +124,5 @@ export class FilesApi {
 
   tags(chosen: readonly Tag[], query: string): TagGroup[] {
     return tagGroups(this.session.shown, chosen, query);
-  }
-
-  deleted(first: number, count: number): Page<DeletedRow> {
-    const disk = this.session.shown;
-    return pageOf(this.deletedFiles(), first, count, (found) => {
-      const { entries } = found.mount.index;
-      const { why = '', overwrittenBy = NONE, deletionOrder, likelyName } = entries.notes(found.id) ?? {};
-      return {
-        ref: refOf(disk, found),
-        path: fullPath(disk, found),
-        likelyName,
-        state: entries.state(found.id),
-        certainty: entries.certainty(found.id),
-        size: entries.size(found.id),
-        modified: this.modified(found),
-        why,
-        overwrittenBy: overwrittenBy === NONE ? undefined : entries.path(overwrittenBy),
-        order: deletionOrder,
-      };
-    });
   }
 }

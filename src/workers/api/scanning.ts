@@ -1,4 +1,4 @@
-import { carveDisk, carvedRow, type CarvedRow } from '../../analysis/carving.ts';
+import { carveDisk } from '../../analysis/carving.ts';
 import { Entropy } from '../../analysis/entropy.ts';
 import { findHidden, type Hidden } from '../../analysis/hidden.ts';
 import { placeAt, placeText } from '../../analysis/owners.ts';
@@ -19,8 +19,6 @@ import type { EvidenceApi } from './evidence.ts';
 import { pageOf, type Page } from './page.ts';
 
 export type HitRow = Hit & { readonly where: string };
-
-export type CarvedFile = CarvedRow & Pick<Carved, 'title' | 'mime'>;
 
 const TITLES: Record<ScanName, string> = {
   search: 'Searching',
@@ -104,23 +102,16 @@ export class ScanningApi {
   }
 
   async carve(): Promise<void> {
-    const { disk } = this.session;
+    const { disk, scans } = this.session;
     const found: Carved[] = [];
     function* work(): Work {
       // Putting pieces together replaces some of the files that were sighted.
       const files = yield* carveDisk(disk, false, (file) => found.push(file));
-      found.length = 0;
-      for (const file of files) found.push(file);
+      const scan = scans.get('carve');
+      // Another array, by which the list knows that it has changed.
+      if (scan?.result === found) scan.result = files;
     }
     await this.scan('carve', found, this.surveyed(work));
-  }
-
-  carved(first: number, count: number): Page<CarvedFile> {
-    return pageOf(this.session.scans.get('carve')?.result, first, count, (file) => ({
-      ...carvedRow(this.session.disk, file),
-      title: file.title,
-      mime: file.mime,
-    }));
   }
 
   async hidden(): Promise<void> {

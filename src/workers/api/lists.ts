@@ -1,0 +1,75 @@
+import type { Gesture, ListState } from '../../analysis/lists/list.ts';
+import type { Items, ListQuery } from '../../analysis/lists/query.ts';
+import { entriesWhere, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
+import { entryOrder } from '../../analysis/tree-order.ts';
+import { visible } from '../../core/bytes/display.ts';
+import type { Carved } from '../../recovery/carving/carved.ts';
+import type { Session } from '../session.ts';
+import { carvedFileRow, carvedSpec, entryFileRow, entrySpec, type FileRow } from './file-rows.ts';
+import { listById, PagedList, type Page } from './page.ts';
+
+/** The deleted files, the carved ones, or what is in a folder: live and deleted, folders first. */
+export type FileSource = 'deleted' | 'carved' | { readonly folder: EntryRef };
+
+/** The lists of files, and the selection in any list. */
+export class ListsApi {
+  private readonly deleted: PagedList<Found>;
+  private readonly children: PagedList<Found>;
+  private readonly carved: PagedList<Carved>;
+  private readonly deletedFiles: () => Found[];
+  private folder?: { key: string; files: () => Found[] };
+
+  constructor(private readonly session: Session) {
+    this.deleted = new PagedList(entrySpec(() => session.shown));
+    this.children = new PagedList(entrySpec(() => session.shown));
+    this.carved = new PagedList(carvedSpec(() => session.disk));
+    const order = ({ mount, id }: Found): number => mount.index.entries.notes(id)?.deletionOrder ?? 0;
+    this.deletedFiles = session.cached(() =>
+      entriesWhere(session.shown, ({ index: { entries } }, id) => !entries.isLive(id) && !entries.isDirectory(id)).sort(
+        (a, b) => a.mount.offset - b.mount.offset || order(a) - order(b),
+      ),
+    );
+  }
+
+  private filesIn(ref: EntryRef): () => Found[] {
+    const key = JSON.stringify([ref.mount, ref.path, ref.deleted, ref.record]);
+    if (this.folder?.key === key) return this.folder.files;
+    const files = this.session.cached(() => {
+      const found = resolve(this.session.shown, ref);
+      if (!found) return [];
+      const { entries } = found.mount.index;
+      return entries
+        .children(found.id)
+        .filter((id) => entries.isSystem(found.id) || !entries.isSystem(id))
+        .sort(entryOrder(entries, { by: 'name', descending: false }))
+        .map((id) => ({ mount: found.mount, id }));
+    });
+    this.folder = { key, files };
+    return files;
+  }
+
+  files(source: FileSource, first: number, count: number, query?: ListQuery): Page<FileRow> {
+    const { session } = this;
+    if (source === 'carved') {
+      const files = (): Items<Carved> | undefined => session.scans.get('carve')?.result;
+      return this.carved.page(files, query, first, count, (file) => carvedFileRow(session.disk, file));
+    }
+    const row = (found: Found): FileRow => entryFileRow(session.shown, found);
+    return source === 'deleted'
+      ? this.deleted.page(this.deletedFiles, query, first, count, row)
+      : this.children.page(this.filesIn(source.folder), query, first, count, row);
+  }
+
+  pick(id: number, gesture: Gesture): ListState {
+    return listById(id).pick(gesture);
+  }
+
+  /** The selected rows, with tabs between their cells. No cell can be taken for a formula. */
+  text(id: number): string {
+    const cell = (text = ''): string => visible(text).replace(/^(?=\s*[=+\-@"])/, "'");
+    return listById(id)
+      .cells()
+      .map((cells) => `${cells.map((text) => cell(text)).join('\t')}\n`)
+      .join('');
+  }
+}
