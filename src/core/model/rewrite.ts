@@ -1,11 +1,13 @@
 import { chunksOf } from '../bytes/chunks.ts';
+import { byteSize } from '../bytes/display.ts';
+import { sliceExtents } from '../bytes/extents.ts';
 import { Overlay } from '../bytes/overlay.ts';
-import { EMPTY, type ByteSource } from '../bytes/source.ts';
+import { EMPTY, type ByteSource, type Range } from '../bytes/source.ts';
+import type { Work } from '../work.ts';
 import type { RegionKind } from './claims.ts';
 import { ROOT } from './entries.ts';
 import type { Maker, Settings } from './format.ts';
 import type { VolumeIndex } from './volume-index.ts';
-import type { Work } from '../work.ts';
 import type { EditContext, NewNode } from './writer.ts';
 
 const compare = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
@@ -74,3 +76,15 @@ export function* zeroRegions({ draft, index }: EditContext, kinds: readonly Regi
     if (++count % 4096 === 0) yield offset / index.source.size;
   }
 }
+
+/** Writes bytes at a logical position of some extents. Only what differs becomes a patch. */
+export function writeInto(draft: Overlay, extents: readonly Range[], position: number, bytes: Uint8Array): void {
+  let done = 0;
+  for (const { offset, length } of sliceExtents(extents, position, position + bytes.length)) {
+    draft.update(offset, bytes.subarray(done, (done += length)));
+  }
+}
+
+/** For a `Setting` that is one of some byte counts. */
+export const sizeChoices = (sizes: readonly number[]): Record<string, string> =>
+  Object.fromEntries(sizes.map((size) => [size, byteSize(size)]));

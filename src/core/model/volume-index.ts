@@ -4,7 +4,7 @@ import type { ByteSource, Range } from '../bytes/source.ts';
 import { extentSource, snapshot } from '../bytes/views.ts';
 import { ClaimTable, KIND_IDS, NESTED, type RegionKind } from './claims.ts';
 import { markAll, NumberColumn, type Rewind } from './columns.ts';
-import { NONE, type NewEntry } from './entries.ts';
+import { NONE, type NewEntry, type State } from './entries.ts';
 import { EntryTable } from './entry-table.ts';
 import { FindingList, type Finding, type Severity } from './findings.ts';
 import { LIMITS } from './limits.ts';
@@ -52,6 +52,11 @@ export class VolumeIndex {
     if (entry.name.length <= LIMITS.nameLength) return this.entries.add(entry);
     this.limit('name-limit', `A name is longer than ${grouped(LIMITS.nameLength)} characters and is shown cut.`, at);
     return this.entries.add({ ...entry, name: entry.name.slice(0, LIMITS.nameLength) });
+  }
+
+  /** Adds a folder that the volume does not have, to hold entries whose own is unknown. `why` says so. */
+  addMadeUp(parent: number, name: string, why: string, state: State = 'inferred'): number {
+    return parent === NONE ? NONE : this.add({ parent, name, directory: true, state, notes: { why } });
   }
 
   /** If live entries may be missing, at a limit or through damage, the sentence that says why. */

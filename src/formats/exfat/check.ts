@@ -1,11 +1,11 @@
-import { bitRuns } from '../../core/bytes/bitmap.ts';
-import { prefetched } from '../../core/bytes/chunks.ts';
+import { bitRuns, type BitRun } from '../../core/bytes/bitmap.ts';
 import { grouped, spanText } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
-import { endOf, type Range } from '../../core/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
-import { clusterAt, clusterLimit, clusterOffset, FIRST_CLUSTER } from '../../core/dos/clusters.ts';
-import { compareAllocation, type Allocated } from '../../core/model/allocation.ts';
+import { clusterLimit, clusterOffset, clustersOf, FIRST_CLUSTER, runOfRange } from '../../core/dos/clusters.ts';
+import { findAmongLost, freeingOf, holdsDeleted } from '../../core/dos/lost.ts';
+import { allocatedBy, compareAllocation } from '../../core/model/allocation.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Region } from '../../core/model/regions.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -16,17 +16,9 @@ import { holdsSets, LOOK_BYTES } from './recover/pieces.ts';
 import type { Exfat } from './system.ts';
 import { Table } from './table.ts';
 
-/** So many lost clusters are looked at for entries. Each costs a read, in every survey. */
-const MAX_LOOKS = 4096;
-
 /** The bitmap's runs, as far as the image has their clusters. */
-export function* allocatedRuns({ source, geometry, bitmap }: Exfat): Generator<Allocated & Run> {
-  const clusters = clusterLimit(geometry, source) - FIRST_CLUSTER;
-  for (const { first: bit, count, set } of bitRuns(extentSource(source, bitmap), clusters)) {
-    const first = bit + FIRST_CLUSTER;
-    yield { first, count, offset: clusterOffset(geometry, first), length: count * geometry.clusterSize, used: set };
-  }
-}
+export const bitmapRuns = ({ source, geometry, bitmap }: Exfat): Iterable<BitRun> =>
+  bitRuns(extentSource(source, bitmap), clusterLimit(geometry, source) - FIRST_CLUSTER);
 
 /** The bytes of the bitmap that have the bits of some clusters, as far as those bytes lie together. */
 export function bitsOf({ bitmap }: Exfat, { first, count }: Run): Range {
@@ -34,13 +26,8 @@ export function bitsOf({ bitmap }: Exfat, { first, count }: Run): Range {
   return sliceExtents(bitmap, Math.floor(bit / 8), Math.ceil((bit + count) / 8))[0];
 }
 
-function runOf({ geometry }: Exfat, range: Range): Run {
-  const first = clusterAt(geometry, range.offset);
-  return { first, count: clusterAt(geometry, endOf(range) - 1) + 1 - first };
-}
-
 function reportFree(exfat: Exfat, index: VolumeIndex, range: Range, { owner, label }: Region): void {
-  const run = runOf(exfat, range);
+  const run = runOfRange(exfat.geometry, range);
   const user = owner === NONE ? `The ${label.toLowerCase()}` : index.entries.path(owner);
   const message = `${user} uses ${spanText('cluster', run.first, run.count)}, which the bitmap marks as free. A new file could overwrite it.`;
   index.report('error', 'exfat.free-in-use', message, bitsOf(exfat, run), {
@@ -53,8 +40,8 @@ function reportFree(exfat: Exfat, index: VolumeIndex, range: Range, { owner, lab
 export function* checkBitmap(exfat: Exfat, index: VolumeIndex): Work<Run[]> {
   const { geometry } = exfat;
   const unreached: Run[] = [];
-  yield* compareAllocation(index, allocatedRuns(exfat), {
-    unreached: (range) => unreached.push(runOf(exfat, range)),
+  yield* compareAllocation(index, allocatedBy(bitmapRuns(exfat), clustersOf(geometry)), {
+    unreached: (range) => unreached.push(runOfRange(exfat.geometry, range)),
     markedFree: (range, region) => reportFree(exfat, index, range, region),
   });
   const table = new Table(exfat.source, geometry);
@@ -75,30 +62,13 @@ export function* checkBitmap(exfat: Exfat, index: VolumeIndex): Work<Run[]> {
   return lost;
 }
 
-function* findEntries({ source, geometry }: Exfat, lost: readonly Run[]): Work<number | undefined> {
-  const heads = [];
-  for (const { first, count } of lost) {
-    for (let cluster = first; cluster < first + count && heads.length < MAX_LOOKS; cluster++) {
-      heads.push({
-        cluster,
-        offset: clusterOffset(geometry, cluster),
-        length: Math.min(LOOK_BYTES, geometry.clusterSize),
-      });
-    }
-  }
-  for (const { cluster, offset, length } of prefetched(source, heads)) {
-    if (holdsSets(source.read(offset, length))) return cluster;
-    if (cluster % 256 === 0) yield;
-  }
-  return undefined;
-}
-
 /** Why any lost cluster may still be some file's, so that it must stay taken. */
 function* reasonToKeep(exfat: Exfat, index: VolumeIndex, lost: readonly Run[]): Work<string | undefined> {
   if (index.findings.damagedEntries().size > 0 || index.findings.has('exfat.free-in-use')) {
     return 'It may belong to a damaged file or folder, so see to that first.';
   }
-  const cluster = yield* findEntries(exfat, lost);
+  const { source, geometry } = exfat;
+  const cluster = yield* findAmongLost(source, geometry, lost, Math.min(LOOK_BYTES, geometry.clusterSize), holdsSets);
   if (cluster === undefined) return undefined;
   return `Cluster ${grouped(cluster)} is part of a folder that nothing leads to, which may hold it. The deep scan lists such folders.`;
 }
@@ -111,11 +81,11 @@ export function* reportLost(exfat: Exfat, index: VolumeIndex, lost: readonly Run
   const regions = index.regions();
   for (const [i, run] of lost.entries()) {
     const { first, count } = run;
-    const [recovered] = regions.within(clusterOffset(geometry, first), count * geometry.clusterSize, ['deleted']);
-    const reason = forAll ?? (recovered && 'An entry that is listed as deleted is recovered from there.');
+    const reason =
+      forAll ?? (holdsDeleted(regions, geometry, run) && 'An entry that is listed as deleted is recovered from there.');
     const message = `The bitmap marks ${spanText('cluster', first, count)} as used, but no file or folder leads there. The data is unreachable.`;
     index.report('error', 'exfat.lost-clusters', reason ? `${message} ${reason}` : message, bitsOf(exfat, run), {
-      repair: reason ? undefined : { label: 'Mark them as free', action: 'free-clusters', values: [first, count] },
+      repair: reason ? undefined : freeingOf(run),
     });
     if (i % 1024 === 0) yield;
   }

@@ -2,13 +2,14 @@ import { byteSize, grouped, hex, timeText, zoneText } from '../../core/bytes/dis
 import { positionIn, sliceExtents } from '../../core/bytes/extents.ts';
 import { endOf, roundDown, type Range } from '../../core/bytes/source.ts';
 import { clusterOffset, isCluster } from '../../core/dos/clusters.ts';
+import { extentsOfFolder } from '../../core/dos/folders.ts';
 import type { FieldNote } from '../../core/model/layout.ts';
+import { RecordFinder } from '../../core/model/record-finder.ts';
 import type { Region } from '../../core/model/regions.ts';
 import type { Link, Structure } from '../../core/model/structure.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { STAMP_KINDS, storedTime, storedZone } from './details.ts';
 import { MAX_SET_BYTES, type EntrySet } from './entry-set.ts';
-import { extentsOfFolder } from './folders.ts';
 import { cellRange } from './geometry.ts';
 import { FILE, IN_USE, LABEL, layoutOf, SECONDARY, SLOT_SIZE, TYPE } from './layout.ts';
 import { Slots } from './slots.ts';
@@ -40,8 +41,7 @@ function timeNotes(set: EntrySet): Notes {
 
 /** Decodes the slots of live and deleted folders. */
 export class SlotDescriber {
-  /** Slots on screen are neighbours, and so are their entries: the search for one starts at the last. */
-  private lastFound = 0;
+  private readonly finder = new RecordFinder();
 
   constructor(private readonly exfat: Exfat) {}
 
@@ -54,7 +54,7 @@ export class SlotDescriber {
       return layout.describe(source, offset);
 
     const { slots, set, slot } = this.setAround(offset, region, index);
-    const entry = set.isFile ? this.entryAt(slots.offsetOf(set.position), index) : undefined;
+    const entry = set.isFile ? this.finder.entryAt(slots.offsetOf(set.position), index) : undefined;
     const gone =
       !(type & IN_USE) ||
       region.label === LABEL.deletedDirectory ||
@@ -97,14 +97,6 @@ export class SlotDescriber {
     const near = within([claim]);
     const whole = near.cut ? extentsOfFolder(index, owner) : [];
     return whole.length > 1 && whole.every((extent) => endOf(extent) <= index.source.size) ? within(whole) : near;
-  }
-
-  private entryAt(record: number, { entries }: VolumeIndex): number | undefined {
-    for (let step = 0; step < entries.count; step++) {
-      const id = (this.lastFound + step) % entries.count;
-      if (entries.record(id) === record) return (this.lastFound = id);
-    }
-    return undefined;
   }
 
   private notesOf(set: EntrySet, slot: number): Notes {

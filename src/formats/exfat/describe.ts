@@ -1,17 +1,17 @@
-import { bitAt } from '../../core/bytes/bitmap.ts';
 import { byteSize, counted, grouped, hex, spanText, visible } from '../../core/bytes/display.ts';
 import { positionIn } from '../../core/bytes/extents.ts';
 import { u32 } from '../../core/bytes/integers.ts';
 import { endOf, roundDown } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
-import { clusterOffset, FIRST_CLUSTER, isCluster } from '../../core/dos/clusters.ts';
+import { clusterOffset, clusterTarget, FIRST_CLUSTER, isCluster } from '../../core/dos/clusters.ts';
+import { FOLDER_LABELS } from '../../core/dos/folders.ts';
+import { bitsMeaning } from '../../core/model/allocation.ts';
 import { NONE } from '../../core/model/entries.ts';
 import { bytes, describeField, reserved, uint } from '../../core/model/layout.ts';
 import type { Region } from '../../core/model/regions.ts';
 import type { Field, Structure } from '../../core/model/structure.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { SlotDescriber } from './describe-slot.ts';
-import { FOLDER_LABELS } from './folders.ts';
 import { bootChecksum, cellRange, regionSize, type Geometry } from './geometry.ts';
 import { BOOT, CELL, CELL_SIZE, LABEL, OEM_PARAMETER, OEM_PARAMETERS, REGION } from './layout.ts';
 import type { Exfat } from './system.ts';
@@ -97,7 +97,7 @@ function describeCell({ source, geometry }: Exfat, inside: number, region: Regio
   const copy = Math.floor((inside - geometry.tableOffset) / geometry.tableSize);
   const range = cellRange(geometry, cluster, 1, copy);
   const value = u32(source.readPadded(range.offset, CELL_SIZE), 0);
-  const data = isCluster(geometry, cluster) ? clusterOffset(geometry, cluster) : undefined;
+  const data = clusterTarget(geometry, cluster);
   const name = data === undefined ? `Cell ${cluster}` : `Cluster ${grouped(cluster)}`;
   const field = describeField(source, range.offset, uint(name, 0, CELL_SIZE, { hex: true }), {
     meaning: cellMeaning(geometry, cluster, value),
@@ -134,10 +134,9 @@ function describeBits({ source, geometry, bitmap }: Exfat, inside: number, regio
     const first = FIRST_CLUSTER + 8 * positionIn(extents, offset);
     const count = Math.min(8, geometry.clusterCount + FIRST_CLUSTER - first);
     if (count <= 0) return describeField(source, offset, reserved(0, 1, 'After the last cluster'));
-    const byte = source.readPadded(offset, 1);
-    const used = Array.from({ length: count }, (_, bit) => first + bit).filter((_, bit) => bitAt(byte, bit));
+
     return describeField(source, offset, uint(spanText('Cluster', first, count), 0, 1, { hex: true }), {
-      meaning: used.length === 0 ? 'Free' : used.length === count ? 'Used' : `Used: ${used.join(', ')}`,
+      meaning: bitsMeaning(source.readPadded(offset, 1), count, first),
       target: clusterOffset(geometry, first),
     });
   });

@@ -1,5 +1,4 @@
-import { sliceExtents } from '../../core/bytes/extents.ts';
-import { appendRange, HOLE, totalLength, type Range } from '../../core/bytes/source.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import { ATTRIBUTE, ATTRIBUTE_TEXTS } from '../../core/dos/attributes.ts';
 import { decodeClock, decodeDate, rawTime } from '../../core/dos/times.ts';
 import type { NewEntry, State } from '../../core/model/entries.ts';
@@ -77,12 +76,4 @@ export function entryOf(
     zone,
     notes: Number.isNaN((modified ?? 0) + (created ?? 0) + (accessed ?? 0)) ? rawTimesOf(set) : undefined,
   };
-}
-
-/** A file's content in its clusters. From the valid length on it is a hole, whatever they hold. */
-export function contentIn(clusters: readonly Range[], size: number, validSize: number): Range[] {
-  if (validSize >= size) return sliceExtents(clusters, 0, size);
-  const extents = sliceExtents(clusters, 0, validSize);
-  appendRange(extents, HOLE, Math.min(size, totalLength(clusters)) - validSize);
-  return extents;
 }

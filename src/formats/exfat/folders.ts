@@ -2,35 +2,12 @@ import { prefetched } from '../../core/bytes/chunks.ts';
 import { positionIn } from '../../core/bytes/extents.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import { clusterAt, clusterOffset } from '../../core/dos/clusters.ts';
+import { extentsOfFolder, folderExtents } from '../../core/dos/folders.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { EntrySet, MAX_SET_BYTES } from './entry-set.ts';
 import type { Geometry } from './geometry.ts';
-import { LABEL } from './layout.ts';
 import { FIRST_READ, Slots } from './slots.ts';
-
-export const FOLDER_LABELS: readonly string[] = [LABEL.root, LABEL.directory, LABEL.deletedDirectory];
-
-/** What some entries have claimed, in the order of the claims. It looks at every claim. */
-export function claimsByOwner(
-  index: VolumeIndex,
-  wanted: (id: number) => boolean,
-  labels?: readonly string[],
-): Map<number, Range[]> {
-  const found = new Map<number, Range[]>();
-  for (const { offset, length, owner, label } of index.claims.ownedBy((owner) => owner !== NONE && wanted(owner))) {
-    if (labels && !labels.includes(label)) continue;
-    if (!found.get(owner)?.push({ offset, length })) found.set(owner, [{ offset, length }]);
-  }
-  return found;
-}
-
-/** The clusters of live or deleted folders by entry, in logical order. */
-export const folderExtents = (index: VolumeIndex, wanted: (id: number) => boolean = () => true): Map<number, Range[]> =>
-  claimsByOwner(index, (id) => index.entries.isDirectory(id) && wanted(id), FOLDER_LABELS);
-
-export const extentsOfFolder = (index: VolumeIndex, folder: number): Range[] =>
-  folderExtents(index, (id) => id === folder).get(folder) ?? [];
 
 /** Goes through folders, with the reads of their first slots gathered. */
 export function* eachFolder(

@@ -1,6 +1,6 @@
 import type { ByteSource } from '../../core/bytes/source.ts';
+import { clustersOf } from '../../core/dos/clusters.ts';
 import type { Format, Volume } from '../../core/model/format.ts';
-import { FIRST_CLUSTER } from '../../core/dos/clusters.ts';
 import { unreadableVolume } from '../../core/model/unreadable.ts';
 import { finish } from '../../core/work.ts';
 import { checkBoot, claimFixedAreas } from './boot.ts';
@@ -32,7 +32,7 @@ function openVolume(source: ByteSource, geometry: Geometry): Volume {
       return label || undefined;
     },
     sectorSize: geometry.sectorSize,
-    blocks: { name: 'cluster', size: geometry.clusterSize, offset: geometry.dataOffset, firstNumber: FIRST_CLUSTER },
+    blocks: clustersOf(geometry),
     gap: { kind: 'free', label: 'Free clusters' },
     deepScan: {
       purpose: 'recovery',

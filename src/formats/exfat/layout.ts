@@ -1,3 +1,4 @@
+import { FOLDER_LABEL } from '../../core/dos/folders.ts';
 import { bytes, flags, Layout, reserved, text, uint } from '../../core/model/layout.ts';
 
 export const NAME = 'EXFAT   ';
@@ -42,9 +43,7 @@ export const LABEL = {
   backup: 'Backup boot region',
   bitmap: 'Allocation bitmap',
   upcase: 'Up-case table',
-  root: 'Root directory',
-  directory: 'Directory',
-  deletedDirectory: 'Deleted directory',
+  ...FOLDER_LABEL,
 } as const;
 
 export const BOOT = new Layout('Boot sector', {

@@ -1,28 +1,24 @@
-import { spanText } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { isZero } from '../../core/bytes/search.ts';
-import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
+import { clustersOf, FIRST_CLUSTER } from '../../core/dos/clusters.ts';
+import { freeClusterList } from '../../core/model/allocation.ts';
+import type { Blank, FreeList } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
-import { allocatedRuns, bitsOf } from './check.ts';
+import { bitmapRuns, bitsOf } from './check.ts';
 import { NAME_START, type EntrySet } from './entry-set.ts';
 import { eachFolder } from './folders.ts';
 import { regionSize } from './geometry.ts';
 import { BOOT, FILE_NAME, layoutOf, REGION, SLOT_SIZE, TYPE, UNITS_PER_SLOT } from './layout.ts';
 import type { Exfat } from './system.ts';
 
-export function* freeClusters(exfat: Exfat): Work<FreeList> {
-  const items: ListItem[] = [];
-  for (const run of allocatedRuns(exfat)) {
-    if (run.used) continue;
-    const { offset, length, first, count } = run;
-    const item = { offset, length, label: spanText('Cluster', first, count), record: bitsOf(exfat, run).offset };
-    if (items.push(item) % 2048 === 0) yield first / exfat.geometry.clusterCount;
-  }
-  const about =
-    'A cluster is free if its bit in the allocation bitmap is clear. These are the runs of such clusters, in order.';
-  return { name: 'Free clusters', about, items };
-}
+export const freeClusters = (exfat: Exfat): Work<FreeList> =>
+  freeClusterList(
+    bitmapRuns(exfat),
+    clustersOf(exfat.geometry),
+    'A cluster is free if its bit in the allocation bitmap is clear.',
+    (bit) => bitsOf(exfat, { first: bit + FIRST_CLUSTER, count: 1 }).offset,
+  );
 
 const reservedByType: Blank[][] = [];
 

@@ -2,6 +2,7 @@ import { counted, grouped, hex, visible } from '../../core/bytes/display.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import type { Chain } from '../../core/dos/chains.ts';
 import { illegalName } from '../../core/dos/names.ts';
+import { missingBytes } from '../../core/model/content.ts';
 import { ROOT } from '../../core/model/entries.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -114,10 +115,7 @@ export class Problems {
 
   /** Reports content that lies past the end of the image. */
   missing(id: number, extents: readonly Range[]): void {
-    let missing = 0;
-    for (const { offset, length } of extents) {
-      if (offset >= 0) missing += length - this.exfat.source.available(offset, length);
-    }
+    const missing = missingBytes(this.exfat.source, extents);
     if (missing > 0)
       this.entry(id, 'entry-cut-short', `is cut short: the image lacks ${counted(missing, 'byte')} of it.`);
   }

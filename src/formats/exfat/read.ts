@@ -2,13 +2,15 @@ import { prefetched } from '../../core/bytes/chunks.ts';
 import { grouped } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import type { Range } from '../../core/bytes/source.ts';
-import { ClusterSet, type Chain } from '../../core/dos/chains.ts';
+import { ClusterSet } from '../../core/dos/chains.ts';
+import { claimFolder } from '../../core/dos/folders.ts';
+import { claimContent, contentIn } from '../../core/model/content.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
-import { contentIn, entryOf } from './details.ts';
+import { entryOf } from './details.ts';
 import { isSystemType, type EntrySet } from './entry-set.ts';
-import { BENIGN, LABEL, MAX_FOLDER_BYTES, SECONDARY, SLOT_SIZE, TYPE } from './layout.ts';
+import { BENIGN, MAX_FOLDER_BYTES, SECONDARY, SLOT_SIZE, TYPE } from './layout.ts';
 import { Problems } from './problems.ts';
 import { FIRST_READ, Slots } from './slots.ts';
 import type { Exfat } from './system.ts';
@@ -21,11 +23,6 @@ interface Queued {
 }
 
 const SETS_PER_STEP = 1024;
-
-export function claimFolder(index: VolumeIndex, id: number, extents: readonly Range[]): void {
-  const label = id === ROOT ? LABEL.root : LABEL.directory;
-  for (const { offset, length } of extents) index.claim(offset, length, 'metadata', label, id);
-}
 
 /** Walks folders level by level, so that the reads of many can be gathered. Its leads are the folders with deleted sets. */
 export class TreeReader {
@@ -109,7 +106,7 @@ export class TreeReader {
 
     let consistent: boolean;
     if (chain && extents) {
-      this.claimFile(id, chain, size, Math.min(size, validSize));
+      claimContent(index, id, chain.extents, size, validSize);
       consistent = problems.chain(id, allocation, chain);
       problems.missing(id, extents);
     } else consistent = yield* this.enter(id, allocation);
@@ -120,19 +117,6 @@ export class TreeReader {
     problems.set(id, set, name, consistent && validSize <= size);
     this.checkUnique(id, name);
     if (set.typeAt(set.length - SLOT_SIZE) !== TYPE.name) yield* this.claimExtras(id, set);
-  }
-
-  private claimFile(id: number, { extents }: Chain, size: number, validSize: number): void {
-    const { index } = this;
-    let position = 0;
-    for (const { offset, length } of extents) {
-      const valid = Math.max(0, Math.min(length, validSize - position));
-      const used = Math.max(0, Math.min(length, size - position));
-      index.claim(offset, valid, 'data', 'File data', id);
-      index.claim(offset + valid, used - valid, 'slack', 'Past the valid length', id);
-      index.claim(offset + used, length - used, 'slack', 'File slack', id);
-      position += length;
-    }
   }
 
   /** A cluster is read for one folder only, so folders that loop or share entries list them once. */

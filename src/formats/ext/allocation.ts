@@ -1,8 +1,8 @@
 import { bitRuns, type BitRun } from '../../core/bytes/bitmap.ts';
 import { prefetched } from '../../core/bytes/chunks.ts';
-import { counted, grouped, spanText } from '../../core/bytes/display.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
 import { endOf, MemorySource, roundDown, roundUp, type Range } from '../../core/bytes/source.ts';
-import { compareAllocation, type Allocated } from '../../core/model/allocation.ts';
+import { compareAllocation, unitsText, type Allocated } from '../../core/model/allocation.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
@@ -54,10 +54,7 @@ export function* checkAllocation(ext: Ext, index: VolumeIndex): Work {
   const { source, geometry, groups, amendments } = ext;
   const { blockSize, clusterBlocks } = geometry;
   const clusterSize = blockSize * clusterBlocks;
-  const blocksOf = (range: Range): string => {
-    const first = Math.floor(range.offset / blockSize);
-    return spanText('block', first, Math.ceil(endOf(range) / blockSize) - first);
-  };
+  const blocksOf = (range: Range): string => unitsText('block', blockSize, range);
   const allocated: Allocated[] = [];
   for (const { group } of prefetched(source, groups.bitmapRanges('blockBitmap'))) {
     const bitmap = groups.bitmap(group, 'blockBitmap');

@@ -1,6 +1,6 @@
 import { prefetched } from '../../core/bytes/chunks.ts';
 import { roundUp } from '../../core/bytes/source.ts';
-import type { RegionKind } from '../../core/model/claims.ts';
+import { FILE_DATA, type Use } from '../../core/model/content.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
 import type { BlockMap } from './block-map.ts';
@@ -8,8 +8,8 @@ import { isEncrypted } from './entry.ts';
 import type { Ext } from './ext.ts';
 import { areBlocks, descriptorOffset, groupHead } from './geometry.ts';
 import type { Inode } from './inode.ts';
-import { LABEL, SUPERBLOCK, SUPERBLOCK_OFFSET } from './layout-volume.ts';
 import { FLAG, TYPE } from './layout.ts';
+import { LABEL, SUPERBLOCK, SUPERBLOCK_OFFSET } from './layout-volume.ts';
 
 function claimHead({ geometry }: Ext, index: VolumeIndex, group: number): void {
   const { blockSize, descriptorSize, groupCount } = geometry;
@@ -53,19 +53,12 @@ export function* claimFixedAreas(ext: Ext, index: VolumeIndex): Work {
   }
 }
 
-/** What the blocks within an inode's size hold. */
-export interface Use {
-  readonly kind: RegionKind;
-  readonly label: string;
-}
-
-const FILE: Use = { kind: 'data', label: 'File data' };
 const CIPHER: Use = { kind: 'data', label: 'Encrypted file data' };
 const FOLDER: Use = { kind: 'metadata', label: LABEL.folder };
 const LINK: Use = { kind: 'data', label: 'Link target' };
 
 export const useOf = (inode: Inode): Use =>
-  inode.type === TYPE.folder ? FOLDER : inode.type === TYPE.link ? LINK : isEncrypted(inode) ? CIPHER : FILE;
+  inode.type === TYPE.folder ? FOLDER : inode.type === TYPE.link ? LINK : isEncrypted(inode) ? CIPHER : FILE_DATA;
 
 export function claimBlocks(index: VolumeIndex, inode: Inode, map: BlockMap, owner: number, use: Use): void {
   const { blockSize } = inode.geometry;

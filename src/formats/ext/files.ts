@@ -1,17 +1,18 @@
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { u32 } from '../../core/bytes/integers.ts';
 import { endOf, HOLE, type Range } from '../../core/bytes/source.ts';
+import type { Use } from '../../core/model/content.ts';
 import { NONE, ROOT, type EntryNotes } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
 import { BlockMap, nodeReader, type NodeReader } from './block-map.ts';
-import { claimBlocks, useOf, type Use } from './claims.ts';
+import { claimBlocks, useOf } from './claims.ts';
 import { contentOf, ENCRYPTED, entryOf, hasPossibleSize, isEncrypted, targetOf } from './entry.ts';
 import { inForce, type Ext } from './ext.ts';
 import { areBlocks } from './geometry.ts';
 import { InodeColumn, MAP_AT, readInode, type Inode } from './inode.ts';
-import { LABEL } from './layout-volume.ts';
 import { DIRECT_BLOCKS, RESERVED_INODE, TYPE } from './layout.ts';
+import { LABEL } from './layout-volume.ts';
 import { nameOf, report } from './problems.ts';
 
 const ENCRYPTED_NOTES: EntryNotes = { why: ENCRYPTED };

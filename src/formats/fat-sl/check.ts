@@ -2,15 +2,27 @@ import { counted, grouped } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
-import { SLOT_SIZE } from '../fat/layout.ts';
-import { folderExtents } from '../fat/lists.ts';
-import { report, slotOf } from '../fat/problems.ts';
+import { folderExtents } from '../../core/dos/folders.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
+import { SLOT_SIZE } from '../fat/layout.ts';
+import { report, slotOf } from '../fat/problems.ts';
 import { formatLine, MAX_INFO_BYTES } from './info.ts';
 import type { Layer, Table } from './layer.ts';
-import { base32, bitOf, CLASS, FIRST_SLOT, FOLDER_NAME, INFO_NAME, LABEL, parseName } from './layout.ts';
-import { MAX_LAYER, recordPosition, STORAGE_LAYER, type Place } from './layout.ts';
+import {
+  base32,
+  bitOf,
+  CLASS,
+  FIRST_SLOT,
+  FOLDER_NAME,
+  INFO_NAME,
+  LABEL,
+  MAX_LAYER,
+  parseName,
+  recordPosition,
+  STORAGE_LAYER,
+  type Place,
+} from './layout.ts';
 
 export const slotText = (slot: number): string => `slot ${base32(slot)}`;
 

@@ -1,16 +1,25 @@
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { EMPTY, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { CatchUp } from '../../core/model/writer.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
 import type { Files } from '../fat/files.ts';
 import { tooManySlots } from '../fat/folder.ts';
 import { MAX_SLOTS } from '../fat/layout.ts';
 import type { FatNode } from '../fat/tree.ts';
-import { Refusal } from '../../core/refusal.ts';
-import type { Work } from '../../core/work.ts';
-import type { CatchUp } from '../../core/model/writer.ts';
 import { defaultLayer } from './info.ts';
 import type { Layer } from './layer.ts';
-import { CLASS, FIRST_SLOT, FOLDER_NAME, formatName, isMachinery, parseName, STORAGE_LAYER } from './layout.ts';
-import type { ObjectName, Place } from './layout.ts';
+import {
+  CLASS,
+  FIRST_SLOT,
+  FOLDER_NAME,
+  formatName,
+  isMachinery,
+  parseName,
+  STORAGE_LAYER,
+  type ObjectName,
+  type Place,
+} from './layout.ts';
 import { Appendix, Packing } from './packing.ts';
 import { catchUpObjects } from './read.ts';
 import { SpanPool } from './span-pool.ts';
@@ -149,7 +158,7 @@ export class Objects {
       const id = this.reserved.has(slot) ? undefined : layer.objects.get(slot)?.id;
       if (id === undefined)
         this.added.set(slot, { name: machineryName(slot, CLASS.data), content: appendix.content() });
-      else if (size > start) session.fill(this.resize(id, size), appendix.content(), start);
+      else if (size > start) session.space.fill(this.resize(id, size), appendix.content(), start);
     }
     this.saveTable(packing, layer.bitmapFile?.slot, () => packing.bitmapBytes());
     if (packing.pool.changed) this.saveTable(packing, layer.spansFile?.slot, () => packing.pool.encode());

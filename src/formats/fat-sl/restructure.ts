@@ -40,7 +40,7 @@ export function takeEndBack({ session, index }: Files, id: number): Range[] {
   const [record, content] = [index.entries.record(id), index.content(id)];
   const stored = sizeOf(session.slotAt(record), 0);
   const chain = session.resizeFile(record, content.size);
-  session.fill(chain, new SliceSource(content, stored), stored);
+  session.space.fill(chain, new SliceSource(content, stored), stored);
   return chain;
 }
 

@@ -1,11 +1,11 @@
 import { Overlay } from '../../core/bytes/overlay.ts';
+import { folderExtents } from '../../core/dos/folders.ts';
 import { ROOT } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import type { Files } from './files.ts';
 import { Folder } from './folder.ts';
 import { clusterOffset } from './geometry.ts';
 import { FIRST_CLUSTER } from './layout.ts';
-import { folderExtents } from './lists.ts';
 import { FREE, PAGE_CELLS } from './table.ts';
 import { TreeWriter, type Item } from './tree.ts';
 

@@ -1,28 +1,38 @@
 import { crc32 } from '../../codecs/crc.ts';
-import { byteSize } from '../../core/bytes/display.ts';
 import type { Overlay } from '../../core/bytes/overlay.ts';
+import { keepsAttributes } from '../../core/dos/attributes.ts';
+import { nameKey, nameProblem } from '../../core/dos/names.ts';
+import { DAY, TIME_RANGE } from '../../core/dos/times.ts';
 import type { Maker, Setting, Settings, Traits } from '../../core/model/format.ts';
+import { sizeChoices } from '../../core/model/rewrite.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
 import { extendedOffset } from './boot.ts';
 import { BACKUP_SECTOR, INFO_SECTOR, statedGeometry, type Bits, type Geometry } from './geometry.ts';
-import { ATTRIBUTE, BOOT, BOOT32, BOOT_END, BOOT_SIGNATURE, EXTENDED_BOOT, EXTENDED_SIGNATURE } from './layout.ts';
-import { FIRST_CLUSTER, INFO, INFO_SIGNATURES, MAX_SLOTS, SHORT_SLOT, UNKNOWN_COUNT } from './layout.ts';
-import { keepsAttributes } from '../../core/dos/attributes.ts';
-import { nameKey, nameProblem } from '../../core/dos/names.ts';
+import {
+  ATTRIBUTE,
+  BOOT,
+  BOOT_END,
+  BOOT_SIGNATURE,
+  BOOT32,
+  EXTENDED_BOOT,
+  EXTENDED_SIGNATURE,
+  FIRST_CLUSTER,
+  INFO,
+  INFO_SIGNATURES,
+  MAX_SLOTS,
+  SHORT_SLOT,
+  UNKNOWN_COUNT,
+} from './layout.ts';
 import { timeFields } from './new-slots.ts';
 import { CLUSTER_SIZES, FLOPPY_SIZE, planVolume, TABLE_COUNT, type Needs, type Plan } from './plan.ts';
 import { Session } from './session.ts';
-import { DAY, TIME_RANGE } from '../../core/dos/times.ts';
 import { DOTS_BYTES, itemsOf, slotBytes, TreeWriter, type FatNode, type Item } from './tree.ts';
 
 /** Stands in for the clock, so that the same input gives the same bytes. */
 export const NO_TIME = TIME_RANGE[0];
 
 const LABEL_TEXT = /^[A-Z0-9!#$%&'()@^_`{}~-][A-Z0-9 !#$%&'()@^_`{}~-]{0,10}$/;
-
-const sizeChoices = (sizes: readonly number[]): Record<string, string> =>
-  Object.fromEntries(sizes.map((size) => [size, byteSize(size)]));
 
 const SETTINGS: readonly Setting[] = [
   { key: 'size', label: 'Size', type: 'size', initial: 64 * 2 ** 20 },

@@ -1,16 +1,26 @@
 import { grouped, hex, timeText } from '../../core/bytes/display.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import { endOf, roundDown } from '../../core/bytes/source.ts';
+import { decodeClock, decodeDate } from '../../core/dos/times.ts';
 import { bytes, Layout, uint, type FieldNote } from '../../core/model/layout.ts';
+import { RecordFinder } from '../../core/model/record-finder.ts';
 import type { Region } from '../../core/model/regions.ts';
 import type { Structure } from '../../core/model/structure.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { clusterOffset, isCluster } from './geometry.ts';
 import { DELETED_MARK, END_MARK, LABEL, LONG_SLOT, MAX_LONG_SLOTS, SHORT_SLOT, SLOT_SIZE } from './layout.ts';
 import type { Fat } from './read.ts';
-import { dotCount, firstClusterOf, isFolder, isLabel, isLongSlot, longSlotChecksum, longSlotText } from './slots.ts';
-import { shortName, shortNameChecksum } from './slots.ts';
-import { decodeClock, decodeDate } from '../../core/dos/times.ts';
+import {
+  dotCount,
+  firstClusterOf,
+  isFolder,
+  isLabel,
+  isLongSlot,
+  longSlotChecksum,
+  longSlotText,
+  shortName,
+  shortNameChecksum,
+} from './slots.ts';
 
 const UNUSED_SLOT = new Layout('Unused slot', {
   mark: uint('Mark', 0, 1, {
@@ -28,8 +38,7 @@ const clockNote = (time: number): FieldNote => ({ meaning: timeText(decodeClock(
 
 /** Decodes the slots of live and deleted folders. */
 export class SlotDescriber {
-  /** Slots on screen are neighbours, and so are their entries: the search for one starts at the last. */
-  private lastFound = 0;
+  private readonly finder = new RecordFinder();
 
   constructor(private readonly fat: Fat) {}
 
@@ -41,15 +50,6 @@ export class SlotDescriber {
     }
     if (isLongSlot(slot, 0)) return this.describeLong(offset, slot, region, index);
     return this.describeShort(offset, slot, region, index);
-  }
-
-  private entryAt(record: number, { entries }: VolumeIndex): number | undefined {
-    const { count } = entries;
-    for (let step = 0, id = this.lastFound; step < count; step++, id++) {
-      if (id >= count) id = 0;
-      if (entries.record(id) === record) return (this.lastFound = id);
-    }
-    return undefined;
   }
 
   private describeLong(offset: number, slot: Uint8Array, region: Region, index: VolumeIndex): Structure {
@@ -67,7 +67,7 @@ export class SlotDescriber {
     return LONG_SLOT.describe(source, offset, {
       title: deleted ? 'Deleted long-name slot' : undefined,
       summary: `Holds “${longSlotText(slot, 0)}”.`,
-      entry: followed && !orphan ? this.entryAt(offset + at, index) : undefined,
+      entry: followed && !orphan ? this.finder.entryAt(offset + at, index) : undefined,
       notes: { checksum: { ...checksum, target: followed ? offset + at : undefined } },
     });
   }
@@ -88,7 +88,7 @@ export class SlotDescriber {
     const { source, geometry, codePage } = this.fat;
     const values = SHORT_SLOT.decode(slot);
     const dots = dotCount(slot, 0);
-    const entry = dots === 0 ? this.entryAt(offset, index) : undefined;
+    const entry = dots === 0 ? this.finder.entryAt(offset, index) : undefined;
     const marked = slot[0] === DELETED_MARK;
     const gone =
       marked || region.label === LABEL.deletedDirectory || (entry !== undefined && !index.entries.isLive(entry));

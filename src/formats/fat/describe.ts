@@ -1,6 +1,7 @@
 import { byteSize, grouped, hex } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import { roundDown } from '../../core/bytes/source.ts';
+import { clusterTarget } from '../../core/dos/clusters.ts';
 import { NONE } from '../../core/model/entries.ts';
 import { bytes, describeField, reserved } from '../../core/model/layout.ts';
 import type { Region } from '../../core/model/regions.ts';
@@ -8,11 +9,11 @@ import type { Field, Structure } from '../../core/model/structure.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { extendedOffset } from './boot.ts';
 import { SlotDescriber } from './describe-slot.ts';
-import { cellRange, clusterOffset, hasLongCount, isCluster, isStated, type Geometry } from './geometry.ts';
+import { cellRange, hasLongCount, isCluster, isStated, type Geometry } from './geometry.ts';
 import {
   BOOT,
-  BOOT32,
   BOOT_END,
+  BOOT32,
   EXTENDED_BOOT,
   EXTENDED_SIGNATURE,
   FIRST_CLUSTER,
@@ -22,9 +23,6 @@ import {
 } from './layout.ts';
 import type { Fat } from './read.ts';
 import { badMark, cellShift, FREE, readCell } from './table.ts';
-
-const clusterTarget = (geometry: Geometry, cluster: number): number | undefined =>
-  isCluster(geometry, cluster) ? clusterOffset(geometry, cluster) : undefined;
 
 function bootParameters({ source, geometry }: Fat, offset: number): Field[] {
   const { tableOffset, root, dataOffset, infoOffset, backupOffset } = geometry;

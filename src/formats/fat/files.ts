@@ -1,17 +1,17 @@
 import { HOLE, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { eachCluster } from '../../core/dos/clusters.ts';
+import { claimFolder, extentsOfFolder, folderExtents } from '../../core/dos/folders.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
-import { finish, type Work } from '../../core/work.ts';
 import type { CatchUp, EditContext } from '../../core/model/writer.ts';
+import { finish, type Work } from '../../core/work.ts';
 import { Folder } from './folder.ts';
 import { clusterAt, clusterOffset } from './geometry.ts';
 import { ATTRIBUTE, SHORT_SLOT, SLOT_SIZE } from './layout.ts';
-import { folderExtents } from './lists.ts';
 import { clusterFields, Namer, timeFields } from './new-slots.ts';
-import { claimFolder, TreeReader, type Fat } from './read.ts';
+import { TreeReader, type Fat } from './read.ts';
 import { Session } from './session.ts';
 import { attributesOf, dotCount } from './slots.ts';
-import { clustersOf } from './space.ts';
 import { itemsOf, TreeWriter, type FatNode } from './tree.ts';
 
 function catchUpWith(
@@ -71,7 +71,7 @@ export class Files {
       const { draft, geometry, table } = this.session;
       const cluster = clusterAt(geometry, record);
       if (!table.isFree(cluster)) return undefined;
-      folder = new Folder(draft, folderExtents(this.index, (id) => id === parent).get(parent) ?? []);
+      folder = new Folder(draft, extentsOfFolder(this.index, parent));
       if (!folder.holds(record)) {
         folder = new Folder(draft, [{ offset: clusterOffset(geometry, cluster), length: geometry.clusterSize }]);
       }
@@ -133,7 +133,7 @@ export class Files {
   replace(entry: number, content: ByteSource): void {
     const { session, now } = this;
     const record = this.index.entries.record(entry);
-    session.fill(session.resizeFile(record, content.size), content);
+    session.space.fill(session.resizeFile(record, content.size), content);
     const attributes = attributesOf(session.slotAt(record), 0) | ATTRIBUTE.archive;
     SHORT_SLOT.patch(session.draft, record, { attributes, ...timeFields({ modified: now, accessed: now }) });
   }
@@ -169,7 +169,7 @@ export class Files {
         const extents = (deletedFolders.get(id) ?? entries.extents(id)).filter(({ offset }) => offset !== HOLE);
         // These may lie in a chain that was never freed. The rest of a cluster is only zeroed if nothing else can have it.
         for (const { offset, length } of extents) draft.zero(offset, draft.available(offset, length));
-        for (const cluster of clustersOf(geometry, extents)) {
+        for (const cluster of eachCluster(geometry, extents)) {
           const offset = clusterOffset(geometry, cluster);
           if (table.isFree(cluster)) draft.zero(offset, draft.available(offset, geometry.clusterSize));
         }

@@ -3,9 +3,10 @@ import { positionIn, sliceExtents } from '../../core/bytes/extents.ts';
 import type { Overlay } from '../../core/bytes/overlay.ts';
 import { totalLength, type Range } from '../../core/bytes/source.ts';
 import { extentSource, type JoinedSource } from '../../core/bytes/views.ts';
+import { joinSlots } from '../../core/dos/folders.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { DELETED_MARK, END_MARK, MAX_LONG_SLOTS, MAX_SLOTS, SLOT_SIZE } from './layout.ts';
-import { blankSlots, joinSlots } from './new-slots.ts';
+import { blankSlots } from './new-slots.ts';
 import { holdsEntry, isLabel, isLongSlot, longSlotChecksum, shortNameChecksum, storedName } from './slots.ts';
 import type { Space } from './space.ts';
 

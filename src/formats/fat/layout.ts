@@ -1,4 +1,5 @@
 import { counted, flagNames } from '../../core/bytes/display.ts';
+import { FOLDER_LABEL } from '../../core/dos/folders.ts';
 import { bytes, Layout, reserved, text, uint } from '../../core/model/layout.ts';
 
 export { ATTRIBUTE } from '../../core/dos/attributes.ts';
@@ -31,9 +32,7 @@ export const LABEL = {
   info: 'FSInfo sector',
   backupInfo: 'Backup FSInfo sector',
   reserved: 'Reserved sectors',
-  root: 'Root directory',
-  directory: 'Directory',
-  deletedDirectory: 'Deleted directory',
+  ...FOLDER_LABEL,
 } as const;
 
 const SPACES = { padding: 0x20 };

@@ -1,57 +1,44 @@
-import { grouped } from '../../core/bytes/display.ts';
+import type { BitRun } from '../../core/bytes/bitmap.ts';
 import { chunksOf, prefetched } from '../../core/bytes/chunks.ts';
-import { endOf, type Range } from '../../core/bytes/source.ts';
-import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
+import { endOf } from '../../core/bytes/source.ts';
+import { clustersOf } from '../../core/dos/clusters.ts';
+import { folderExtents } from '../../core/dos/folders.ts';
+import { freeClusterList } from '../../core/model/allocation.ts';
+import type { Blank, FreeList } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
 import { reservedParts } from './boot.ts';
-import { cellRange, clusterLimit, clusterOffset } from './geometry.ts';
+import { cellRange, clusterLimit } from './geometry.ts';
 import { BOOT32, END_MARK, FIRST_CLUSTER, INFO, LABEL, LONG_SLOT, SLOT_SIZE } from './layout.ts';
 import type { Fat } from './read.ts';
 import { isLongSlot } from './slots.ts';
 import { FatTable, FREE, PAGE_CELLS } from './table.ts';
 
-export function* freeRuns({ source, geometry }: Fat): Work<FreeList> {
+/** The FAT, read as a bitmap of the clusters that the image has. An empty run after each page lets the caller pause. */
+function* usedRuns({ source, geometry }: Fat): Generator<BitRun> {
   const table = new FatTable(source, geometry);
   const limit = Math.min(clusterLimit(geometry, source), table.cellCount);
-  const items: ListItem[] = [];
-  let first = FIRST_CLUSTER;
-  const endRun = (end: number): void => {
-    if (end > first) {
-      items.push({
-        offset: clusterOffset(geometry, first),
-        length: (end - first) * geometry.clusterSize,
-        label: end - first === 1 ? `Cluster ${grouped(first)}` : `Clusters ${grouped(first)}–${grouped(end - 1)}`,
-        record: cellRange(geometry, first).offset,
-      });
-    }
-    first = end + 1;
-  };
+  let [start, set] = [FIRST_CLUSTER, true];
+  const runTo = (end: number): BitRun => ({ first: start - FIRST_CLUSTER, count: end - start, set });
   for (let base = 0; base < limit; base += PAGE_CELLS) {
     const cells = table.readPage(base / PAGE_CELLS);
-    const end = Math.min(limit, base + PAGE_CELLS);
-    for (let cluster = Math.max(base, FIRST_CLUSTER); cluster < end; cluster++) {
-      if ((cells[cluster - base] & table.mask) !== FREE) endRun(cluster);
+    for (let cluster = Math.max(base, FIRST_CLUSTER); cluster < Math.min(limit, base + PAGE_CELLS); cluster++) {
+      if (((cells[cluster - base] & table.mask) !== FREE) === set) continue;
+      yield runTo(cluster);
+      [start, set] = [cluster, !set];
     }
-    yield base / limit;
+    yield { first: base, count: 0, set: true };
   }
-  endRun(limit);
-  const about = 'FAT keeps no list: a cluster is free if its cell is 0. These are the runs of such clusters, in order.';
-  return { name: 'Free clusters', about, items };
+  if (limit > start) yield runTo(limit);
 }
 
-/** The clusters of live or deleted folders by entry, in logical order, as the index has them. */
-export function folderExtents(index: VolumeIndex, wanted: (id: number) => boolean): Map<number, Range[]> {
-  const labels: readonly string[] = [LABEL.root, LABEL.directory, LABEL.deletedDirectory];
-  const folders = new Map<number, Range[]>();
-  const claims = index.claims.ownedBy((owner) => owner >= 0 && wanted(owner) && index.entries.isDirectory(owner));
-  for (const { offset, length, owner, label } of claims) {
-    if (!labels.includes(label)) continue;
-    if (!folders.has(owner)) folders.set(owner, []);
-    folders.get(owner)?.push({ offset, length });
-  }
-  return folders;
-}
+export const freeRuns = (fat: Fat): Work<FreeList> =>
+  freeClusterList(
+    usedRuns(fat),
+    clustersOf(fat.geometry),
+    'FAT keeps no list: a cluster is free if its cell is 0.',
+    (bit) => cellRange(fat.geometry, bit + FIRST_CLUSTER).offset,
+  );
 
 function* folderBlanks({ source }: Fat, index: VolumeIndex): Generator<Blank> {
   const folders = folderExtents(index, (id) => index.entries.isLive(id));

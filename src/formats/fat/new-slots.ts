@@ -1,14 +1,22 @@
 import { writeInt } from '../../core/bytes/integers.ts';
 import { ascii } from '../../core/bytes/text.ts';
-import type { Times } from '../../core/model/entries.ts';
-import { Refusal } from '../../core/refusal.ts';
-import type { NewNode } from '../../core/model/writer.ts';
-import type { Bits } from './geometry.ts';
-import { DELETED_MARK, LAST_LONG_SLOT, LONG_NAME, LONG_SLOT, LONG_UNITS, LOWER_CASE } from './layout.ts';
-import { SHORT_SLOT, SLOT_SIZE } from './layout.ts';
-import { shortNameChecksum } from './slots.ts';
 import { attributeBits } from '../../core/dos/attributes.ts';
 import { encodeTime } from '../../core/dos/times.ts';
+import type { Times } from '../../core/model/entries.ts';
+import type { NewNode } from '../../core/model/writer.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Bits } from './geometry.ts';
+import {
+  DELETED_MARK,
+  LAST_LONG_SLOT,
+  LONG_NAME,
+  LONG_SLOT,
+  LONG_UNITS,
+  LOWER_CASE,
+  SHORT_SLOT,
+  SLOT_SIZE,
+} from './layout.ts';
+import { shortNameChecksum } from './slots.ts';
 
 type SlotValues = Partial<ReturnType<typeof SHORT_SLOT.decode>>;
 
@@ -122,10 +130,4 @@ export class Namer {
     longSlots(name, shortNameChecksum(slots, at), slots);
     return slots;
   }
-}
-
-export function joinSlots(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  parts.reduce((at, part) => (joined.set(part, at), at + part.length), 0);
-  return joined;
 }

@@ -3,15 +3,28 @@ import { counted, grouped } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { endOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import { ClusterSet, type Chain } from '../../core/dos/chains.ts';
+import { claimFolder } from '../../core/dos/folders.ts';
+import { claimContent, missingBytes } from '../../core/model/content.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
 import { FolderCheck } from './check-folder.ts';
 import { isCluster, type Geometry } from './geometry.ts';
-import { DELETED_MARK, END_MARK, LABEL, MAX_SLOTS, SLOT_SIZE } from './layout.ts';
+import { DELETED_MARK, END_MARK, MAX_SLOTS, SLOT_SIZE } from './layout.ts';
 import { report, reportChain, reportSize, slotOf } from './problems.ts';
-import { dotCount, firstClusterOf, holdsEntry, isFolder, isLabel, isLongSlot, LongName } from './slots.ts';
-import { shortName, sizeOf, slotDetails, storedName } from './slots.ts';
+import {
+  dotCount,
+  firstClusterOf,
+  holdsEntry,
+  isFolder,
+  isLabel,
+  isLongSlot,
+  LongName,
+  shortName,
+  sizeOf,
+  slotDetails,
+  storedName,
+} from './slots.ts';
 import { FatTable } from './table.ts';
 
 /** A FAT volume, as everything that reads or writes one needs it. */
@@ -225,10 +238,7 @@ export class TreeReader {
 
   private claimFile(id: number, chain: Chain, extents: readonly Range[], size: number): void {
     const { index, fat } = this;
-    for (const { offset, length } of extents) index.claim(offset, length, 'data', 'File data', id);
-    for (const { offset, length } of sliceExtents(chain.extents, size)) {
-      index.claim(offset, length, 'slack', 'File slack', id);
-    }
+    claimContent(index, id, chain.extents, size);
     reportChain(index, fat.geometry, id, chain);
     if (chain.stop !== 'barred') reportSize(index, fat.geometry, id, chain.count, chain.stop === 'end');
     this.checkPresent(id, extents);
@@ -236,8 +246,7 @@ export class TreeReader {
 
   private checkPresent(id: number, extents: readonly Range[]): void {
     const { index, fat } = this;
-    let missing = 0;
-    for (const { offset, length } of extents) missing += length - fat.source.available(offset, length);
+    const missing = missingBytes(fat.source, extents);
     if (missing === 0) return;
     const message = `${index.entries.path(id)} is cut short: the image lacks ${counted(missing, 'byte')} of it.`;
     report(index, {
@@ -256,9 +265,4 @@ export class TreeReader {
     const message = `The volume label ${index.entries.path(id)} owns clusters, which is a way to hide data. Its content is listed as a file.`;
     report(index, { code: 'label-data', message, at: slotOf(index, id), entries: [id] });
   }
-}
-
-export function claimFolder(index: VolumeIndex, id: number, extents: readonly Range[]): void {
-  const label = id === ROOT ? LABEL.root : LABEL.directory;
-  for (const { offset, length } of extents) index.claim(offset, length, 'metadata', label, id);
 }

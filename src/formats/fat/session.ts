@@ -1,8 +1,7 @@
-import { sliceExtents } from '../../core/bytes/extents.ts';
 import type { Overlay } from '../../core/bytes/overlay.ts';
-import { endOf, roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts';
-import { Refusal } from '../../core/refusal.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import { Refusal } from '../../core/refusal.ts';
 import { finish, type Work } from '../../core/work.ts';
 import { readInfo } from './boot.ts';
 import { clusterAt, type Geometry } from './geometry.ts';
@@ -10,8 +9,8 @@ import { FIRST_CLUSTER, INFO, SHORT_SLOT, SLOT_SIZE, UNKNOWN_COUNT } from './lay
 import { clusterFields } from './new-slots.ts';
 import { firstClusterOf } from './slots.ts';
 import { Space } from './space.ts';
-import { TableEditor } from './table-editor.ts';
 import { FREE, PAGE_CELLS } from './table.ts';
+import { TableEditor } from './table-editor.ts';
 
 /** One operation's hold on a volume's clusters. `commit` writes the FATs and FSInfo. */
 export class Session {
@@ -27,7 +26,7 @@ export class Session {
       throw new Refusal('Damage is in the way: the image is cut short before its first cluster.');
     }
     this.table = new TableEditor(draft, geometry);
-    this.space = new Space(this.table, index);
+    this.space = new Space(draft, this.table, index);
   }
 
   slotAt(record: number): Uint8Array {
@@ -49,17 +48,6 @@ export class Session {
   /** 0 for an empty chain. */
   startOf(chain: readonly Range[]): number {
     return chain.length > 0 ? clusterAt(this.geometry, chain[0].offset) : 0;
-  }
-
-  /** Copies content into a chain from a position. As drivers do, it then clears the rest of the last sector only. */
-  fill(chain: readonly Range[], content: ByteSource, position = 0): void {
-    let done = 0;
-    for (const extent of sliceExtents(chain, position, position + content.size)) {
-      this.draft.copy(extent.offset, content, done, extent.length);
-      done += extent.length;
-      const end = endOf(extent);
-      if (done === content.size) this.draft.zero(end, roundUp(end, this.geometry.sectorSize) - end);
-    }
   }
 
   /** Gives the file of a short entry a new size, keeping the start of its chain, and returns the chain. */

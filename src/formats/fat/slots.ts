@@ -1,11 +1,22 @@
-import { readUint } from '../../core/bytes/integers.ts';
-import { charsOf, decodeText, DEFAULT_CODE_PAGE } from '../../core/bytes/text.ts';
-import type { NewEntry, TimeKind } from '../../core/model/entries.ts';
-import type { Bits } from './geometry.ts';
-import { ATTRIBUTE, DELETED_MARK, END_MARK, ESCAPED_E5, LAST_LONG_SLOT, LONG_NAME, LONG_SLOT } from './layout.ts';
-import { LONG_UNITS, LOWER_CASE, MAX_LONG_SLOTS, SHORT_SLOT } from './layout.ts';
+import { u16, u32 } from '../../core/bytes/integers.ts';
+import { ascii, charsOf, decodeText, DEFAULT_CODE_PAGE } from '../../core/bytes/text.ts';
 import { ATTRIBUTE_TEXTS } from '../../core/dos/attributes.ts';
 import { decodeClock, decodeDate, rawTime } from '../../core/dos/times.ts';
+import type { NewEntry, TimeKind } from '../../core/model/entries.ts';
+import type { Bits } from './geometry.ts';
+import {
+  ATTRIBUTE,
+  DELETED_MARK,
+  END_MARK,
+  ESCAPED_E5,
+  LAST_LONG_SLOT,
+  LONG_NAME,
+  LONG_SLOT,
+  LONG_UNITS,
+  LOWER_CASE,
+  MAX_LONG_SLOTS,
+  SHORT_SLOT,
+} from './layout.ts';
 
 // These take a buffer and the position of a 32-byte slot in it. They work on any bytes, live or deleted.
 
@@ -13,8 +24,6 @@ const FIELDS = SHORT_SLOT.fields;
 const NAME_BYTES = FIELDS.name.length;
 const BASE_BYTES = 8;
 const [SPACE, DOT] = [0x20, 0x2e];
-
-const word = (bytes: Uint8Array, at: number): number => bytes[at] | (bytes[at + 1] << 8);
 
 export const attributesOf = (bytes: Uint8Array, at: number): number => bytes[at + FIELDS.attributes.offset];
 
@@ -51,10 +60,10 @@ export const holdsEntry = (bytes: Uint8Array, at: number): boolean =>
 
 /** Below FAT32 the high word has other uses. */
 export const firstClusterOf = (bytes: Uint8Array, at: number, bits: Bits): number =>
-  word(bytes, at + FIELDS.clusterLow.offset) +
-  (bits === 32 ? (word(bytes, at + FIELDS.clusterHigh.offset) & 0x0fff) * 0x10000 : 0);
+  u16(bytes, at + FIELDS.clusterLow.offset) +
+  (bits === 32 ? (u16(bytes, at + FIELDS.clusterHigh.offset) & 0x0fff) * 0x10000 : 0);
 
-export const sizeOf = (bytes: Uint8Array, at: number): number => readUint(bytes, at + FIELDS.size.offset, 4);
+export const sizeOf = (bytes: Uint8Array, at: number): number => u32(bytes, at + FIELDS.size.offset);
 
 /** The 11 name bytes as stored, one character each. */
 export const storedName = (bytes: Uint8Array, at: number): string => charsOf(bytes, at, NAME_BYTES);
@@ -71,8 +80,7 @@ function namePart(stored: string, codePage: string, lowerCase = 0): string {
   while (length > 0 && (stored[length - 1] === ' ' || stored[length - 1] === '\0')) length--;
   let part = stored.slice(0, length);
   if (/[\x80-\xff]/.test(part)) {
-    const bytes = Uint8Array.from(part, (char) => char.charCodeAt(0));
-    part = decodeText(bytes, codePage);
+    part = decodeText(ascii(part), codePage);
   }
   return lowerCase ? part.toLowerCase() : part;
 }
@@ -91,7 +99,7 @@ export function shortName(bytes: Uint8Array, at: number, codePage = DEFAULT_CODE
 export const longSlotChecksum = (bytes: Uint8Array, at: number): number => bytes[at + LONG_SLOT.fields.checksum.offset];
 
 function pushUnits(units: Uint16Array, bytes: Uint8Array, at: number, start: number): void {
-  for (let i = 0; i < LONG_UNITS.length; i++) units[start + i] = word(bytes, at + LONG_UNITS[i]);
+  for (let i = 0; i < LONG_UNITS.length; i++) units[start + i] = u16(bytes, at + LONG_UNITS[i]);
 }
 
 function unitsText(units: Uint16Array, count: number): string {
@@ -154,7 +162,7 @@ export type SlotDetails = Pick<NewEntry, TimeKind | 'attributes' | 'notes'>;
 export function slotDetails(bytes: Uint8Array, at: number): SlotDetails {
   let rawTimes: { [Kind in TimeKind]?: string } | undefined;
   const timeOf = (kind: TimeKind, dateAt: number, time = 0, hundredths = 0): number | undefined => {
-    const date = word(bytes, at + dateAt);
+    const date = u16(bytes, at + dateAt);
     if (date === 0 && time === 0) return undefined;
     const value = decodeDate(date) + decodeClock(time, hundredths);
     if (!Number.isNaN(value)) return value;
@@ -164,8 +172,8 @@ export function slotDetails(bytes: Uint8Array, at: number): SlotDetails {
   const hundredths = bytes[at + FIELDS.createdHundredths.offset];
   return {
     attributes: ATTRIBUTE_TEXTS[attributesOf(bytes, at)],
-    modified: timeOf('modified', FIELDS.modifiedDate.offset, word(bytes, at + FIELDS.modifiedTime.offset)),
-    created: timeOf('created', FIELDS.createdDate.offset, word(bytes, at + FIELDS.createdTime.offset), hundredths),
+    modified: timeOf('modified', FIELDS.modifiedDate.offset, u16(bytes, at + FIELDS.modifiedTime.offset)),
+    created: timeOf('created', FIELDS.createdDate.offset, u16(bytes, at + FIELDS.createdTime.offset), hundredths),
     accessed: timeOf('accessed', FIELDS.accessedDate.offset),
     notes: rawTimes && { rawTimes },
   };

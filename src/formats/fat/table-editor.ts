@@ -30,7 +30,7 @@ export class TableEditor extends FatTable {
     this.freed += Number(value === FREE) - Number(old === FREE);
     this.pageOf(cluster)[cluster % PAGE_CELLS] = value;
     this.changedPages.add(Math.floor(cluster / PAGE_CELLS));
-    // A chain grows by setting its last cell again, then the next one.
+    // A chain is made by taking its clusters, and then setting them again to link them.
     const run = this.changed.at(-1);
     if (!run || !contains(run, cluster)) appendRange(this.changed, cluster, 1);
   }

@@ -1,12 +1,11 @@
 import { grouped } from '../../core/bytes/display.ts';
-import { sliceExtents } from '../../core/bytes/extents.ts';
-import { EMPTY, MemorySource, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { EMPTY, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import type { NewNode } from '../../core/model/writer.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
-import type { NewNode } from '../../core/model/writer.ts';
 import { tooManySlots } from './folder.ts';
 import { ATTRIBUTE, MAX_SLOTS, SHORT_SLOT, SLOT_SIZE } from './layout.ts';
-import { clusterFields, joinSlots, Namer, templateOf } from './new-slots.ts';
+import { clusterFields, Namer, templateOf } from './new-slots.ts';
 import type { Session } from './session.ts';
 
 /** An entry ready to be written. With neither content nor children, its slots are written as they are. */
@@ -75,7 +74,7 @@ export class TreeWriter {
 
   private storeContent(content: ByteSource): Range[] {
     const chain = this.session.space.fit([], content.size);
-    this.session.fill(chain, content);
+    this.session.space.fill(chain, content);
     return chain;
   }
 
@@ -88,19 +87,13 @@ export class TreeWriter {
       const fields = { name: '.'.repeat(i + 1), attributes: ATTRIBUTE.directory, caseFlags: 0, size: 0 };
       return SHORT_SLOT.encode({ ...fields, ...clusterFields(target, 32) }, true, slots.slice(-SLOT_SIZE));
     });
-    this.writeSlots(chain, [...dots, ...items.map((item) => item.slots)]);
+    session.space.fillFolder(chain, [...dots, ...items.map((item) => item.slots)]);
     return chain;
   }
 
   private fitFolder(home: readonly Range[], size: number): Range[] {
     if (size > this.maxSlots * SLOT_SIZE) throw tooManySlots();
     return this.session.space.fit(home, Math.max(size, SLOT_SIZE));
-  }
-
-  private writeSlots(extents: readonly Range[], slots: readonly Uint8Array[]): void {
-    const joined = new MemorySource(joinSlots(slots));
-    this.session.fill(extents, joined);
-    for (const { offset, length } of sliceExtents(extents, joined.size)) this.session.draft.zero(offset, length);
   }
 
   /** Writes the whole tree into a volume whose clusters are all free. The root stays where the boot sector says. */
@@ -116,7 +109,7 @@ export class TreeWriter {
       throw new Refusal(`There is no space left in the root directory: this needs ${needed} slots and it has ${room}.`);
     }
     yield* this.store(items, 0);
-    this.writeSlots(
+    space.fillFolder(
       extents,
       items.map((item) => item.slots),
     );

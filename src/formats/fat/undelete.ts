@@ -1,9 +1,9 @@
 import type { Range } from '../../core/bytes/source.ts';
+import { folderExtents } from '../../core/dos/folders.ts';
+import { distinctName } from '../../core/dos/names.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import type { Files } from './files.ts';
-import { folderExtents } from './lists.ts';
-import { distinctName } from '../../core/dos/names.ts';
 import { isFolder } from './slots.ts';
 import type { FatNode } from './tree.ts';
 

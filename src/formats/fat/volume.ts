@@ -1,7 +1,9 @@
 import { byteSize, counted, grouped, hex } from '../../core/bytes/display.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
 import { ascii, CODE_PAGES, decodeText, DEFAULT_CODE_PAGE } from '../../core/bytes/text.ts';
+import { clustersOf } from '../../core/dos/clusters.ts';
 import { NONE } from '../../core/model/entries.ts';
+import { factsOf } from '../../core/model/facts.ts';
 import type { Fact, ReadOptions, Volume } from '../../core/model/format.ts';
 import { unreadableVolume } from '../../core/model/unreadable.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -12,7 +14,7 @@ import { settingsOf } from './create.ts';
 import { createDescriber } from './describe.ts';
 import { areTablesBlank, BlankReader } from './infer/blank.ts';
 import { readGeometry } from './infer/choose.ts';
-import { FIRST_CLUSTER, SLOT_SIZE } from './layout.ts';
+import { SLOT_SIZE } from './layout.ts';
 import { blanks, freeRuns } from './lists.ts';
 import { hasProblem } from './problems.ts';
 import { TreeReader, type Fat } from './read.ts';
@@ -39,7 +41,7 @@ function facts(fat: Fat, label?: string): Fact[] {
   const free = readInfo(source, geometry)?.freeCount ?? Infinity;
   const bootLabel = bootLabelOf(fat);
   const use = mirrored && activeTable === 0 ? '' : `, ${mirrored ? '' : 'only '}FAT ${activeTable + 1} in use`;
-  const values = {
+  return factsOf({
     Size: byteSize(geometry.size),
     'Sector size': byteSize(geometry.sectorSize),
     Clusters: `${grouped(clusterCount)} of ${byteSize(geometry.clusterSize)}`,
@@ -52,8 +54,7 @@ function facts(fat: Fat, label?: string): Fact[] {
     'Serial number': serial !== undefined && hex(serial, 8).replace(/0x(....)/, '$1-'),
     'Label in the boot sector': bootLabel !== label && bootLabel,
     'Short names': CODE_PAGES[codePage] ?? codePage,
-  };
-  return Object.entries(values).flatMap(([name, value]) => (value ? [{ name, value }] : []));
+  });
 }
 
 function entryFacts({ source, geometry, codePage }: Fat, { entries }: VolumeIndex, entry: number): Fact[] {
@@ -86,7 +87,7 @@ export function openVolume(fat: Fat): FatVolume {
     title: `FAT${geometry.bits}`,
     label,
     sectorSize: geometry.sectorSize,
-    blocks: { name: 'cluster', size: geometry.clusterSize, offset: geometry.dataOffset, firstNumber: FIRST_CLUSTER },
+    blocks: clustersOf(geometry),
     gap: { kind: 'free', label: 'Free clusters' },
     deepScan: recovery.deepScan,
     facts: () => facts(fat, label),

@@ -1,22 +1,16 @@
 import { bitRuns } from '../../core/bytes/bitmap.ts';
-import { byteSize, counted, grouped, spanText } from '../../core/bytes/display.ts';
+import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
 import { u32 } from '../../core/bytes/integers.ts';
 import { equalBytes } from '../../core/bytes/search.ts';
-import { endOf, type Range } from '../../core/bytes/source.ts';
-import { compareAllocation, type Allocated } from '../../core/model/allocation.ts';
+import { allocatedBy, compareAllocation, unitsText } from '../../core/model/allocation.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import { SLOT, type Catalogue } from './catalogue.ts';
-import type { Geometry } from './geometry.ts';
+import { blocksOf } from './geometry.ts';
 import { BOOT, FILE_RECORD, VOLUME_INFO } from './layout.ts';
-import { MIRRORED, Mft } from './mft.ts';
+import { Mft, MIRRORED } from './mft.ts';
 import { LABEL, RECORD, TYPE, VOLUME_DIRTY } from './names.ts';
 import { firstAttribute } from './record.ts';
-
-const clustersOf = ({ clusterSize }: Geometry, range: Range): string => {
-  const first = Math.floor(range.offset / clusterSize);
-  return spanText('cluster', first, Math.ceil(endOf(range) / clusterSize) - first);
-};
 
 /** Claims and checks what lies after the last cluster, and the two boot sectors. */
 export function checkBoot({ index, mft: { source, geometry } }: Catalogue): void {
@@ -118,22 +112,17 @@ export function* checkClusterBitmap(catalogue: Catalogue): Work {
     const message = `$Bitmap covers only ${grouped(bitmap.size * 8)} of ${counted(clusterCount, 'cluster')}. Of the rest, those that no file has are taken as free.`;
     index.report('error', 'ntfs.cluster-bitmap', message, catalogue.rangeOf(RECORD.bitmap));
   }
-  function* runs(): Generator<Allocated> {
-    for (const { first, count, set } of bitRuns(bitmap, clusterCount)) {
-      yield { offset: first * clusterSize, length: count * clusterSize, used: set };
-    }
-  }
-  yield* compareAllocation(index, runs(), {
+  yield* compareAllocation(index, allocatedBy(bitRuns(bitmap, clusterCount), blocksOf(geometry)), {
     unreached(range) {
       index.claim(range.offset, range.length, 'unreachable', 'Lost clusters');
-      const message = `$Bitmap marks ${clustersOf(geometry, range)} as used, but no file has anything there.`;
+      const message = `$Bitmap marks ${unitsText('cluster', clusterSize, range)} as used, but no file has anything there.`;
       index.report('warning', 'ntfs.lost-clusters', message, range);
     },
     markedFree(range, { label }, entries) {
       // What lies in a record is reported with the table.
       if (label === LABEL.resident) return;
       const owner = entries.length > 0 ? index.entries.path(entries[0]) : `“${label}”`;
-      const message = `${owner} uses ${clustersOf(geometry, range)}, which $Bitmap marks as free. A new file could overwrite it.`;
+      const message = `${owner} uses ${unitsText('cluster', clusterSize, range)}, which $Bitmap marks as free. A new file could overwrite it.`;
       index.report('error', 'ntfs.free-in-use', message, range, { entries });
     },
   });

@@ -1,5 +1,5 @@
-import { HOLE } from '../../core/bytes/source.ts';
 import type { RegionKind } from '../../core/model/claims.ts';
+import { claimContent } from '../../core/model/content.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { isCompressed, WOF_STREAM } from './content.ts';
 import type { Attribute, NtfsFile } from './file.ts';
@@ -48,15 +48,8 @@ export function claimAttribute(index: VolumeIndex, file: NtfsFile, attribute: At
   const label = isBad ? LABEL.bad : (own ?? dataLabel(attribute));
   // Only decoding tells where compressed bytes end.
   const whole = isBad || isCompressed(attribute);
-  const [valid, size] = whole ? [Infinity, Infinity] : [attribute.valid, attribute.size];
-  let position = 0;
-  for (const { offset, length } of extents) {
-    const used = Math.max(0, Math.min(length, valid - position));
-    const sized = Math.max(0, Math.min(length, size - position));
-    position += length;
-    if (offset === HOLE) continue;
-    index.claim(offset, used, kind, label, owner);
-    index.claim(offset + used, sized - used, 'slack', LABEL.pastValid, owner);
-    index.claim(offset + sized, length - sized, 'slack', LABEL.slack, owner);
-  }
+  claimContent(index, owner, extents, whole ? Infinity : attribute.size, whole ? Infinity : attribute.valid, {
+    kind,
+    label,
+  });
 }

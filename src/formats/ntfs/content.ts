@@ -1,6 +1,6 @@
 // What a file holds, from its attributes.
-import { sliceExtents } from '../../core/bytes/extents.ts';
-import { appendRange, HOLE, totalLength, type Range } from '../../core/bytes/source.ts';
+import { HOLE, type Range } from '../../core/bytes/source.ts';
+import { contentIn } from '../../core/model/content.ts';
 import type { Decoder } from '../../core/model/entries.ts';
 import type { Attribute, NtfsFile } from './file.ts';
 import { WOF } from './layout.ts';
@@ -50,9 +50,7 @@ function streamOf(stored: Attribute): Stream {
   }
   if (resident) return { name, size, extents: stored.extents, stored };
   if (isCompressed(stored)) return { name, size, extents: stored.extents, stored, decoder: lznt1Decoder(stored) };
-  const extents = sliceExtents(stored.extents, 0, valid);
-  if (valid < size) appendRange(extents, HOLE, Math.min(size, totalLength(stored.extents)) - valid);
-  return { name, size, extents, stored };
+  return { name, size, extents: contentIn(stored.extents, size, valid), stored };
 }
 
 function compacted(file: NtfsFile, own: Stream, reparse: Uint8Array): Stream {

@@ -1,8 +1,8 @@
 // The structures in the format's own files, but for records and index blocks.
-import { bitRuns } from '../../core/bytes/bitmap.ts';
-import { byteSize, grouped, visible } from '../../core/bytes/display.ts';
+import { byteSize, spanText, visible } from '../../core/bytes/display.ts';
 import { u16 } from '../../core/bytes/integers.ts';
-import { MemorySource, roundDown, type ByteSource } from '../../core/bytes/source.ts';
+import { roundDown, type ByteSource } from '../../core/bytes/source.ts';
+import { bitsMeaning } from '../../core/model/allocation.ts';
 import { uint } from '../../core/model/layout.ts';
 import type { Structure } from '../../core/model/structure.ts';
 import { addDescriptor, addListEntry, addValue, linkTo } from './describe-values.ts';
@@ -67,15 +67,11 @@ export function describeBoot(spot: Spot): Structure {
 }
 
 /** Eight bytes of a bitmap. `offsetOf` tells where the thing lies that a bit stands for. */
-export function describeBits(spot: Spot, things: string, offsetOf: (bit: number) => number | undefined): Structure {
+export function describeBits(spot: Spot, thing: string, offsetOf: (bit: number) => number | undefined): Structure {
   const [sheet, start] = cell(spot, 8);
-  const span = (first: number, count: number): string =>
-    grouped(start * 8 + first) + (count > 1 ? `–${grouped(start * 8 + first + count - 1)}` : '');
-  const used = [...bitRuns(new MemorySource(sheet.bytes), 64)].flatMap(({ first, count, set }) =>
-    set ? span(first, count) : [],
-  );
-  const note = { meaning: used.length > 0 ? `Used: ${used.join(', ')}` : 'All free', target: offsetOf(start * 8) };
-  sheet.raw(`${things} ${span(0, sheet.bytes.length * 8)}`, 0, sheet.bytes.length, note);
+  const [first, count] = [start * 8, sheet.bytes.length * 8];
+  const note = { meaning: bitsMeaning(sheet.bytes, count, first), target: offsetOf(first) };
+  sheet.raw(spanText(thing, first, count), 0, sheet.bytes.length, note);
   return sheet.finish({ title: 'Bitmap' });
 }
 
@@ -85,7 +81,7 @@ export const STREAM_DESCRIBERS: Readonly<Record<string, (spot: Spot) => Structur
   [LABEL.boot]: describeBoot,
   [LABEL.clusterBitmap](spot) {
     const { clusterSize, clusterCount } = spot.mft.geometry;
-    return describeBits(spot, 'Clusters', (cluster) => (cluster < clusterCount ? cluster * clusterSize : undefined));
+    return describeBits(spot, 'Cluster', (cluster) => (cluster < clusterCount ? cluster * clusterSize : undefined));
   },
   [LABEL.upcase](spot) {
     const [sheet, start] = cell(spot, 2);

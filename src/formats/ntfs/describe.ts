@@ -1,6 +1,6 @@
+import { sliceExtents } from '../../core/bytes/extents.ts';
 import { contains, HOLE, type Range } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
-import { sliceExtents } from '../../core/bytes/extents.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Region } from '../../core/model/regions.ts';
 import type { Structure } from '../../core/model/structure.ts';
@@ -72,9 +72,9 @@ export class Describer {
     if (label === LABEL.index)
       return describeIndex(mft, file, name, run, position, (...key) => this.indexEntry(...key));
     if (label !== LABEL.bitmap) return STREAM_DESCRIBERS[label]?.(spot);
-    if (file.number === RECORD.mft) return describeBits(spot, 'Records', (number) => mft.offsetOf(number));
+    if (file.number === RECORD.mft) return describeBits(spot, 'Record', (number) => mft.offsetOf(number));
     const { blocks, blockSize } = new Index(mft, file, name);
-    return describeBits(spot, 'Index blocks', (number) => offsetIn(blocks, number * blockSize));
+    return describeBits(spot, 'Index block', (number) => offsetIn(blocks, number * blockSize));
   }
 
   describe(offset: number, region: Region): Structure | undefined {

@@ -1,5 +1,6 @@
 // Turns a file, live or deleted, into entries.
 import { NONE, type EntryNotes, type NewEntry } from '../../core/model/entries.ts';
+import { sentences } from '../../core/model/facts.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Content, Stream } from './content.ts';
 import type { Name, NtfsFile } from './file.ts';
@@ -33,8 +34,6 @@ export function forgerySign({ created, named, roundTimes, number }: NtfsFile): s
   if (created < named - 1000) return BACKDATED;
   return roundTimes && Math.abs(named % 1000) > 0 ? ROUNDED : undefined;
 }
-
-export const sentences = (...parts: (string | undefined | false)[]): string => parts.filter(Boolean).join(' ');
 
 function notesOf(file: NtfsFile, { decoder, unreadable }: Stream, target?: string): EntryNotes | undefined {
   const sign = forgerySign(file);

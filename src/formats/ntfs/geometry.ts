@@ -1,7 +1,7 @@
 import { counted } from '../../core/bytes/display.ts';
 import { isPowerOfTwo } from '../../core/bytes/integers.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
-import type { Landmark, Probe } from '../../core/model/format.ts';
+import type { Blocks, Landmark, Probe } from '../../core/model/format.ts';
 import { geometryByRecords } from './geometry-by-records.ts';
 import { BOOT, GUARDED } from './layout.ts';
 
@@ -17,6 +17,13 @@ export interface Geometry {
   readonly mftOffset: number;
   readonly mirrorOffset: number;
 }
+
+export const blocksOf = ({ clusterSize }: Geometry): Blocks => ({
+  name: 'cluster',
+  size: clusterSize,
+  offset: 0,
+  firstNumber: 0,
+});
 
 const NAME = 'NTFS    ';
 const SECTOR_SIZES = [512, 1024, 2048, 4096];

@@ -9,7 +9,7 @@ import { checkBoot, checkClusterBitmap, checkFirstRecords, checkRecordBitmap } f
 import { Describer } from './describe.ts';
 import { entryFacts, labelOf, volumeFacts } from './facts.ts';
 import { FolderSurvey } from './folders.ts';
-import { BOOT_LANDMARK, probeNtfs, readGeometry, type Geometry } from './geometry.ts';
+import { blocksOf, BOOT_LANDMARK, probeNtfs, readGeometry, type Geometry } from './geometry.ts';
 import { readJournal } from './journal.ts';
 import { blanks, freeClusters, freeRecords } from './lists.ts';
 import { firstRecords, locateMft, Mft } from './mft.ts';
@@ -45,7 +45,7 @@ function openVolume(source: ByteSource, geometry: Geometry): Volume {
     ...NAMES,
     label: labelOf(new Mft(source, geometry, firstRecords(source, geometry))),
     sectorSize: geometry.sectorSize,
-    blocks: { name: 'cluster', size: geometry.clusterSize, offset: 0, firstNumber: 0 },
+    blocks: blocksOf(geometry),
     gap: { kind: 'free', label: 'Free clusters' },
     get deepScan() {
       return catalogue?.compressed.length ? decodeAll : undefined;

@@ -1,32 +1,24 @@
 import { bitRuns } from '../../core/bytes/bitmap.ts';
 import { spanText } from '../../core/bytes/display.ts';
 import { endOf, roundDown } from '../../core/bytes/source.ts';
+import { freeClusterList } from '../../core/model/allocation.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
 import type { Catalogue } from './catalogue.ts';
+import { blocksOf } from './geometry.ts';
 import { offsetIn } from './indexes.ts';
 import { BOOT } from './layout.ts';
 import type { Mft } from './mft.ts';
 import { RECORD, TYPE } from './names.ts';
 import { STRIDE } from './record.ts';
 
-export function* freeClusters(mft: Mft): Work<FreeList> {
+export function freeClusters(mft: Mft): Work<FreeList> {
   const { clusterSize, clusterCount } = mft.geometry;
   const bitmap = mft.stream(RECORD.bitmap);
-  const items: ListItem[] = [];
-  for (const { first, count, set } of bitRuns(
-    bitmap,
-    Math.min(clusterCount, Math.floor(mft.source.size / clusterSize)),
-  )) {
-    if (set) continue;
-    const [label, record] = [spanText('Cluster', first, count), offsetIn(bitmap, Math.floor(first / 8))];
-    if (items.push({ offset: first * clusterSize, length: count * clusterSize, label, record }) % 2048 === 0) {
-      yield first / clusterCount;
-    }
-  }
-  const about = 'A cluster is free if its bit in $Bitmap is clear. These are the runs of such clusters, in order.';
-  return { name: 'Free clusters', about, items };
+  const runs = bitRuns(bitmap, Math.min(clusterCount, Math.floor(mft.source.size / clusterSize)));
+  const rule = 'A cluster is free if its bit in $Bitmap is clear.';
+  return freeClusterList(runs, blocksOf(mft.geometry), rule, (bit) => offsetIn(bitmap, Math.floor(bit / 8)));
 }
 
 export function* freeRecords(mft: Mft): Work<FreeList> {

@@ -72,8 +72,7 @@ export const LABEL = {
   resident: 'Resident data',
   packed: 'Compressed data',
   encrypted: 'Encrypted data',
-  slack: 'File slack',
-  pastValid: 'Past the valid length',
+
   bad: 'Bad clusters',
   deleted: 'Deleted data',
 } as const;

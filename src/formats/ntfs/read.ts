@@ -2,6 +2,7 @@ import { chunksOf } from '../../core/bytes/chunks.ts';
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { u16, u32 } from '../../core/bytes/integers.ts';
 import { totalLength } from '../../core/bytes/source.ts';
+import { addTo } from '../../core/collections.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import { SLOT, type Catalogue } from './catalogue.ts';
@@ -83,7 +84,7 @@ export class TableReader {
     sequences[number] = u16(bytes, FILE_RECORD.fields.sequence.offset);
     if (baseOf(record) > 0) {
       const base = recordOf(baseOf(record));
-      if (!mft.extensions.get(base)?.push(number)) mft.extensions.set(base, [number]);
+      addTo(mft.extensions, base, number);
     } else if (inUse) {
       const file = new NtfsFile(mft.geometry, record);
       if (!file.find(TYPE.list)) this.offer(file, this.mostHeld);

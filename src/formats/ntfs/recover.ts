@@ -1,9 +1,11 @@
 import { grouped } from '../../core/bytes/display.ts';
+import { addTo } from '../../core/collections.ts';
 import { NONE } from '../../core/model/entries.ts';
+import { sentences } from '../../core/model/facts.ts';
 import type { Work } from '../../core/work.ts';
 import type { Catalogue } from './catalogue.ts';
 import { contentOf } from './content.ts';
-import { addEntries, lettersOf, namesOf, sentences } from './entries.ts';
+import { addEntries, lettersOf, namesOf } from './entries.ts';
 import { recordOf, type Reference } from './fields.ts';
 import type { Name, NtfsFile } from './file.ts';
 import type { FolderSurvey, Leftover } from './folders.ts';
@@ -116,7 +118,7 @@ export class Recovery {
           add: ([parent]) => (parent !== NONE && isNew(parent, name.text) ? this.addLost(name, parent) : NONE),
         });
       } else if (this.offered.has(file) || catalogue.liveEntry(file) !== NONE) {
-        if (!name.isAlias && !otherNames.get(recordOf(file))?.push(name)) otherNames.set(recordOf(file), [name]);
+        if (!name.isAlias) addTo(otherNames, recordOf(file), name);
       } else if (!lost.has(file)) {
         lost.add(file);
         const knownAs = name.flags & FILE_FLAG.directory ? [file] : undefined;

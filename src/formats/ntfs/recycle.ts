@@ -1,14 +1,14 @@
 // The recycle bin renames what it takes, and notes beside it where that came from.
+import { prefetched } from '../../core/bytes/chunks.ts';
 import { timeText } from '../../core/bytes/display.ts';
 import { u32 } from '../../core/bytes/integers.ts';
 import { utf16At } from '../../core/bytes/text.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
+import { sentences } from '../../core/model/facts.ts';
 import type { LoggedEvent } from '../../core/model/format.ts';
+import { bytes, Layout, uint } from '../../core/model/layout.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
-import { prefetched } from '../../core/bytes/chunks.ts';
-import { bytes, Layout, uint } from '../../core/model/layout.ts';
-import { sentences } from './entries.ts';
 import { timeAt } from './times.ts';
 
 const BIN = /^(\$recycle\.bin|recycler)$/i;

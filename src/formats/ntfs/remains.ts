@@ -8,12 +8,12 @@ import { isZero } from '../../core/bytes/search.ts';
 import { appendRange, endOf, HOLE, roundUp, totalLength, type Range } from '../../core/bytes/source.ts';
 import type { Claim } from '../../core/model/claims.ts';
 import { NONE, type EntryNotes, type State } from '../../core/model/entries.ts';
+import { sentences } from '../../core/model/facts.ts';
 import { ownerMap } from '../../core/model/owner-map.ts';
 import type { Region, RegionMap } from '../../core/model/regions.ts';
 import type { Work } from '../../core/work.ts';
 import type { Catalogue } from './catalogue.ts';
 import { isCompressed, type Content } from './content.ts';
-import { sentences } from './entries.ts';
 import type { NtfsFile } from './file.ts';
 import { LABEL, TYPE } from './names.ts';
 

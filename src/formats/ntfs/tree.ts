@@ -1,3 +1,4 @@
+import { addTo } from '../../core/collections.ts';
 import { NONE, ROOT, type State } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
@@ -38,11 +39,6 @@ export class Tree {
     );
   }
 
-  /** Whether a folder has been offered under this reference. */
-  knows(wanted: Reference): boolean {
-    return this.waitingFolders.has(wanted) || this.folder(wanted) !== undefined;
-  }
-
   /** The first folder of these names that is not there yet. */
   missing(names: readonly Name[]): Reference | undefined {
     for (const { parent } of names) if (this.folder(parent) === undefined) return parent;
@@ -66,7 +62,7 @@ export class Tree {
   }
 
   private hold(item: Item, missing: Reference): void {
-    if (!this.waiting.get(missing)?.push(item)) this.waiting.set(missing, [item]);
+    addTo(this.waiting, missing, item);
     for (const own of item.knownAs ?? []) this.waitingFolders.set(own, item);
     this.held++;
   }
@@ -85,8 +81,7 @@ export class Tree {
   *settle(madeUp?: (entry: number, wanted: Reference) => void): Work {
     const { index } = this;
     const state: State = this.live ? 'inferred' : 'live';
-    const folder = (parent: number, name: string, why: string): number =>
-      parent === NONE ? NONE : index.add({ parent, name, directory: true, state, notes: { why } });
+    const folder = (parent: number, name: string, why: string): number => index.addMadeUp(parent, name, why, state);
     for (const first of this.waiting.keys()) {
       while (this.waiting.has(first)) {
         let wanted = first;

@@ -1,9 +1,9 @@
 import { counted } from '../../../core/bytes/display.ts';
-import { FIRST_CLUSTER } from '../../../core/dos/clusters.ts';
+import { clustersOf } from '../../../core/dos/clusters.ts';
+import { contentIn } from '../../../core/model/content.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
-import { openCase, recoverFiles, scanUnused, Space, type Clusters, type LooseEnds } from '../../../recovery/index.ts';
-import { contentIn } from '../details.ts';
+import { openCase, recoverFiles, scanUnused, Space, type LooseEnds } from '../../../recovery/index.ts';
 import { eachFolder } from '../folders.ts';
 import type { Geometry } from '../geometry.ts';
 import type { Exfat } from '../system.ts';
@@ -21,13 +21,6 @@ export interface Finds {
   readonly continuations: readonly number[];
   readonly ends: LooseEnds;
 }
-
-const clustersOf = ({ dataOffset: offset, clusterSize: size, clusterCount: count }: Geometry): Clusters => ({
-  offset,
-  size,
-  count,
-  firstNumber: FIRST_CLUSTER,
-});
 
 export function* scan(geometry: Geometry, index: VolumeIndex): Work<Finds> {
   const [pieces, continuations]: number[][] = [[], []];

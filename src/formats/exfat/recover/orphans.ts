@@ -53,15 +53,18 @@ export function* adoptOrphans(shared: Case, index: VolumeIndex, tree: DeletedTre
   const { pieces, named } = yield* readPieces(shared, clusters);
   // Tops go first, so that what they lead to is reached from them and keeps its name.
   const rank = ({ cluster, continues }: Piece): number => (named.has(cluster) ? 2 : Number(continues));
-  const madeUp = (parent: number, name: string, why: string): number =>
-    parent === NONE ? NONE : index.add({ parent, name, directory: true, state: 'inferred', notes: { why } });
+
   let shelter: number | undefined;
   for (const piece of pieces.sort((a, b) => rank(a) - rank(b))) {
     const { cluster, continues } = piece;
     if (!isAvailable(space, cluster) || isContent(piece)) continue;
-    shelter ??= madeUp(ROOT, '(orphans)', 'This folder is made up, to hold directory clusters that nothing leads to.');
+    shelter ??= index.addMadeUp(
+      ROOT,
+      '(orphans)',
+      'This folder is made up, to hold directory clusters that nothing leads to.',
+    );
     const why = `Cluster ${grouped(cluster)} holds entries of a folder that nothing leads to any more, so its name is made up.`;
-    const id = madeUp(shelter, `(${continues ? 'entries' : 'folder'} at cluster ${cluster})`, why);
+    const id = index.addMadeUp(shelter, `(${continues ? 'entries' : 'folder'} at cluster ${cluster})`, why);
     if (id !== NONE) yield* tree.adopt(id, cluster);
     yield;
   }

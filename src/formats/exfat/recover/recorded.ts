@@ -1,5 +1,6 @@
 import { counted, grouped } from '../../../core/bytes/display.ts';
 import { HOLE } from '../../../core/bytes/source.ts';
+import { runOfRange } from '../../../core/dos/clusters.ts';
 import { NONE } from '../../../core/model/entries.ts';
 import type { Work } from '../../../core/work.ts';
 import { lastWritten, type Verdict } from '../../../recovery/case.ts';
@@ -99,10 +100,7 @@ export class Recorded {
       { firstCluster: first, size, noChain: false },
       () => this.stepsLeft-- > 0,
     );
-    const runs = chain.extents.map(({ offset, length }) => ({
-      first: space.clusterAt(offset),
-      count: length / space.clusterBytes,
-    }));
+    const runs = chain.extents.map((extent) => runOfRange(this.table.geometry, extent));
     if (chain.stop === 'end' && chain.count === count) return runs;
     const own: Run[] = [];
     for (const run of runs) {

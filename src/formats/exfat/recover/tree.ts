@@ -2,6 +2,7 @@ import { counted, grouped } from '../../../core/bytes/display.ts';
 import { lastAtOrBefore } from '../../../core/bytes/search.ts';
 import type { Range } from '../../../core/bytes/source.ts';
 import { NONE } from '../../../core/model/entries.ts';
+import { sentences } from '../../../core/model/facts.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
 import { lastWritten } from '../../../recovery/case.ts';
@@ -41,8 +42,6 @@ export const isAvailable = (space: Space, cluster: number): boolean =>
 
 export const headOf = (space: Space, cluster: number): Uint8Array =>
   space.read(cluster, Math.min(LOOK_BYTES, space.clusterBytes));
-
-const sentences = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(' ');
 
 /** Adds deleted sets to the index, and those in the folders that they lead to. Files get their content later. */
 export class DeletedTree {

@@ -1,5 +1,4 @@
 import { crc32 } from '../../../codecs/crc.ts';
-import { byteSize } from '../../../core/bytes/display.ts';
 import { encodeInt, writeInt } from '../../../core/bytes/integers.ts';
 import type { Overlay } from '../../../core/bytes/overlay.ts';
 import { FillSource, MemorySource } from '../../../core/bytes/source.ts';
@@ -9,12 +8,23 @@ import { clusterAt, FIRST_CLUSTER } from '../../../core/dos/clusters.ts';
 import { illegalName, nameProblem } from '../../../core/dos/names.ts';
 import { TIME_RANGE } from '../../../core/dos/times.ts';
 import type { Maker, Setting, Settings, Traits } from '../../../core/model/format.ts';
-import { walkNodes } from '../../../core/model/rewrite.ts';
+import { sizeChoices, walkNodes } from '../../../core/model/rewrite.ts';
 import { Refusal } from '../../../core/refusal.ts';
 import type { Work } from '../../../core/work.ts';
 import { bootChecksum, cellRange, MAX_CLUSTER_SIZE, regionSize, SECTOR_SIZES, type Geometry } from '../geometry.ts';
-import { BITMAP, BOOT, BOOT_SIGNATURE, CELL, EXTENDED_SIGNATURE, NAME, REGION, SLOT_SIZE, TYPE } from '../layout.ts';
-import { UPCASE, VOLUME_LABEL } from '../layout.ts';
+import {
+  BITMAP,
+  BOOT,
+  BOOT_SIGNATURE,
+  CELL,
+  EXTENDED_SIGNATURE,
+  NAME,
+  REGION,
+  SLOT_SIZE,
+  TYPE,
+  UPCASE,
+  VOLUME_LABEL,
+} from '../layout.ts';
 import { A_NAME } from '../problems.ts';
 import { recommendedUpcase, type Upcase } from '../upcase.ts';
 import { planVolume } from './plan.ts';
@@ -24,19 +34,16 @@ import { folderBytes, Store, type ExfatNode } from './store.ts';
 const MAX_LABEL_LENGTH = 11;
 const CLUSTER_SIZES = Array.from({ length: Math.log2(MAX_CLUSTER_SIZE / 256) }, (_, i) => 512 * 2 ** i);
 
-const choicesOf = (sizes: readonly number[]): Record<string, string> =>
-  Object.fromEntries(sizes.map((size) => [size, byteSize(size)]));
-
 const SETTINGS: readonly Setting[] = [
   { key: 'size', label: 'Size', type: 'size', initial: 64 * 2 ** 20 },
   { key: 'label', label: 'Label', type: 'text', initial: '', hint: `Up to ${MAX_LABEL_LENGTH} characters` },
-  { key: 'sectorSize', label: 'Sector size', type: 'choice', initial: '512', choices: choicesOf(SECTOR_SIZES) },
+  { key: 'sectorSize', label: 'Sector size', type: 'choice', initial: '512', choices: sizeChoices(SECTOR_SIZES) },
   {
     key: 'clusterSize',
     label: 'Cluster size',
     type: 'choice',
     initial: 'auto',
-    choices: { auto: 'By size', ...choicesOf(CLUSTER_SIZES) },
+    choices: { auto: 'By size', ...sizeChoices(CLUSTER_SIZES) },
   },
 ];
 

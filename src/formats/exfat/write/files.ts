@@ -1,20 +1,20 @@
 import { sliceExtents } from '../../../core/bytes/extents.ts';
 import { HOLE, roundUp, totalLength, type Range } from '../../../core/bytes/source.ts';
+import { claimsByOwner, folderExtents } from '../../../core/dos/folders.ts';
 import { NONE, ROOT } from '../../../core/model/entries.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { EditContext } from '../../../core/model/writer.ts';
 import { Refusal } from '../../../core/refusal.ts';
 import { finish } from '../../../core/work.ts';
 import type { EntrySet } from '../entry-set.ts';
-import { claimsByOwner, folderExtents } from '../folders.ts';
 import { MAX_FOLDER_BYTES, SLOT_SIZE } from '../layout.ts';
 import type { Exfat } from '../system.ts';
 import { Table } from '../table.ts';
+import { recommendedUpcase } from '../upcase.ts';
 import { Folder } from './folder.ts';
 import { seal } from './sets.ts';
 import { Space } from './space.ts';
 import { checkFolderSize, Store } from './store.ts';
-import { recommendedUpcase } from '../upcase.ts';
 
 /** The steps that operations on files are made of. */
 export class Files {
@@ -72,7 +72,7 @@ export class Files {
   /** Frees all that a live set has, and returns it. The chain stays in the FAT, as Windows and Linux leave it. */
   release(set: EntrySet): Range[] {
     const extents = [SLOT_SIZE, ...set.extraAllocations()].flatMap((slot) => this.clustersOf(set, slot));
-    this.space.mark(extents, false);
+    this.space.release(extents);
     return extents;
   }
 

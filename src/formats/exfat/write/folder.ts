@@ -2,9 +2,9 @@ import { positionIn, sliceExtents } from '../../../core/bytes/extents.ts';
 import type { Overlay } from '../../../core/bytes/overlay.ts';
 import { totalLength, type Range } from '../../../core/bytes/source.ts';
 import { extentSource } from '../../../core/bytes/views.ts';
+import { writeInto } from '../../../core/model/rewrite.ts';
 import { EntrySet } from '../entry-set.ts';
 import { IN_USE, MAX_FOLDER_BYTES, SLOT_SIZE, TYPE } from '../layout.ts';
-import { writeInto } from './space.ts';
 
 /** The slots of one folder, to be changed. A position counts bytes from the folder's start. */
 export class Folder {

@@ -1,6 +1,7 @@
 import { sliceExtents } from '../../../core/bytes/extents.ts';
 import { totalLength, type ByteSource, type Range } from '../../../core/bytes/source.ts';
 import { ATTRIBUTE } from '../../../core/dos/attributes.ts';
+import { claimFolder, joinSlots } from '../../../core/dos/folders.ts';
 import { distinctName } from '../../../core/dos/names.ts';
 import type { Repair } from '../../../core/model/findings.ts';
 import { zeroRegions } from '../../../core/model/rewrite.ts';
@@ -8,12 +9,12 @@ import type { CatchUp, EditContext, NewNode, Writer } from '../../../core/model/
 import { Refusal } from '../../../core/refusal.ts';
 import { finish, type Work } from '../../../core/work.ts';
 import { FILE, IN_USE, SLOT_SIZE } from '../layout.ts';
-import { claimFolder, TreeReader } from '../read.ts';
+import { TreeReader } from '../read.ts';
 import type { Exfat } from '../system.ts';
 import { compact } from './compact.ts';
 import { Files } from './files.ts';
 import { repair } from './repair.ts';
-import { buildSet, joinSlots, seal, setTimes, templateOf } from './sets.ts';
+import { buildSet, seal, setTimes, templateOf } from './sets.ts';
 import type { ExfatNode } from './store.ts';
 
 /** Made apart from the writer, so that the history does not keep that alive. */

@@ -1,13 +1,13 @@
 import { encodeInt } from '../../../core/bytes/integers.ts';
 import { clusterOffset } from '../../../core/dos/clusters.ts';
 import type { Repair } from '../../../core/model/findings.ts';
+import { writeInto } from '../../../core/model/rewrite.ts';
 import { Refusal } from '../../../core/refusal.ts';
 import { cellRange, regionSize } from '../geometry.ts';
 import { BOOT, CELL, CELL_SIZE, SLOT_SIZE, STREAM, UNKNOWN_PERCENT } from '../layout.ts';
 import { recommendedUpcase } from '../upcase.ts';
 import type { Files } from './files.ts';
 import { seal } from './sets.ts';
-import { writeInto } from './space.ts';
 
 function sealAgain(files: Files, parent: number, record: number): void {
   const folder = files.folder(parent);

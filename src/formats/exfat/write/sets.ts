@@ -1,6 +1,7 @@
 import { writeInt } from '../../../core/bytes/integers.ts';
 import { encodeUtf16 } from '../../../core/bytes/text.ts';
 import { attributeBits } from '../../../core/dos/attributes.ts';
+import { joinSlots } from '../../../core/dos/folders.ts';
 import { encodeTime } from '../../../core/dos/times.ts';
 import type { Times } from '../../../core/model/entries.ts';
 import type { NewNode } from '../../../core/model/writer.ts';
@@ -9,12 +10,6 @@ import { STAMP_KINDS, STAMPS } from '../details.ts';
 import { EntrySet, MAX_SET_BYTES, NAME_START, nameSlots } from '../entry-set.ts';
 import { FILE, FILE_NAME, FLAG, IN_USE, SLOT_SIZE, STREAM, TYPE, UNITS_PER_SLOT } from '../layout.ts';
 import type { Upcase } from '../upcase.ts';
-
-export function joinSlots(parts: readonly Uint8Array[]): Uint8Array {
-  const joined = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
-  parts.reduce((at, part) => (joined.set(part, at), at + part.length), 0);
-  return joined;
-}
 
 /** We know the user's clock but not its zone, so the times that we set have none. */
 export function setTimes(set: Uint8Array, times: Times): void {

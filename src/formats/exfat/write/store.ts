@@ -1,7 +1,5 @@
 import { byteSize } from '../../../core/bytes/display.ts';
-import { sliceExtents } from '../../../core/bytes/extents.ts';
-import { EMPTY, endOf, MemorySource, roundUp, totalLength } from '../../../core/bytes/source.ts';
-import type { ByteSource, Range } from '../../../core/bytes/source.ts';
+import { EMPTY, totalLength, type ByteSource, type Range } from '../../../core/bytes/source.ts';
 import { clusterAt } from '../../../core/dos/clusters.ts';
 import type { NewNode } from '../../../core/model/writer.ts';
 import { Refusal } from '../../../core/refusal.ts';
@@ -9,7 +7,7 @@ import type { Work } from '../../../core/work.ts';
 import { EntrySet } from '../entry-set.ts';
 import { FLAG, MAX_FOLDER_BYTES, PRIMARY, SLOT_SIZE, STREAM } from '../layout.ts';
 import type { Upcase } from '../upcase.ts';
-import { buildSet, joinSlots, newTemplate, seal, setLength, type Template } from './sets.ts';
+import { buildSet, newTemplate, seal, setLength, type Template } from './sets.ts';
 import type { Space } from './space.ts';
 
 /** A node that may bring along what it had on an exFAT volume. */
@@ -70,27 +68,15 @@ export class Store {
     checkFolderSize(size);
     const extents = this.space.fit(home, Math.max(SLOT_SIZE, size));
     const sets = yield* this.nodes(children);
-    for (const { offset, length } of sliceExtents(extents, size)) this.space.draft.zero(offset, length);
-    this.fill(extents, new MemorySource(joinSlots([...others, ...sets])));
+    this.space.fillFolder(extents, [...others, ...sets]);
     return extents;
   }
 
   /** Writes content over the clusters that it `had`, and returns those that it has now. */
   content(had: readonly Range[], content: ByteSource): Range[] {
     const extents = this.space.fit(had, content.size);
-    this.fill(extents, content);
+    this.space.fill(extents, content);
     return extents;
-  }
-
-  /** As drivers do, this clears the rest of the last sector only. */
-  private fill(extents: readonly Range[], content: ByteSource): void {
-    const { draft, geometry } = this.space;
-    let done = 0;
-    for (const extent of sliceExtents(extents, 0, content.size)) {
-      draft.copy(extent.offset, content, done, extent.length);
-      done += extent.length;
-      draft.zero(endOf(extent), roundUp(endOf(extent), geometry.sectorSize) - endOf(extent));
-    }
   }
 
   /** Makes an entry of a set lead to some clusters. They get a chain only if they are not in a row. */

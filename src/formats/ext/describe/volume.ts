@@ -1,13 +1,13 @@
-import { bitRuns } from '../../../core/bytes/bitmap.ts';
 import { counted, grouped, spanText } from '../../../core/bytes/display.ts';
 import { u32 } from '../../../core/bytes/integers.ts';
-import { MemorySource, roundDown, roundUp } from '../../../core/bytes/source.ts';
+import { roundDown, roundUp } from '../../../core/bytes/source.ts';
+import { bitsMeaning } from '../../../core/model/allocation.ts';
 import { describeField, uint, type FieldNote } from '../../../core/model/layout.ts';
 import type { Structure } from '../../../core/model/structure.ts';
 import { descriptorOffset, groupHead, groupOfBlock, groupStart } from '../geometry.ts';
 import type { BitmapKind } from '../groups.ts';
-import { DESCRIPTOR, LABEL, MOUNT_GUARD, ORPHAN_TAIL, SUPERBLOCK, SUPERBLOCK_OFFSET } from '../layout-volume.ts';
 import { RESERVED_INODE } from '../layout.ts';
+import { DESCRIPTOR, LABEL, MOUNT_GUARD, ORPHAN_TAIL, SUPERBLOCK, SUPERBLOCK_OFFSET } from '../layout-volume.ts';
 import { blockLink, element, filled, inodeLink, pick, rawField, single, type View } from './parts.ts';
 
 const INODE_FIELDS = ['journalInode', 'firstOrphan', 'userQuota', 'groupQuota', 'projectQuota', 'orphanFile'] as const;
@@ -69,12 +69,9 @@ export function describeBitmap(view: View, wanted: number, kind: BitmapKind): St
   const describe = (offset: number, i: number): Structure => {
     const skipped = i * CELL_BYTES * 8;
     const [first, count] = [base + skipped * step, Math.min(CELL_BYTES * 8, bits - skipped)];
-    const used = [...bitRuns(new MemorySource(disk.readPadded(offset, CELL_BYTES)), count)].filter(({ set }) => set);
+
     const field = rawField(disk, { offset, length: CELL_BYTES }, `Bits of ${spanText(unit, first, count * step)}`, {
-      meaning:
-        used.length > 0
-          ? `In use: ${used.map((run) => spanText(unit, first + run.first * step, run.count * step)).join(', ')}`
-          : 'All free',
+      meaning: bitsMeaning(disk.readPadded(offset, CELL_BYTES), count, first, step),
       ...(kind === 'blockBitmap' ? { target: first * geometry.blockSize } : inodeLink(view, first)),
     });
     const summary = groups.isWritten(group, kind)

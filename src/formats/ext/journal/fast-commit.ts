@@ -1,5 +1,6 @@
 import { crc32c } from '../../../codecs/running-crc.ts';
 import type { Overlay } from '../../../core/bytes/overlay.ts';
+import { addTo } from '../../../core/collections.ts';
 import type { Work } from '../../../core/work.ts';
 import { extentAt, type Run } from '../block-map.ts';
 import { isEncrypted } from '../entry.ts';
@@ -89,7 +90,7 @@ function apply(ext: Ext, overlay: Overlay, amendments: Amendments, { tag, bytes 
   const { runs, names } = amendments;
   const amend = (run: Run): void => {
     const { inode } = FAST_INODE.decode(bytes);
-    if (!runs.get(inode)?.push(run)) runs.set(inode, [run]);
+    addTo(runs, inode, run);
   };
   if (tag === FAST.inode) writeInode(ext, overlay, amendments, bytes);
   else if (tag === FAST.add) amend(extentAt(bytes, FAST_INODE.size));

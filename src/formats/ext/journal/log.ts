@@ -1,4 +1,5 @@
 import { encodeInt } from '../../../core/bytes/integers.ts';
+import { addTo } from '../../../core/collections.ts';
 import type { Work } from '../../../core/work.ts';
 import type { Geometry } from '../geometry.ts';
 import { blockType, commitTime, sequenceOf, type Journal } from './journal.ts';
@@ -24,10 +25,6 @@ export interface Copy {
   readonly tagOffset: number;
   readonly escaped: boolean;
   readonly checksum: number;
-}
-
-function append<Value>(lists: Map<number, Value[]>, key: number, value: Value): void {
-  if (!lists.get(key)?.push(value)) lists.set(key, [value]);
 }
 
 /** Every transaction that the journal still holds. Even one that says it is empty keeps them until it wraps. */
@@ -71,8 +68,8 @@ export class Log {
       order < next && !(datable && time < stored.created * 1000);
     this.transactions = [...this.bySequence.values()].filter((one) => one.committed && isOurs(one));
     for (const { sequence, order, copies } of this.transactions.sort((a, b) => a.order - b.order)) {
-      for (const copy of copies) append(this.copies, copy.home, copy);
-      for (const home of revoked.get(sequence)?.flat() ?? []) append(this.revokes, home, order);
+      for (const copy of copies) addTo(this.copies, copy.home, copy);
+      for (const home of revoked.get(sequence)?.flat() ?? []) addTo(this.revokes, home, order);
     }
     return this;
   }
@@ -85,7 +82,7 @@ export class Log {
     this.bySequence.set(sequence, transaction);
     transaction.blocks.push(block);
     if (type === BLOCK_TYPE.commit) Object.assign(transaction, { committed: true, time: commitTime(bytes) });
-    if (type === BLOCK_TYPE.revoke) append(revoked, sequence, journal.revoked(bytes));
+    if (type === BLOCK_TYPE.revoke) addTo(revoked, sequence, journal.revoked(bytes));
     if (type !== BLOCK_TYPE.descriptor) return;
     for (const [i, { home, escaped, checksum, offset: at }] of journal.tags(bytes).entries()) {
       const place = journal.after(block, i + 1);

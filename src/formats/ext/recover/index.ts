@@ -11,8 +11,8 @@ import type { Strays } from '../check-inodes.ts';
 import { entryOf, targetOf } from '../entry.ts';
 import { inForce } from '../ext.ts';
 import type { Log } from '../journal/log.ts';
-import { LABEL } from '../layout-volume.ts';
 import { TYPE } from '../layout.ts';
+import { LABEL } from '../layout-volume.ts';
 import type { Tree } from '../read.ts';
 import { History, NOW, type Life, type Sighting } from './history.ts';
 import { NameFinder, type Name, type Parent } from './names.ts';
@@ -103,8 +103,8 @@ class Publisher {
     const gone = parent?.life && depth < LIMITS.depth ? this.byLife.get(parent.life) : undefined;
     const id = parent?.entry ?? (gone ? this.place(gone, true, depth + 1) : NONE);
     if (id !== NONE) return id;
-    const notes = { why: 'This folder is not on the volume. It gathers the inodes whose names are gone.' };
-    this.nameless ??= this.index.add({ parent: ROOT, name: '$Orphans', directory: true, state: 'inferred', notes });
+    const why = 'This folder is not on the volume. It gathers the inodes whose names are gone.';
+    this.nameless ??= this.index.addMadeUp(ROOT, '$Orphans', why);
     return Math.max(ROOT, this.nameless);
   }
 

@@ -1,3 +1,4 @@
+import { addTo } from '../../../core/collections.ts';
 import type { History, Life } from './history.ts';
 import type { Name } from './names.ts';
 
@@ -33,7 +34,7 @@ export function pair(names: readonly Name[], history: History): Pairing {
     isFresh(name);
     if (!life || life.until <= name.moment.order) bare.push(name);
     else if (life.fate === 'live') former.push({ name, life });
-    else if (!named.get(life)?.push(name)) named.set(life, [name]);
+    else addTo(named, life, name);
   }
   const rank = (name: Name): number => {
     const life = lifeOf(name);

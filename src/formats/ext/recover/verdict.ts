@@ -4,6 +4,7 @@ import { isZero, lastAtOrBefore } from '../../../core/bytes/search.ts';
 import { appendRange, endOf, HOLE, roundDown, roundUp, totalLength, type Range } from '../../../core/bytes/source.ts';
 import { extentSource } from '../../../core/bytes/views.ts';
 import { NONE, type Certainty, type State } from '../../../core/model/entries.ts';
+import { sentences } from '../../../core/model/facts.ts';
 import { ownerMap } from '../../../core/model/owner-map.ts';
 import type { RegionMap } from '../../../core/model/regions.ts';
 import { contentOf, ENCRYPTED, hasPossibleSize, isEncrypted } from '../entry.ts';
@@ -165,7 +166,7 @@ export class Judge {
         loss && `The blocks of ${counted(lost, 'byte')} are gone, some or all because they ${loss.why}.`,
         (!mapHolds || missing > 0) && 'Part of its map has been cleared or overwritten.',
       ];
-      const why = [found, ...losses].filter(Boolean).join(' ');
+      const why = sentences(found, ...losses);
       if (extents.every(({ offset }) => offset === HOLE)) return { state: 'lost', why, overwrittenBy };
       if (hasPossibleSize(inode)) appendRange(extents, HOLE, missing);
       return { state: 'partial', extents, certainty: 'guess', why, overwrittenBy };

@@ -3,6 +3,7 @@ import { counted } from '../../../core/bytes/display.ts';
 import { isZero } from '../../../core/bytes/search.ts';
 import { appendRange, HOLE, roundUp, totalLength, type Range } from '../../../core/bytes/source.ts';
 import type { Chain } from '../../../core/dos/chains.ts';
+import { clustersOf } from '../../../core/dos/clusters.ts';
 import { ROOT } from '../../../core/model/entries.ts';
 import { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
@@ -12,7 +13,6 @@ import { cellRange, clusterLimit, clusterOffset, isCluster } from '../geometry.t
 import { END_MARK, FIRST_CLUSTER, MAX_SLOTS, SLOT_SIZE } from '../layout.ts';
 import { report, slotOf } from '../problems.ts';
 import { TreeReader, type Fat } from '../read.ts';
-import { clustersOf } from '../recover/case.ts';
 import { isLaterCluster } from '../recover/folder-clusters.ts';
 import { firstClusterOf, holdsEntry } from '../slots.ts';
 import { FREE, readCell } from '../table.ts';

@@ -1,15 +1,8 @@
 import type { ByteSource } from '../../../core/bytes/source.ts';
+import { clustersOf } from '../../../core/dos/clusters.ts';
 import type { RegionMap } from '../../../core/model/regions.ts';
-import { Space, type Case, type Clusters, type DeletedFile } from '../../../recovery/index.ts';
+import { Space, type Case, type DeletedFile } from '../../../recovery/index.ts';
 import type { Geometry } from '../geometry.ts';
-import { FIRST_CLUSTER } from '../layout.ts';
-
-export const clustersOf = ({ dataOffset, clusterSize, clusterCount }: Geometry): Clusters => ({
-  offset: dataOffset,
-  size: clusterSize,
-  firstNumber: FIRST_CLUSTER,
-  count: clusterCount,
-});
 
 /** The clusters, with what it takes to read slots and chains in them. */
 export class FatSpace extends Space {

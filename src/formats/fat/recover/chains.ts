@@ -1,3 +1,4 @@
+import { runOfRange } from '../../../core/dos/clusters.ts';
 import type { Work } from '../../../core/work.ts';
 import { settle } from '../../../recovery/index.ts';
 import { clustersIn, type Run } from '../../../recovery/runs.ts';
@@ -29,10 +30,7 @@ export class Chains {
     const { extents, stop, count } = yield* table.follow(start, (cluster) => left-- > 0 && available(cluster));
     effort.steps -= count / 16;
     if (stop !== 'end') return undefined;
-    return extents.map(({ offset, length }) => ({
-      first: space.clusterAt(offset),
-      count: length / space.clusterBytes,
-    }));
+    return extents.map((extent) => runOfRange(space.geometry, extent));
   }
 
   /** Settles a file if a chain of its length starts at its first cluster. */

@@ -1,11 +1,12 @@
 import type { ByteSource } from '../../../core/bytes/source.ts';
+import { clustersOf } from '../../../core/dos/clusters.ts';
 import type { DeepScan, ReadOptions } from '../../../core/model/format.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
 import { SECTOR } from '../../../recovery/evidence/tails.ts';
 import { openCase, recoverFiles, scanUnused, type LooseEnds } from '../../../recovery/index.ts';
 import type { Geometry } from '../geometry.ts';
-import { clustersOf, FatSpace, type FatCase, type FatFile } from './case.ts';
+import { FatSpace, type FatCase, type FatFile } from './case.ts';
 import { Chains } from './chains.ts';
 import { offerFirstLetters } from './first-letters.ts';
 import { isLaterCluster, readDots } from './folder-clusters.ts';

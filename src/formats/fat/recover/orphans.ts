@@ -84,13 +84,7 @@ export class Orphans {
 
   private sheltered(): number {
     const { name, why } = this.old ? beforeFormat(this.shared.space.geometry) : ORPHANS;
-    return (this.shelter ??= this.index.add({
-      parent: ROOT,
-      name,
-      directory: true,
-      state: 'inferred',
-      notes: { why },
-    }));
+    return (this.shelter ??= this.index.addMadeUp(ROOT, name, why));
   }
 
   private add(name: string, parentCluster: number | undefined, record: number, created?: number): number {

@@ -3,7 +3,7 @@ import { NONE } from '../../../core/model/entries.ts';
 import type { VolumeIndex } from '../../../core/model/volume-index.ts';
 import type { Work } from '../../../core/work.ts';
 import { deletedFile, lostTo } from '../../../recovery/index.ts';
-import { END_MARK, MAX_SLOTS, SLOT_SIZE } from '../layout.ts';
+import { END_MARK, LABEL, MAX_SLOTS, SLOT_SIZE } from '../layout.ts';
 import { firstClusterOf, holdsEntry, isFolder, sizeOf, slotDetails } from '../slots.ts';
 import type { FatCase, FatFile, FatSpace } from './case.ts';
 import type { Chains } from './chains.ts';
@@ -194,7 +194,7 @@ export class DeletedTree {
     const { space } = this.shared;
     const [bytes, offset] = [space.read(cluster).slice(), space.offsetOf(cluster)];
     space.take({ first: cluster, count: 1 }, folder.id);
-    this.index.claim(offset, bytes.length, 'deleted', 'Deleted directory', folder.id);
+    this.index.claim(offset, bytes.length, 'deleted', LABEL.deletedDirectory, folder.id);
     const previous = slotBefore(space, (later) => this.earlier.get(later));
     for (let at = 0, ended = false; at < bytes.length; at += SLOT_SIZE) {
       ended ||= bytes[at] === END_MARK;
