@@ -13,7 +13,7 @@ export interface Member {
   readonly content?: ByteSource;
   /** As in `Times`, or NaN. */
   readonly modified: number;
-  /** The entry that a file comes from, if any. */
+  /** The entry that it comes from, if any. */
   readonly found?: Found;
 }
 
@@ -26,9 +26,9 @@ export interface Archive {
 /**
  * Lays entries out for a ZIP file, with their paths below `top` (or from the root of each volume). Every path stays
  * inside the archive, and no two collide, even on a system that ignores case. Links and special files are only remarked
- * on, and the format's own files are left out unless `top` is one.
+ * on, and the format's own files are left out unless `top` is one or `withSystem` is set.
  */
-export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Archive {
+export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found, withSystem = false): Archive {
   const archive: Archive = { members: [], remarks: [] };
   const folderOf = (path: string, renamed = false): { path: string; renamed: boolean; names: UniqueNames } => ({
     path,
@@ -53,14 +53,14 @@ export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found): Ar
       const saved = parent.names.take(safeName(name));
       folders.set(key, (folder = folderOf(`${parent.path}${saved}/`, parent.renamed || saved !== name)));
       if (folder.renamed) archive.remarks.push({ savedAs: folder.path, row: entryRow(mount, id) });
-      archive.members.push({ path: folder.path, modified: entries.time(id, 'modified') });
+      archive.members.push({ path: folder.path, found, modified: entries.time(id, 'modified') });
     }
     return folder;
   }
 
   for (const found of chosen) {
     const { entries } = found.mount.index;
-    if (entries.isSystem(found.id) && !(top && entries.isSystem(top.id))) continue;
+    if (entries.isSystem(found.id) && !withSystem && !(top && entries.isSystem(top.id))) continue;
     const row = entryRow(found.mount, found.id);
     if (row.kind === 'directory') enter(found);
     if (row.kind === 'directory' && row.size === undefined) continue;

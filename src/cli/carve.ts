@@ -1,6 +1,6 @@
 import { carvedArchive, carveDisk, carvedRow, type CarvedRow } from '../analysis/carving.ts';
 import { createHasher } from '../analysis/hashes.ts';
-import { REMARKS, withRemarks } from '../analysis/remarks.ts';
+import { REMARKS } from '../analysis/remarks.ts';
 import { counted, grouped, visible } from '../core/bytes/display.ts';
 import { extentSource } from '../core/bytes/views.ts';
 import type { Disk } from '../disk/disk.ts';
@@ -21,21 +21,13 @@ function line({ certainty, sha256, size, name, extents, explainedBy }: CarvedRow
   return visible(columns.filter(Boolean).join('  '));
 }
 
-export async function carve(
-  disk: Disk,
-  image: string,
-  { all = false, hash, json, out, force }: Flags,
-): Promise<number> {
-  const folder = out === undefined ? undefined : new OutFolder(out, image, force);
+export async function carve(disk: Disk, { all = false, hash, json, out, force }: Flags): Promise<number> {
+  const folder = out === undefined ? undefined : new OutFolder(out, force);
   // Any earlier run left this file, and the refusal should not wait for the scan.
   folder?.check([REMARKS]);
   withProgress('Reading the volumes', disk.runSurvey());
   const files = withProgress('Carving', carveDisk(disk, all));
-  if (folder) {
-    const archive = carvedArchive(disk, files);
-    folder.check(archive.members.map(({ path }) => path));
-    for (const member of withRemarks(archive)) withProgress(`Saving ${member.path}`, folder.write(member));
-  }
+  if (folder) withProgress('Saving', folder.save(carvedArchive(disk, files)));
   const hasher = hash ? await createHasher(['sha256']) : undefined;
   function* lines(): Generator<string> {
     for (const file of files) {

@@ -9,33 +9,23 @@ import type { Mount } from '../disk/mount.ts';
 import { Failure } from './failure.ts';
 import type { Flags } from './flags.ts';
 import { warn, write } from './output.ts';
-import { readEntries, warnOfGaps } from './reading.ts';
+import { entriesAt, fromRoot, offsets, readEntries, volumesAt, warnOfGaps } from './reading.ts';
 
-/** Exact matches, or failing those, the ones that the format itself would take for the same name. */
 function matchesIn(mount: Mount, path: string | undefined, { deleted = false, id: wanted }: Flags): Found[] {
   const { entries } = mount.index;
-  const key = mount.format.maker?.traits.nameKey ?? String;
-  const alike = listedEntries(mount, deleted).filter(
-    (id) =>
-      entries.isLive(id) !== deleted &&
-      (wanted === undefined || entries.formatId(id) === wanted) &&
-      (path === undefined || key(entries.path(id)) === key(path)),
-  );
-  const exact = alike.filter((id) => entries.path(id) === path);
-  const found = exact.length > 0 ? exact : alike;
+  const isWanted = (id: number): boolean =>
+    entries.isLive(id) !== deleted && (wanted === undefined || entries.formatId(id) === wanted);
+  const found = path === undefined ? listedEntries(mount, deleted).filter(isWanted) : entriesAt(mount, path, isWanted);
   const files = found.filter((id) => !entries.isDirectory(id) || entries.size(id) > 0);
   return (files.length > 0 ? files : found).map((id) => ({ mount, id }));
 }
 
-const offsets = (mounts: readonly Mount[]): string => [...new Set(mounts.map(({ offset }) => offset))].join(', ');
-
 function choose(disk: Disk, typedPath: string | undefined, flags: Flags): Found {
   const { volume, deleted, id } = flags;
   if (typedPath === undefined && id === undefined) throw new Failure('cat needs a PATH or --id; see blocklens --help');
-  const mounts = disk.volumes.filter(({ offset }) => volume === undefined || offset === volume);
-  if (mounts.length === 0) throw new Failure(`no volume starts at ${volume}; there are: ${offsets(disk.volumes)}`);
+  const mounts = volumesAt(disk, volume);
   readEntries(disk, deleted);
-  const path = typedPath?.replace(/^\/?/, '/');
+  const path = typedPath === undefined ? undefined : fromRoot(typedPath);
   const named = [path, id !== undefined && `with the id ${id}`].filter(Boolean).join(' ');
   const matches = mounts.flatMap((mount) => matchesIn(mount, path, flags));
   if (matches.length === 0) {

@@ -1,15 +1,23 @@
 import { carve } from './carve.ts';
 import { cat } from './cat.ts';
 import { check } from './check.ts';
+import { settingsHelp } from './create-settings.ts';
+import { create } from './create.ts';
+import { extract } from './extract.ts';
 import type { Flags } from './flags.ts';
 import { openImage, warnOfDamage, type Image, type ImageFlags } from './image.ts';
 import { info } from './info.ts';
 import { ls } from './ls.ts';
+import { required } from './usage.ts';
 
 export interface Command {
   /** What follows the command's name in the help. Its operands and options are read from this. */
   readonly usage: string;
   readonly about: string;
+  /** It takes none of the options for reading an image. */
+  readonly readsNoImage?: boolean;
+  /** What `--help` adds after this command's name. */
+  details?(flags: ImageFlags): string[];
   /** Gives the exit status. */
   run(operands: readonly string[], flags: Flags & ImageFlags): Promise<number>;
 }
@@ -40,16 +48,35 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     about: 'Write one file to standard output, named by PATH, --id or both. --deleted takes a deleted file.',
     run: onImage(({ disk }, flags, [path]) => cat(disk, path, flags)),
   },
+  extract: {
+    usage: 'IMAGE [PATH…] --out DIR [--deleted] [--volume OFFSET] [--force] [--json]',
+    about:
+      'Save all files, or those at and below each PATH, with their folders and times. --deleted adds deleted files.\n' +
+      '--force lets it replace files in DIR.',
+    run: async ([path, ...paths], flags) => {
+      const out = required('extract', '--out DIR', flags.out);
+      return onImage(({ disk }) => extract(disk, paths, out, flags))([path], flags);
+    },
+  },
   carve: {
     usage: 'IMAGE [--all] [--hash] [--out DIR] [--force] [--json]',
     about:
       'Find files by their content in free space, or with --all in the whole disk. --hash adds SHA-256.\n' +
       '--out saves them in a folder, and --force lets it replace files there.',
-    run: (operands, flags) => onImage(({ disk }) => carve(disk, operands[0], flags))(operands, flags),
+    run: onImage(({ disk }, flags) => carve(disk, flags)),
   },
   check: {
     usage: 'IMAGE [--json]',
     about: "Print the findings, after testing the container's checksums and stored hashes.",
     run: async ([path], flags) => check(await openImage(path, flags), flags),
+  },
+  create: {
+    usage: 'OUT --format ID [--from DIR] [--set KEY=VALUE]… [--force] [--json]',
+    about:
+      'Make an image, empty or filled from a folder. The same input gives the same bytes, and no time is later than\n' +
+      'SOURCE_DATE_EPOCH. --force lets it replace OUT. `blocklens create --help` lists the formats and their keys.',
+    readsNoImage: true,
+    details: ({ format }) => settingsHelp(format),
+    run: ([out], flags) => create(out, flags.format, flags),
   },
 };

@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, openSync, readSync, statSync, type Stats } from 'node:fs';
+import { closeSync, constants, fstatSync, lstatSync, openSync, readSync, statSync, type Stats } from 'node:fs';
 import { appendRange, ByteSource, roundDown, type Range } from '../core/bytes/source.ts';
 import { Failure } from './failure.ts';
 
@@ -16,6 +16,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
   ENOTDIR: 'there is no such file',
   EACCES: 'permission to read it is denied',
+  ENAMETOOLONG: 'its path is too long',
   EIO: 'the disk reported an input/output error',
   ENOMEDIUM: 'there is no card or disc in the drive',
 };
@@ -142,6 +143,9 @@ function deviceSize(descriptor: number): number {
   return count * SECTOR_BYTES;
 }
 
+/** Every file that has been opened, and every link that one was named by. None of them may be written to. */
+export const inputs: { readonly path: string; readonly stats: Stats }[] = [];
+
 /** Opens a regular file or a block device, read-only. Its kind is settled first: opening a pipe would wait for a writer. */
 export function openFile(path: string): FileSource {
   const stats = reading(path, () => statSync(path));
@@ -151,5 +155,6 @@ export function openFile(path: string): FileSource {
   }
   const descriptor = (): number => descriptorOf(path, stats);
   const first = reading(path, descriptor);
+  inputs.push({ path, stats }, { path, stats: reading(path, () => lstatSync(path)) });
   return new FileSource(path, stats.isFile() ? stats.size : reading(path, () => deviceSize(first)), descriptor);
 }

@@ -4,6 +4,9 @@ export interface Flags {
   readonly hash?: boolean;
   readonly all?: boolean;
   readonly out?: string;
+  readonly from?: string;
+  /** Each is `KEY=VALUE`. */
+  readonly set?: readonly string[];
   readonly force?: boolean;
   readonly volume?: number;
   readonly id?: number;

@@ -1,9 +1,10 @@
 import { parseArgs } from 'node:util';
 import { version } from '../../package.json';
+import { Refusal } from '../core/refusal.ts';
 import { COMMANDS } from './commands.ts';
 import { Failure } from './failure.ts';
-import { IMAGE_OPTIONS } from './image.ts';
-import { warn, write } from './output.ts';
+import { IMAGE_OPTIONS, type ImageFlags } from './image.ts';
+import { warn, writeLines } from './output.ts';
 import { clearProgress } from './progress.ts';
 import { DEFAULT_PORT, serve } from './serve.ts';
 import { numberOf, operandsIn, optionsIn } from './usage.ts';
@@ -11,25 +12,30 @@ import { numberOf, operandsIn, optionsIn } from './usage.ts';
 const SERVE_USAGE = '[--port N] [--no-open]';
 const IMAGE_USAGE = Object.keys(IMAGE_OPTIONS).join(' ');
 
+const IMAGE_HELP = [
+  'IMAGE is a raw image, a block device, or a container: E01, a virtual disk, a compressed image, split parts.',
+  'Commands that read one also take:',
+  ...Object.entries(IMAGE_OPTIONS).map(([option, about]) => `  ${option.padEnd(16)}  ${about}`),
+];
+
+const helpOn = (name: string): string[] => [
+  `  blocklens ${name} ${COMMANDS[name].usage}`,
+  COMMANDS[name].about.replace(/^/gm, '      '),
+];
+
 const HELP = [
   `Blocklens ${version}: see what every byte of a disk image is for.`,
   '',
   'Usage:',
   `  blocklens ${SERVE_USAGE}`,
   `      Serve the app on 127.0.0.1 (port ${DEFAULT_PORT}, or the next free one) and open a browser.`,
-  ...Object.entries(COMMANDS).flatMap(([name, { usage, about }]) => [
-    `  blocklens ${name} ${usage}`,
-    about.replace(/^/gm, '      '),
-  ]),
-  '  blocklens --help | --version',
+  ...Object.keys(COMMANDS).flatMap(helpOn),
+  '  blocklens [COMMAND] --help | --version',
   '',
-  'IMAGE is a raw image, a block device, or a container: E01, a virtual disk, a compressed image, split parts.',
-  'Commands that read one also take:',
-  ...Object.entries(IMAGE_OPTIONS).map(([option, about]) => `  ${option.padEnd(16)}  ${about}`),
+  ...IMAGE_HELP,
   '',
   'Exit status: 0 success, 1 check found an error, 2 bad usage or an unreadable file.',
-  '',
-].join('\n');
+];
 
 const OPTIONS = {
   ...optionsIn([SERVE_USAGE, IMAGE_USAGE, ...Object.values(COMMANDS).map(({ usage }) => usage)].join('\n')),
@@ -39,14 +45,15 @@ const OPTIONS = {
 
 async function main(): Promise<number> {
   const { values, positionals } = parseArgs({ options: OPTIONS, allowPositionals: true });
-  if (values.help || values.version) {
-    await write(values.help ? HELP : `${version}\n`);
-    return 0;
-  }
   const [name, ...operands] = positionals;
   const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
+  if (values.help || values.version) {
+    const details = command?.details?.(values as ImageFlags) ?? IMAGE_HELP;
+    await writeLines(!values.help ? [version] : command ? ['Usage:', ...helpOn(name), '', ...details] : HELP);
+    return 0;
+  }
   if (name !== undefined && !command) throw new Failure(`“${name}” is not a command; see blocklens --help`);
-  const allowed = optionsIn(command ? `${command.usage} ${IMAGE_USAGE}` : SERVE_USAGE);
+  const allowed = optionsIn(command ? `${command.usage} ${command.readsNoImage ? '' : IMAGE_USAGE}` : SERVE_USAGE);
   const stray = Object.keys(values).find((key) => !(key in allowed));
   if (stray) throw new Failure(`--${stray} does not go with ${name ?? 'serving the app'}; see blocklens --help`);
   const number = (key: string, most?: number): number | undefined =>
@@ -70,7 +77,10 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 try {
   process.exitCode = await main().finally(clearProgress);
 } catch (error) {
-  const expected = error instanceof Failure || (error as NodeJS.ErrnoException).code?.startsWith('ERR_PARSE_ARGS');
+  const expected =
+    error instanceof Failure ||
+    error instanceof Refusal ||
+    (error as NodeJS.ErrnoException).code?.startsWith('ERR_PARSE_ARGS');
   if (expected) warn((error as Error).message);
   else console.error(error);
   // Never 1, which scripts read as "check found an error".

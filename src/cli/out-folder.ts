@@ -1,39 +1,17 @@
-import {
-  closeSync,
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  openSync,
-  realpathSync,
-  rmSync,
-  statSync,
-  utimesSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, existsSync, lstatSync, lutimesSync, mkdirSync, openSync } from 'node:fs';
+import { realpathSync, rmSync, statSync, unlinkSync, type Stats } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import type { Member } from '../analysis/archive.ts';
-import { chunksOf } from '../core/bytes/chunks.ts';
-import { EMPTY } from '../core/bytes/source.ts';
+import type { Archive, Member } from '../analysis/archive.ts';
+import { REMARKS, withRemarks } from '../analysis/remarks.ts';
+import { timeText } from '../core/bytes/display.ts';
+import type { ByteSource } from '../core/bytes/source.ts';
 import type { Work } from '../core/work.ts';
 import { Failure } from './failure.ts';
+import { inputs } from './file-source.ts';
+import { fillFile, writing } from './writing.ts';
 
-const CAUSES: Readonly<Record<string, string>> = {
-  EACCES: 'permission is denied',
-  EEXIST: 'something of that name is in the way',
-  ENOSPC: 'the disk is full',
-  ENOTDIR: 'part of its path is not a folder',
-  EROFS: 'its file system is read-only',
-};
-
-function writing<Result>(path: string, call: () => Result): Result {
-  try {
-    return call();
-  } catch (error) {
-    if (error instanceof Failure) throw error;
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    throw new Failure(`cannot write ${path}: ${CAUSES[code] ?? message}`);
-  }
-}
+/** For progress: making a file takes about as long as writing this many bytes. */
+const MEMBER_COST = 100_000;
 
 /** Whether the folder lies on that block device or, as far as Linux tells, on one of its partitions. */
 function liesOn(folder: string, device: number): boolean {
@@ -45,52 +23,100 @@ function liesOn(folder: string, device: number): boolean {
   return dev === device || (existsSync(own) && existsSync(outer) && dirname(realpathSync(own)) === realpathSync(outer));
 }
 
-/** The folder that `--out` names. It never lets the image be written to, and replaces other files only with `force`. */
+/** A time with no zone is a clock's reading, so it is set in the local zone, as unpacking a ZIP file does. */
+function setTime(path: string, { modified, found }: Member): void {
+  const zone = found?.mount.index.entries.zone(found.id);
+  const time = new Date(zone === undefined ? timeText(modified).replace(' ', 'T') : modified - zone * 60_000);
+  if (!Number.isNaN(time.getTime())) writing(path, () => lutimesSync(path, time, time));
+}
+
+/** What is at a path, without following a link there. */
+export const foundAt = (path: string): Stats | undefined =>
+  writing(path, () => lstatSync(path, { throwIfNoEntry: false }));
+
+/** `a/` for `a/b` and for `a/b/`; empty at the top. */
+export const parentOf = (name: string): string => name.replace(/[^/]+\/?$/, '');
+
+/**
+ * The folder that `--out` names. It never lets the image be written to, follows no link inside it, and replaces what
+ * is there only with `force`.
+ */
 export class OutFolder {
+  /** With no link in it, so that the system and `join` agree on what `..` means. */
+  readonly path: string;
+
   constructor(
-    private readonly path: string,
-    private readonly image: string,
+    typed: string,
     private readonly force = false,
   ) {
-    const input = statSync(image);
-    if (input.isBlockDevice() && liesOn(resolve(path), input.rdev)) {
-      throw new Failure(`${path} lies on ${image}, where new files would overwrite what is to be recovered`);
-    }
-    writing(path, () => mkdirSync(path, { recursive: true }));
+    const device = inputs.find(({ stats }) => stats.isBlockDevice() && liesOn(resolve(typed), stats.rdev));
+    if (device)
+      throw new Failure(`${typed} lies on ${device.path}, where new files would overwrite what is to be recovered`);
+    writing(typed, () => mkdirSync(typed, { recursive: true }));
+    this.path = writing(typed, () => realpathSync.native(typed));
   }
 
-  /** Call it with all names before the first is written, so that a refusal leaves the folder as it was. */
+  /** A folder's name ends with a slash, which would make the system follow a link of that name. */
+  private pathOf(name: string): string {
+    return join(this.path, name.replace(/\/$/, ''));
+  }
+
+  /** Refuses names that are taken. Each must come after that of its folder. */
   check(names: readonly string[]): void {
-    const inputs = [statSync(this.image), lstatSync(this.image)];
-    for (const path of names.map((name) => join(this.path, name))) {
-      const old = writing(path, () => lstatSync(path, { throwIfNoEntry: false }));
+    const oldFolders = new Set(['']);
+    for (const name of names) {
+      const path = this.pathOf(name);
+      const old = oldFolders.has(parentOf(name)) && foundAt(path);
       if (!old) continue;
-      if (inputs.some(({ dev, ino }) => dev === old.dev && ino === old.ino)) {
+      if (old.isDirectory()) {
+        if (!name.endsWith('/')) throw new Failure(`${path} is a folder, so no file can take its place`);
+        oldFolders.add(name);
+      } else if (inputs.some(({ stats }) => stats.dev === old.dev && stats.ino === old.ino)) {
         throw new Failure(`${path} is the image itself, which is never written to; choose another folder`);
+      } else if (!this.force) {
+        const what = old.isSymbolicLink() ? 'is a link, which is not followed' : 'exists';
+        throw new Failure(`${path} ${what}; choose another folder, or replace it with --force`);
       }
-      if (old.isDirectory()) throw new Failure(`${path} is a folder, so no file can take its place`);
-      if (!this.force) throw new Failure(`${path} exists; choose another folder, or replace it with --force`);
     }
   }
 
-  /** An old file is removed and not opened, so that a link cannot lead the bytes elsewhere. */
-  *write({ path: name, content = EMPTY, modified }: Member): Work {
-    const path = join(this.path, name);
-    if (this.force) writing(path, () => rmSync(path, { force: true }));
-    const descriptor = writing(path, () => openSync(path, 'wx'));
-    try {
-      for (const { offset, bytes } of chunksOf(content)) {
-        writing(path, () => writeFileSync(descriptor, bytes));
-        yield offset / content.size;
+  /** Writes an archive and its remarks. If a name is taken, it refuses before it has written anything. */
+  *save(archive: Archive): Work {
+    const { members, remarks } = archive;
+    this.check([...members.map(({ path }) => path), ...(remarks.length > 0 ? [REMARKS] : [])]);
+    const costOf = ({ content }: Member): number => MEMBER_COST + (content?.size ?? 0);
+    const total = members.reduce((sum, member) => sum + costOf(member), MEMBER_COST);
+    const newFolders: Member[] = [];
+    let [done, count] = [0, 0];
+    for (const member of withRemarks(archive)) {
+      // Reading may have given cause for remarks where there was none.
+      if (++count > members.length) this.check([member.path]);
+      const path = this.pathOf(member.path);
+      const old = foundAt(path);
+      if (old?.isDirectory() && !member.content) continue;
+      // It is removed and not opened, so that no link, hard or symbolic, can lead the bytes elsewhere.
+      if (old && this.force) writing(path, () => unlinkSync(path));
+      if (member.content) {
+        for (const bytes of writeFile(path, member.content)) yield Math.min(1, (done + bytes) / total);
+        setTime(path, member);
+      } else {
+        writing(path, () => mkdirSync(path));
+        newFolders.push(member);
       }
-    } catch (error) {
-      rmSync(path, { force: true });
-      throw error;
-    } finally {
-      closeSync(descriptor);
+      yield Math.min(1, (done += costOf(member)) / total);
     }
-    // The time is a clock's reading, so it is set in the local zone, as unpacking a ZIP file does.
-    const time = new Date(modified + 60_000 * new Date(modified).getTimezoneOffset());
-    if (!Number.isNaN(modified)) writing(path, () => utimesSync(path, time, time));
+    for (const folder of newFolders) setTime(this.pathOf(folder.path), folder);
+  }
+}
+
+function* writeFile(path: string, content: ByteSource): Generator<number> {
+  const descriptor = writing(path, () => openSync(path, 'wx'));
+  try {
+    yield* fillFile(path, descriptor, content);
+  } catch (error) {
+    rmSync(path, { force: true });
+    throw error;
+  } finally {
+    closeSync(descriptor);
   }
 }

@@ -22,9 +22,19 @@ export function optionsIn(usage: string): Record<string, Option> {
 /** The operands that it names: `IMAGE`, `[PATH…]`, or `PATH|` before an option that may stand in for it. */
 export const operandsIn = (usage: string): string[] => usage.replace(OPTION, '').match(/\S+/g) ?? [];
 
-export function oneOf(name: string, given: string | undefined, choices: readonly string[]): string | undefined {
-  const choice = given?.toLowerCase();
-  if (choice === undefined || choices.includes(choice)) return choice;
+export function required(command: string, option: string, given: string | undefined): string {
+  if (!given) throw new Failure(`${command} needs ${option}; see blocklens ${command} --help`);
+  return given;
+}
+
+export function oneOf<Given extends string | undefined>(
+  name: string,
+  given: Given,
+  choices: readonly string[],
+): string | Given {
+  if (given === undefined) return given;
+  const choice = choices.find((one) => one.toLowerCase() === given.toLowerCase());
+  if (choice !== undefined) return choice;
   throw new Failure(`--${name} takes one of ${choices.join(', ')}, not “${given}”`);
 }
 

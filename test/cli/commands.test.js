@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -8,6 +8,7 @@ import { fat } from '../../src/formats/fat/index.ts';
 import { androidSparse } from '../containers/by-hand.js';
 import { EIGHT, handImage } from '../formats/fat-sl/support.js';
 import { bytesOf, file, make, noise, sha256 } from '../support/images.js';
+import { blocklens } from './run.js';
 
 /** A failing card: any read that touches one of these bytes fails. */
 const card = vi.hoisted(() => ({ bad: [], failures: 0 }));
@@ -27,29 +28,12 @@ const folder = mkdtempSync(join(tmpdir(), 'blocklens-commands-'));
 afterAll(() => rmSync(folder, { recursive: true }));
 let runs = 0;
 
-/** Runs the command in this process, where its reads can be made to fail. */
-async function run(image, [command, ...rest], bad = []) {
-  const [path, argv, out, err] = [join(folder, `image${++runs}`), process.argv, [], []];
+/** Runs a command on an image whose reads can be made to fail. */
+function run(image, [command, ...rest], bad = []) {
+  const path = join(folder, `image${++runs}`);
   writeFileSync(path, image);
   Object.assign(card, { bad, failures: 0 });
-  process.argv = ['node', 'blocklens', command, path, ...rest.map(String)];
-  vi.spyOn(process.stdout, 'on').mockReturnThis();
-  vi.spyOn(process.stdout, 'write').mockImplementation((data) => out.push(Buffer.from(data)));
-  vi.spyOn(process.stderr, 'write').mockImplementation((text) => err.push(text));
-  try {
-    await import(/* @vite-ignore */ `../../src/cli/main.ts?run=${runs}`);
-    const bytes = Buffer.concat(out);
-    const rows = rest.includes('--json')
-      ? String(bytes)
-          .match(/.+/g)
-          ?.map((line) => JSON.parse(line))
-      : undefined;
-    const files = rows?.filter(({ kind }) => kind === 'file');
-    return { status: process.exitCode, bytes, rows, files, stderr: err.join('') };
-  } finally {
-    vi.restoreAllMocks();
-    Object.assign(process, { argv, exitCode: undefined });
-  }
+  return blocklens([command, path, ...rest]);
 }
 
 describe('IDs and tags', () => {
@@ -87,6 +71,12 @@ describe('IDs and tags', () => {
 const [photo, notes] = [noise(40_000, 1), noise(40_000, 2)];
 const floppy = Buffer.from(bytesOf(make(fat, { size: 1440 * 1024 }, [file('PHOTO', photo), file('NOTES', notes)])));
 
+test('a FAT with an inferred layout is said to be that, and not to be read in part', async () => {
+  const { rows, stderr } = await run(Buffer.from(floppy).fill(0, 0, 512), ['check', '--json']);
+  expect(rows.map(({ code }) => code)).toEqual(['fat.inferred-geometry']);
+  expect(stderr).toMatch(/^[^\n]* is read by an inferred layout[^\n]*\n$/);
+});
+
 describe('an unreadable sector', () => {
   const start = floppy.indexOf(photo);
   const block = start + 20_000 - ((start + 20_000) % 4096);
@@ -104,6 +94,14 @@ describe('an unreadable sector', () => {
     const { status, bytes } = await run(floppy, ['cat', 'PHOTO'], bad);
     const expected = Buffer.from(photo).fill(0, block - start, block - start + 4096);
     expect([status, sha256(bytes)]).toEqual([2, sha256(expected)]);
+  });
+
+  test('is remarked on by extract, which saves all else and then fails', async () => {
+    const out = join(folder, 'out');
+    const { status, files } = await run(floppy, ['extract', '--out', out, '--json'], bad);
+    expect([status, ...files.map(({ undecoded }) => undecoded)]).toEqual([2, 4096, undefined]);
+    expect(sha256(readFileSync(join(out, 'NOTES')))).toBe(sha256(notes));
+    expect(readFileSync(join(out, 'blocklens-remarks.csv'), 'utf8')).toMatch(/"PHOTO".*4,096 bytes could not/);
   });
 
   test.each([[[]], [['--raw']]])('is a finding that names the file %j', async (flags) => {
