@@ -5,7 +5,8 @@ import { join, resolve } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect, test } from '@playwright/test';
 import { zipSync } from 'fflate';
-import { acquired, flipped, lacks } from '../test/containers/tools.js';
+import { lacks } from '../test/support/tools.js';
+import { acquired, flipped } from '../test/containers/tools.js';
 import { sha256 } from '../test/support/images.js';
 
 const COMMAND = resolve('dist/cli/blocklens.js');

@@ -13,18 +13,8 @@ import { Disk } from '../../src/disk/disk.ts';
 import { fat } from '../../src/formats/fat/index.ts';
 import { bytesOf, file, make, noise, sha256 } from '../support/images.js';
 import { record } from './by-hand.js';
-import {
-  acquired,
-  CountedSource,
-  factsOf,
-  flipped,
-  hashOf,
-  lacks,
-  mixedDisk,
-  opening,
-  problemsOf,
-  stackOf,
-} from './tools.js';
+import { lacks } from '../support/tools.js';
+import { acquired, CountedSource, factsOf, flipped, hashOf, mixedDisk, opening, problemsOf, stackOf } from './tools.js';
 
 const raw = mixedDisk(3 * 2 ** 20 + 8 * 512);
 const digest = (name) => createHash(name).update(raw).digest('hex');

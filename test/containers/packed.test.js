@@ -5,7 +5,8 @@ import { describe, expect, test } from 'vitest';
 import { MOST_UNPACKED_BYTES } from '../../src/disk/open-layers.ts';
 import { noise, sha256 } from '../support/images.js';
 import { androidSparse } from './by-hand.js';
-import { acquired, built, chainOf, flipped, hashOf, lacks, mixedDisk, opening, problemsOf, stackOf } from './tools.js';
+import { built, lacks } from '../support/tools.js';
+import { acquired, chainOf, flipped, hashOf, mixedDisk, opening, problemsOf, stackOf } from './tools.js';
 
 const raw = mixedDisk(2_200_000);
 

@@ -1,35 +1,9 @@
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { verification } from '../../src/analysis/verify.ts';
 import { MemorySource } from '../../src/core/bytes/source.ts';
 import { finish } from '../../src/core/work.ts';
 import { openStack } from '../../src/disk/open.ts';
 import { noise, sha256 } from '../support/images.js';
-
-/** For `skipIf`. In CI a missing tool is a failure instead. */
-export const lacks = (...tools) =>
-  !process.env.CI && tools.some((tool) => spawnSync('sh', ['-c', `command -v ${tool}`]).status);
-
-export function inFolder(files, action) {
-  const folder = mkdtempSync(join(tmpdir(), 'blocklens-containers-'));
-  try {
-    for (const [name, bytes] of Object.entries(files)) writeFileSync(join(folder, name), bytes);
-    return action(folder);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
-
-/** Runs a shell script among some files, and gives the files that it has made and left. */
-export const built = (files, script) =>
-  inFolder(files, (cwd) => {
-    const { status, stdout, stderr } = spawnSync('sh', ['-ec', script], { cwd, encoding: 'utf8' });
-    if (status !== 0) throw new Error(`${script}: ${stdout}${stderr}`);
-    const made = readdirSync(cwd).filter((name) => !(name in files));
-    return Object.fromEntries(made.map((name) => [name, readFileSync(join(cwd, name))]));
-  });
+import { built } from '../support/tools.js';
 
 /** The segments `disk.E01` and so on. */
 export const acquired = (raw, options = '') =>

@@ -3,19 +3,8 @@ import { faultsIn } from '../../src/core/bytes/chunked.ts';
 import { roundDown, ZEROS } from '../../src/core/bytes/source.ts';
 import { noise, sha256 } from '../support/images.js';
 import { differencingVhd, differencingVhdx, unclosedVhdx, vhdxBlockTable } from './by-hand.js';
-import {
-  built,
-  chainOf,
-  CountedSource,
-  factsOf,
-  flipped,
-  hashOf,
-  lacks,
-  mixedDisk,
-  opening,
-  problemsOf,
-  stackOf,
-} from './tools.js';
+import { built, lacks } from '../support/tools.js';
+import { chainOf, CountedSource, factsOf, flipped, hashOf, mixedDisk, opening, problemsOf, stackOf } from './tools.js';
 
 const raw = mixedDisk(2 * 2 ** 20 + 7 * 512);
 const converted = (options) => built({ raw }, `qemu-img convert -f raw -O ${options} raw disk`);

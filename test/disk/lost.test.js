@@ -7,7 +7,6 @@ import { finish } from '../../src/core/work.ts';
 import { Disk } from '../../src/disk/disk.ts';
 import { fat } from '../../src/formats/fat/index.ts';
 import { FILE_SYSTEMS, formatById } from '../../src/formats/registry.ts';
-import { withImage } from '../formats/fat/tools.js';
 import { bootRecord } from '../formats/partitions/tables.js';
 import {
   apply,
@@ -24,7 +23,7 @@ import {
   sourceOf,
 } from '../support/images.js';
 import { livedIn, SUBJECTS } from '../support/subjects.js';
-import { lacks } from '../support/tools.js';
+import { lacks, printed, withFile } from '../support/tools.js';
 
 const MIB = 2 ** 20;
 /** No tool would start a partition here. */
@@ -205,17 +204,17 @@ describe('a scan', () => {
 describe.skipIf(lacks('sfdisk', 'sgdisk', 'wipefs', 'mke2fs'))('with the systemâ€™s tools', () => {
   const volumesAt = (starts) => starts.map((n) => [n * MIB, fatOf(MIB)]);
   const entriesBySfdisk = (bytes) =>
-    withImage(bytes, (image, tool) => {
-      const { label, partitions } = JSON.parse(tool('sfdisk', ['--json', image])).partitiontable;
-      expect(tool(...(label === 'gpt' ? ['sgdisk', ['-v', image]] : ['sfdisk', ['-V', image]]))).toMatch(
+    withFile(bytes, (image) => {
+      const { label, partitions } = JSON.parse(printed('sfdisk', ['--json', image])).partitiontable;
+      expect(printed(...(label === 'gpt' ? ['sgdisk', ['-v', image]] : ['sfdisk', ['-V', image]]))).toMatch(
         /No (problems found|errors detected)/,
       );
       return [label, ...partitions.map(({ start, size }) => `${start / 2048}+${size / 2048}`)];
     });
   const partitioned = (script, starts, then) =>
-    withImage(bytesOf(diskOf(14 * MIB, ...volumesAt(starts))), (image, tool) => {
-      tool('sfdisk', ['--wipe-partitions=never', image], script);
-      then?.(image, tool);
+    withFile(bytesOf(diskOf(14 * MIB, ...volumesAt(starts))), (image) => {
+      printed('sfdisk', ['--wipe-partitions=never', image], script);
+      then?.(image);
       return readFileSync(image);
     });
   const lines = (...starts) => starts.map((n) => `${n * 2048},2048\n`).join('');
@@ -246,9 +245,9 @@ describe.skipIf(lacks('sfdisk', 'sgdisk', 'wipefs', 'mke2fs'))('with the systemâ
 
   test('a GPT after wipefs is read, and comes back as it was', () => {
     let sound;
-    const wiped = partitioned(`label: gpt\n${lines(3, 7)}`, [3, 7], (image, tool) => {
+    const wiped = partitioned(`label: gpt\n${lines(3, 7)}`, [3, 7], (image) => {
       sound = readFileSync(image);
-      tool('wipefs', ['--all', '--force', image]);
+      printed('wipefs', ['--all', '--force', image]);
     });
     const editor = open(wiped);
     expect([volumesOf(editor), codesOf(editor, 'error')]).toEqual([
@@ -264,8 +263,8 @@ describe.skipIf(lacks('sfdisk', 'sgdisk', 'wipefs', 'mke2fs'))('with the systemâ
   });
 
   test.each(['1024', '4096'])('ext with blocks of %s is found by a backup superblock', (size) => {
-    const volume = withImage(Buffer.alloc(12 * MIB), (image, tool) => {
-      tool('mke2fs', ['-q', '-t', 'ext4', '-b', size, '-g', '1024', image]);
+    const volume = withFile(Buffer.alloc(12 * MIB), (image) => {
+      printed('mke2fs', ['-q', '-t', 'ext4', '-b', size, '-g', '1024', image]);
       return readFileSync(image).fill(0, 0, 2048);
     });
     const editor = scanned(diskOf(20 * MIB, [ODD, volume]));

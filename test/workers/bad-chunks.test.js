@@ -12,7 +12,8 @@ import { ContainedDisk } from '../../src/workers/opening/contained-disk.ts';
 import { DISK } from '../../src/workers/opening/recipe.ts';
 import { RecipeOpener } from '../../src/workers/opening/unwrap.ts';
 import { Session } from '../../src/workers/session.ts';
-import { acquired, flipped, lacks } from '../containers/tools.js';
+import { lacks } from '../support/tools.js';
+import { acquired, flipped } from '../containers/tools.js';
 import { apply, bytesOf, file, folder, idOf, make, noise, open, sourceOf } from '../support/images.js';
 
 const refTo = (path) => ({ mount: 0, path, deleted: false });

@@ -4,7 +4,7 @@ import type { EntryNotes, Tag } from '../../core/model/entries.ts';
 import { finish, type Work } from '../../core/work.ts';
 import type { CatchUp } from '../../core/model/writer.ts';
 import { Layer } from './layer.ts';
-import type { ObjectName } from './layout.ts';
+import type { ObjectName, Place } from './layout.ts';
 
 export function tagsOf(layer: Layer, object: ObjectName): Tag[] {
   const tags = [
@@ -21,6 +21,14 @@ export function withEnd(extents: Range[], size: number, end: readonly Range[]): 
   return extents;
 }
 
+/** An end is no surer than the data file that it lies in. */
+function doubtAboutEnd({ objects, index: { entries } }: Layer, id: number, end: Place): EntryNotes | undefined {
+  const holder = objects.get(end.file)?.id;
+  const doubt = holder !== undefined && entries.notes(holder)?.why;
+  if (!doubt) return undefined;
+  return { why: `${entries.notes(id)?.why ?? ''} Its end lies in ${entries.name(holder)}: ${doubt}`.trim() };
+}
+
 /** Turns the FAT files of `slvol` into objects: each gets its tags, and its end after its own bytes. */
 export function* joinEnds(layer: Layer, wanted: (id: number) => boolean = () => true): Work {
   const { entries } = layer.index;
@@ -34,10 +42,8 @@ export function* joinEnds(layer: Layer, wanted: (id: number) => boolean = () => 
     const end = layer.endOf(slot);
     if (end.size > 0 && layer.canBePacked(object)) {
       const size = entries.size(id);
-      entries.update(id, {
-        size: size + end.size,
-        extents: withEnd(entries.extents(id), size, layer.locate(end) ?? []),
-      });
+      const extents = withEnd(entries.extents(id), size, layer.locate(end) ?? []);
+      entries.update(id, { size: size + end.size, extents, notes: doubtAboutEnd(layer, id, end) });
     }
     if (id % 2048 === 0) yield;
   }

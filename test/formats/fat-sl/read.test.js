@@ -31,6 +31,12 @@ function changed(change) {
 const deleted = (editor) => entriesOf(editor).filter(({ state }) => state !== 'live');
 
 describe('reading', () => {
+  test('an end in a data file whose clusters are guessed is marked so', () => {
+    const editor = open(handImage().fill(0, 512, 19 * 512));
+    const { why } = mountOf(editor).index.entries.notes(idOf(editor, EIGHT_PATH));
+    expect(why).toMatch(/^Its end lies in #0000004.040: The FAT is blank/);
+  });
+
   test.each([0, -1])('an object is its file followed by its end, where %i ends a list', (terminator) => {
     const editor = open(handImage(handFiles({ terminator })));
     expect(mountOf(editor).volume.format).toBe('fat-sl');

@@ -17,22 +17,23 @@ import {
   sha256,
 } from '../../support/images.js';
 import { HandVolume, short } from './by-hand.js';
-import { expectFsckPasses, HAVE_TOOLS, withImage } from './tools.js';
+import { printed, withFile } from '../../support/tools.js';
+import { expectFsckPasses, HAVE_TOOLS } from './tools.js';
 
 const FLAT = { '/ONE.BIN': noise(700, 1), '/A longer name.bin': noise(21_000, 2), '/THREE.BIN': noise(5100, 3) };
 const CAMERA = { '/DCIM/100CANON/IMG_0001.JPG': noise(90_001, 4), '/DCIM/100CANON/IMG_0002.JPG': noise(70_100, 5) };
 
 /** By mkfs.fat and mtools. */
 function made(options, kib, files) {
-  return withImage(Buffer.alloc(kib * 1024), (image, tool, folder) => {
-    tool('mkfs.fat', [...options.split(' ').filter(Boolean), image]);
+  return withFile(Buffer.alloc(kib * 1024), (image, folder) => {
+    printed('mkfs.fat', [...options.split(' ').filter(Boolean), image]);
     const folders = new Set(
       Object.keys(files).flatMap((path) => [...path.matchAll(/(?<=.)\//g)].map(({ index }) => path.slice(0, index))),
     );
-    if (folders.size > 0) tool('mmd', ['-i', image, ...[...folders].map((path) => `::${path}`)]);
+    if (folders.size > 0) printed('mmd', ['-i', image, ...[...folders].map((path) => `::${path}`)]);
     for (const [path, content] of Object.entries(files)) {
       writeFileSync(join(folder, 'file'), content);
-      tool('mcopy', ['-i', image, join(folder, 'file'), `::${path}`]);
+      printed('mcopy', ['-i', image, join(folder, 'file'), `::${path}`]);
     }
     return readFileSync(image);
   });
@@ -48,7 +49,7 @@ const hashed = (files) => Object.fromEntries(Object.entries(files).map(([path, b
 const repairsOf = (editor) => findingsOf(editor).flatMap(({ repair }) => repair ?? []);
 const addition = { kind: 'add', parent: ROOT, nodes: [file('NEW.TXT', 'new')] };
 
-describe.skipIf(!HAVE_TOOLS && !process.env.CI).each([
+describe.skipIf(!HAVE_TOOLS).each([
   ['', 1440, FLAT],
   ['-F 12 -s 8 -r 112 -n STICK', 3000, FLAT],
   ['-F 16 -s 2 -R 6', 8192, CAMERA],
@@ -116,7 +117,7 @@ describe.skipIf(!HAVE_TOOLS && !process.env.CI).each([
   });
 });
 
-describe.skipIf(!HAVE_TOOLS && !process.env.CI)('by the tools', () => {
+describe.skipIf(!HAVE_TOOLS)('by the tools', () => {
   test.each([720, 1200, 2880])('a floppy of %i KiB under a loader is a warning, and can get parameters', (kib) => {
     const bytes = made('', kib, FLAT);
     bytes.fill(0x90, 0, 440);

@@ -1,10 +1,8 @@
-import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { finish } from '../../../src/core/work.ts';
 import { join, prose, random } from '../../content/samples.js';
 import { sha256 } from '../../support/images.js';
+import { built } from '../../support/tools.js';
 import { deletedIn, mounted, recovered } from './recover-support.js';
 import { dots, HandVolume, slots, span } from './recover-volume.js';
 
@@ -156,24 +154,20 @@ describe('a tree deleted by mtools', () => {
     [16, 8000],
     [32, 34_000],
   ])('comes back whole on FAT%i', (bits, kibibytes) => {
-    const scratch = mkdtempSync(`${tmpdir()}/recover-`);
-    onTestFinished(() => rmSync(scratch, { recursive: true }));
-    const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin`, MTOOLS_SKIP_CHECK: '1' };
-    const run = (command, ...args) => execFileSync(command, args, { cwd: scratch, env, stdio: 'pipe' });
-    const wanted = {};
+    const [given, wanted] = [{}, {}];
     for (const folder of ['/My papers', '/My papers/Old drafts', '/My papers/Sent letters']) {
-      mkdirSync(scratch + folder);
       for (const i of span(0, 25)) {
         const content = (i % 2 ? prose : random)(200 + 131 * i, folder.length * 100 + i);
         const path = `${folder}/Paper ${'x'.repeat(i % 9)}${i}.dat`;
-        writeFileSync(scratch + path, content);
+        given[`in${path}`] = content;
         wanted[path] = sha256(content);
       }
     }
-    run('mkfs.fat', '-C', '-F', `${bits}`, '-s', '1', 'image', `${kibibytes}`);
-    run('mcopy', '-s', '-i', 'image', 'My papers', '::');
-    run('mdeltree', '-i', 'image', '::My papers');
-    const rows = deletedIn(mounted(readFileSync(`${scratch}/image`)));
+    const { image } = built(
+      given,
+      `mkfs.fat -C -F ${bits} -s 1 image ${kibibytes}; mcopy -s -i image in/* ::; mdeltree -i image '::My papers'; rm -r in`,
+    );
+    const rows = deletedIn(mounted(image));
     const files = [...rows].filter(([path]) => path.endsWith('.dat'));
     expect(Object.fromEntries(files.map(([path, { content }]) => [path, sha256(content)]))).toEqual(wanted);
   });

@@ -7,7 +7,8 @@ import { ROOT } from '../../../src/core/model/entries.ts';
 import { finish } from '../../../src/core/work.ts';
 import * as images from '../../support/images.js';
 import { dots, HandVolume, long, SECTOR, short } from './by-hand.js';
-import { expectFsckPasses, filesByMtools, hashes, HAVE_TOOLS, withImage } from './tools.js';
+import { printed, withFile } from '../../support/tools.js';
+import { expectFsckPasses, filesByMtools, hashes, HAVE_TOOLS } from './tools.js';
 
 const {
   apply,
@@ -244,10 +245,10 @@ describe.skipIf(!HAVE_TOOLS)('beside dosfstools and mtools', () => {
   ])(
     'a volume by mkfs.fat %s is read, and stays sound when edited',
     (options, kib) => {
-      const bytes = withImage(Buffer.alloc(kib * 1024), (image, tool, scratch) => {
+      const bytes = withFile(Buffer.alloc(kib * 1024), (image, scratch) => {
         writeFileSync(`${scratch}/Ein längerer Name.bin`, noise(5000));
-        tool('mkfs.fat', [...options.split(' '), image]);
-        tool('mcopy', ['-i', image, `${scratch}/Ein längerer Name.bin`, '::']);
+        printed('mkfs.fat', [...options.split(' '), image]);
+        printed('mcopy', ['-i', image, `${scratch}/Ein längerer Name.bin`, '::']);
         return readFileSync(image);
       });
       const editor = open(bytes);

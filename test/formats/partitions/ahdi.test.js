@@ -1,13 +1,12 @@
 import { expect, test } from 'vitest';
 import { codesOf, open } from '../../support/images.js';
-import { lacks } from '../../support/tools.js';
-import { withImage } from '../fat/tools.js';
+import { lacks, printed, withFile } from '../../support/tools.js';
 import { atariDisk, bootRecord, rootSector } from './tables.js';
 
 const sectorsOf = (image) => open(image).disk.volumes.map(({ offset, source }) => [offset / 512, source.size / 512]);
 
 test.skipIf(lacks('partx'))('an XGM chain reads as partx reads it', () => {
-  const listed = withImage(atariDisk(), (image, tool) => tool('partx', ['-g', '-r', '-o', 'START,SECTORS', image]));
+  const listed = withFile(atariDisk(), (image) => printed('partx', ['-g', '-r', '-o', 'START,SECTORS', image]));
   const wanted = listed
     .trim()
     .split('\n')

@@ -1,12 +1,9 @@
-import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { fat } from '../../../src/formats/fat/index.ts';
 import { ROOT } from '../../../src/core/model/entries.ts';
 import { finish } from '../../../src/core/work.ts';
 import { bytesOf, file, findingsOf, make, noise, NOW, open, sha256 } from '../../support/images.js';
+import { built, lacks } from '../../support/tools.js';
 import { bootRecord, gptDisk, logicalDisk, sealHeader } from './tables.js';
 
 const tableOf = (editor) => editor.disk.mounts[0];
@@ -278,21 +275,16 @@ describe('GPT', () => {
 });
 
 describe('other tools', () => {
-  const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
-  const run = (tool, args, input) => spawnSync(tool, args, { env, input, encoding: 'utf8' });
-  const has = (tool) => !run(tool, ['--version']).error;
-  const scratch = mkdtempSync(join(tmpdir(), 'blocklens-tables-'));
-  const path = join(scratch, 'disk.img');
-  afterAll(() => rmSync(scratch, { recursive: true }));
-
-  test.runIf(has('sfdisk')).each([
+  test.skipIf(lacks('sfdisk')).each([
     ['dos', ',1M,c,*\n,,5\n,1M\n,2M\n,,7\n'],
     ['gpt', ',1M,U\n,2M\n,,S\n'],
   ])('a %s table from sfdisk reads as sfdisk reads it', (label, script) => {
-    writeFileSync(path, Buffer.alloc(12 * 2 ** 20));
-    run('sfdisk', [path], `label: ${label}\n${script}`);
-    const { partitions } = JSON.parse(run('sfdisk', ['--json', path]).stdout).partitiontable;
-    const editor = open(readFileSync(path));
+    const { disk, listed } = built(
+      { script: `label: ${label}\n${script}` },
+      'truncate -s 12M disk; sfdisk disk < script; sfdisk --json disk > listed',
+    );
+    const { partitions } = JSON.parse(listed).partitiontable;
+    const editor = open(disk);
     expect(partitions.length).toBeGreaterThan(2);
     expect(sectorsOf(editor)).toEqual(
       partitions.filter(({ type }) => type !== '5').map(({ start, size }) => [start, size]),
@@ -300,10 +292,10 @@ describe('other tools', () => {
     expect(codes(editor)).toEqual([]);
   });
 
-  test.runIf(has('sgdisk'))('sgdisk finds no problem in a restored GPT', () => {
-    writeFileSync(path, repaired(gptDisk().fill(0, 512, 34 * 512), 'gpt.header-missing'));
-    const { stdout, stderr } = run('sgdisk', ['--verify', path]);
-    expect(stdout).toMatch(/No problems found/);
-    expect(stderr).not.toMatch(/invalid|corrupt/i);
+  test.skipIf(lacks('sgdisk'))('sgdisk finds no problem in a restored GPT', () => {
+    const disk = repaired(gptDisk().fill(0, 512, 34 * 512), 'gpt.header-missing');
+    const { out, errors } = built({ disk }, 'sgdisk --verify disk > out 2> errors');
+    expect(String(out)).toMatch(/No problems found/);
+    expect(String(errors)).not.toMatch(/invalid|corrupt/i);
   });
 });

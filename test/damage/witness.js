@@ -5,7 +5,7 @@ import { Refusal } from '../../src/core/refusal.ts';
 import { finish } from '../../src/core/work.ts';
 import { Disk } from '../../src/disk/disk.ts';
 import { Editor } from '../../src/disk/editing/editor.ts';
-import { NOW, sha256 } from './images.js';
+import { NOW, sha256 } from '../support/images.js';
 
 /** Runs `action` as if volumes could hold only so many entries. */
 function withEntryLimit(entries, action) {

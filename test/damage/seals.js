@@ -1,4 +1,4 @@
-import { crc, vhdSummed, vhdxSealed } from './by-hand.js';
+import { crc, vhdSummed, vhdxSealed } from '../containers/by-hand.js';
 
 function adler32(bytes) {
   let [a, b] = [1, 0];

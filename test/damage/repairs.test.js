@@ -1,13 +1,13 @@
-import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { Overlay } from '../../src/core/bytes/overlay.ts';
 import { ROOT } from '../../src/core/model/entries.ts';
-import { CASES, damage, harm, SEED, targetsOf } from '../support/damage.js';
 import { file, noise } from '../support/images.js';
-import { Witness } from '../support/repairs.js';
-import { livedIn, SUBJECTS } from '../support/subjects.js';
+import { livedIn } from '../support/subjects.js';
+import { diceFor } from './harm.js';
+import { repairAfter, repairs, repairsIn } from './repairs.js';
+import { Witness } from './witness.js';
 
-const RUNS = Math.ceil(CASES / 24);
+/** For each format. */
+const CASES = 100;
 
 /** The repairs of every format that can be written. The damage must lead to each of them. */
 const REPAIRS = {
@@ -63,51 +63,22 @@ function aimsAt({ mount: { index, source, format } }) {
   return (AIMED[format.id] ?? []).map((aim) => aim(places)).filter(([offset]) => offset >= 0);
 }
 
-/** The first repair of each kind on offer. */
-function repairsIn({ findings }) {
-  const offered = findings.all().filter(({ repair }) => repair);
-  return [...new Map(offered.reverse().map(({ repair }) => [repair.action, { kind: 'repair', repair }])).values()];
-}
-
-const harms = fc.noBias(fc.array(fc.tuple(fc.nat(), harm), { minLength: 1, maxLength: 3 }));
-const written = SUBJECTS.filter(({ format }) => format.maker || REPAIRS[format.id]);
-
-describe.each([...new Set(written.map(({ format }) => format.id))])('%s', (id) => {
-  const subjects = written.filter(({ format }) => format.id === id);
+describe.each([...new Set(repairs.map(({ format }) => format.id))])('%s', (id) => {
+  const subjects = repairs.filter(({ format }) => format.id === id);
 
   test('each repair is met, and none harms a file', () => {
-    const counts = {};
-    const harmful = [];
-    for (const [n, subject] of subjects.entries()) {
-      const bytes = livedIn(subject);
-      const witness = new Witness(bytes, subject.format);
-      const targets = [...targetsOf(bytes)];
-      const attempt = (inflict) => {
-        const image = new Overlay(witness.source, true);
-        const what = inflict(image);
-        for (const { operation, harm } of witness.attempt(image, repairsIn)) {
-          const { action } = operation.repair;
-          counts[action] = (counts[action] ?? 0) + 1;
-          if (harm) harmful.push(`${subject.name}, ${what}, then ${action}: ${harm}`);
-        }
-      };
-      // Each kind of structure is as likely as any other, however small it is.
-      const strike = (image, [kind, one]) => {
-        const [label, offsets] = targets[kind % targets.length];
-        damage(image, offsets, one);
-        return `${one.how} (${one.value}, ${one.length}) in ${label} at ${offsets[one.target % offsets.length]}`;
-      };
-      for (const [offset, written] of aimsAt(witness)) {
-        attempt((image) => (image.write(offset, Uint8Array.from(written)), `aimed at ${offset}`));
-      }
-      for (const some of fc.sample(harms, { seed: SEED + 1000 * n, numRuns: Math.ceil(RUNS / subjects.length) })) {
-        attempt((image) => some.map((one) => strike(image, one)).join(' and '));
-      }
-    }
-    if (process.env.FUZZ_CASES) console.log(id, counts);
-    expect(harmful).toEqual([]);
-    expect(Object.keys(counts)).toEqual(expect.arrayContaining(REPAIRS[id].split(' ')));
-  }, 3_600_000);
+    const met = subjects.flatMap((subject, n) => {
+      const witness = new Witness(livedIn(subject), subject.format);
+      const runCase = subject.prepare(witness);
+      return [
+        ...aimsAt(witness).map(([at, bytes]) =>
+          repairAfter(witness, (image) => image.write(at, Uint8Array.from(bytes))),
+        ),
+        ...Array.from({ length: CASES / subjects.length }, (_, i) => runCase(diceFor(n * CASES + i))),
+      ];
+    });
+    expect([...new Set(met.flat())]).toEqual(expect.arrayContaining(REPAIRS[id].split(' ')));
+  });
 
   if (!subjects[0].format.maker) return;
   test('nothing is freed or allocated when the index stops at a limit', () => {

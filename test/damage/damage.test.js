@@ -1,0 +1,25 @@
+import { describe, expect, test } from 'vitest';
+import { FORMATS } from '../../src/formats/registry.ts';
+import { SUBJECTS } from '../support/subjects.js';
+import { GROUPS } from './groups.js';
+import { diceFor } from './harm.js';
+
+describe.each(GROUPS.filter(({ usual, subjects }) => usual > 0 && subjects.length > 0))(
+  '$name',
+  ({ subjects, usual }) => {
+    test.each(subjects)(`$name survives ${usual} cases of damage`, async ({ prepare }) => {
+      const runCase = await prepare();
+      for (let number = 0; number < usual; number++) {
+        try {
+          await runCase(diceFor(number));
+        } catch (cause) {
+          throw new Error(`case ${number} failed`, { cause });
+        }
+      }
+    });
+  },
+);
+
+test('every format has a subject', () => {
+  expect(new Set(SUBJECTS.map(({ format }) => format.id))).toEqual(new Set(FORMATS.map(({ id }) => id)));
+});
