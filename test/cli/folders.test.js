@@ -166,7 +166,7 @@ describe('extract', () => {
   });
 
   test.skipIf(!HAVE_E2FSPROGS)('makes no links, and sets the true time where the zone is known', async () => {
-    const image = withExt('-t ext4', 2 ** 21, { real: 'x', link: { target: '../..' } }, ({ bytes }) => bytes);
+    const image = withExt('-t ext4', '2M', { real: 'x', link: { target: '../..' } }, ({ bytes }) => bytes);
     const { rows } = await extract(image, ['--json'], { TZ: 'Asia/Tokyo' });
     const [real, link] = ['/real', '/link'].map((path) => rows.find((row) => row.path === path));
     expect([link.target, link.savedAs, fs.readdirSync(at('out')).includes('link')]).toEqual([
