@@ -1,4 +1,5 @@
 import type { EntryTable } from '../core/model/entry-table.ts';
+import { NameView, type Chars } from '../core/model/name-column.ts';
 
 export interface TreeSort {
   readonly by: 'name' | 'size' | 'modified' | 'attributes';
@@ -7,14 +8,14 @@ export interface TreeSort {
 
 const isDigit = (code: number): boolean => code >= 48 && code <= 57;
 
-function folded(text: string, at: number): number {
+function folded(text: Chars, at: number): number {
   const code = text.charCodeAt(at);
   if (code < 128) return code >= 65 && code <= 90 ? code + 32 : code;
-  return text[at].normalize('NFD').toLowerCase().charCodeAt(0);
+  return String.fromCharCode(code).normalize('NFD').toLowerCase().charCodeAt(0);
 }
 
 /** Ignores case and accents, and puts 2 before 10. `Intl.Collator` does too, but takes seconds on a million names. */
-export function compareNames(a: string, b: string): number {
+export function compareNames(a: Chars, b: Chars): number {
   const shared = Math.min(a.length, b.length);
   let at = 0;
   while (at < shared && (a.charCodeAt(at) === b.charCodeAt(at) || folded(a, at) === folded(b, at))) at++;
@@ -24,7 +25,8 @@ export function compareNames(a: string, b: string): number {
   let start = at;
   while (start > 0 && isDigit(a.charCodeAt(start - 1))) start--;
   // Digits that start with a zero are padded to a width, or part of a code, and sort as text.
-  if (endA !== endB && endA > start && endB > start && a[start] !== '0' && b[start] !== '0') return endA - endB;
+  if (endA !== endB && endA > start && endB > start && a.charCodeAt(start) !== 48 && b.charCodeAt(start) !== 48)
+    return endA - endB;
   return at === shared ? a.length - b.length : folded(a, at) - folded(b, at);
 }
 
@@ -37,8 +39,9 @@ export function entryOrder(entries: EntryTable, { by, descending }: TreeSort): (
     modified: (a: number, b: number) => time(a) - time(b),
     attributes: (a: number, b: number) => compareNames(entries.attributes(a), entries.attributes(b)),
   }[by];
+  const [left, right] = [new NameView(), new NameView()];
   const sign = descending ? -1 : 1;
   return (a, b) =>
     Number(entries.isDirectory(b)) - Number(entries.isDirectory(a)) ||
-    sign * (primary(a, b) || compareNames(entries.name(a), entries.name(b)) || a - b);
+    sign * (primary(a, b) || compareNames(entries.nameView(a, left), entries.nameView(b, right)) || a - b);
 }

@@ -1,6 +1,6 @@
-import { appendRange, type Range } from '../bytes/source.ts';
+import type { Range } from '../bytes/source.ts';
 import type { Work } from '../work.ts';
-import { clusterAt, clusterOffset, isCluster, type ClusterArea } from './clusters.ts';
+import { clusterOffset, eachCluster, isCluster, type ClusterArea } from './clusters.ts';
 
 export const FREE = 0;
 
@@ -21,6 +21,10 @@ export class ClusterSet {
     return true;
   }
 
+  has(cluster: number): boolean {
+    return (this.bits[cluster >>> 3] & (1 << (cluster & 7))) !== 0;
+  }
+
   delete(cluster: number): void {
     this.bits[cluster >>> 3] &= ~(1 << (cluster & 7));
   }
@@ -36,6 +40,25 @@ export interface Chain {
   /** Why it stops. All but `end` are damage; `barred` means that the caller did not admit `next`. */
   readonly stop: 'end' | 'loop' | 'free' | 'bad' | 'range' | 'barred';
 }
+
+/** A chain that is being followed. It is whole once `ChainTable.advance` says so. */
+export class Walk implements Chain {
+  extents: { offset: number; length: number }[] = [];
+  count = 0;
+  last = 0;
+  stop: Chain['stop'] = 'end';
+  /** It cannot loop while its clusters only rise, so they are noted only once it has turned back. */
+  turned = false;
+
+  /** It is barred after `most` clusters, or at one that `admit` turns down. */
+  constructor(
+    public next: number,
+    readonly admit?: (cluster: number) => boolean,
+    readonly most = Infinity,
+  ) {}
+}
+
+export const NO_CHAIN: Chain = new Walk(0);
 
 const PAGE_BITS = 14;
 export const PAGE_CELLS = 2 ** PAGE_BITS;
@@ -82,34 +105,46 @@ export abstract class ChainTable {
     return cluster < this.cellCount ? (this.pageOf(cluster)[cluster % PAGE_CELLS] & this.mask) >>> 0 : FREE;
   }
 
-  /** Follows a chain as far as it is sound, and as `admit` lets it. One chain at a time. */
-  *follow(first: number, admit?: (cluster: number) => boolean): Work<Chain> {
-    const { geometry } = this;
-    const inChain = (this.inChain ??= new ClusterSet(this));
-    const extents: Range[] = [];
-    let count = 0;
-    let last = 0;
-    let next = first;
-    let stop: Chain['stop'] | undefined;
-    while (!stop) {
-      if (count > 0 && next >= this.bad) stop = next === this.bad ? 'bad' : 'end';
-      else if (count > 0 && next === FREE) stop = 'free';
-      else if (!isCluster(geometry, next)) stop = 'range';
-      else if (!inChain.add(next)) stop = 'loop';
-      else if (admit && !admit(next)) {
-        inChain.delete(next);
-        stop = 'barred';
-      } else {
-        appendRange(extents, clusterOffset(geometry, next), geometry.clusterSize);
-        last = next;
-        next = this.get(last);
-        if (++count % PAGE_CELLS === 0) yield;
+  /** Follows a chain as far as it is sound, and as `admit` lets it. */
+  *follow(first: number, admit?: (cluster: number) => boolean, most?: number): Work<Chain> {
+    const walk = new Walk(first, admit, most);
+    while (!this.advance(walk)) yield;
+    return walk;
+  }
+
+  /** One step of `follow`, for hot loops that spare each file a generator. True at the end. One chain at a time. */
+  advance(walk: Walk): boolean {
+    const { clusterSize } = this.geometry;
+    for (let steps = 0; steps < PAGE_CELLS; steps++) {
+      const stop = this.stopAt(walk);
+      if (stop) {
+        walk.stop = stop;
+        if (walk.turned) for (const cluster of eachCluster(this.geometry, walk.extents)) this.inChain?.delete(cluster);
+        return true;
       }
+      const { next, extents } = walk;
+      if (walk.turned) this.inChain?.add(next);
+      if (walk.count++ === 0) walk.extents = [{ offset: clusterOffset(this.geometry, next), length: clusterSize }];
+      else if (next === walk.last + 1) extents[extents.length - 1].length += clusterSize;
+      else extents.push({ offset: clusterOffset(this.geometry, next), length: clusterSize });
+      walk.last = next;
+      walk.next = this.get(next);
     }
-    for (const { offset, length } of extents) {
-      const end = clusterAt(geometry, offset + length);
-      for (let cluster = clusterAt(geometry, offset); cluster < end; cluster++) inChain.delete(cluster);
+    return false;
+  }
+
+  /** Why a walk cannot take its next cluster. */
+  private stopAt(walk: Walk): Chain['stop'] | undefined {
+    const { next, count } = walk;
+    if (count > 0 && next >= this.bad) return next === this.bad ? 'bad' : 'end';
+    if (count > 0 && next === FREE) return 'free';
+    if (!isCluster(this.geometry, next)) return 'range';
+    if (walk.turned || next <= walk.last) {
+      const inChain = (this.inChain ??= new ClusterSet(this));
+      if (!walk.turned) for (const cluster of eachCluster(this.geometry, walk.extents)) inChain.add(cluster);
+      walk.turned = true;
+      if (inChain.has(next)) return 'loop';
     }
-    return { extents, count, last, next, stop };
+    return count < walk.most && (!walk.admit || walk.admit(next)) ? undefined : 'barred';
   }
 }

@@ -1,4 +1,5 @@
 import { visible } from '../bytes/display.ts';
+import { hashed } from '../model/repeats.ts';
 
 const MAX_NAME_LENGTH = 255;
 
@@ -7,6 +8,17 @@ export function nameKey(name: string): string {
   const upper = name.toUpperCase();
   if (upper.length === name.length) return upper;
   return Array.from(name, (char) => (char.toUpperCase().length === char.length ? char.toUpperCase() : char)).join('');
+}
+
+/** Equal for names with the same `nameKey`. */
+export function nameHash(name: string, isKey = false): number {
+  let hash = 0;
+  for (let i = 0; i < name.length; i++) {
+    const unit = name.charCodeAt(i);
+    if (unit > 127 && !isKey) return nameHash(nameKey(name), true);
+    hash = hashed(hash, unit >= 97 && unit <= 122 ? unit - 32 : unit);
+  }
+  return hash;
 }
 
 const ILLEGAL = /[^ -\ufffe]|["*/:<>?\\|]/g;

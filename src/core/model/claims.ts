@@ -1,5 +1,6 @@
 import type { Range } from '../bytes/source.ts';
 import { Labels, markAll, NumberColumn, type Rewind } from './columns.ts';
+import { merge, orderOf } from './order.ts';
 
 /** Where claims overlap, the later kind in this list wins. `unparsed` is an unknown format, or not yet indexed. */
 export const REGION_KINDS = [
@@ -40,7 +41,7 @@ export class ClaimTable {
   private readonly labelIds = new NumberColumn(Int32Array);
   private readonly columns = [this.offsets, this.lengths, this.ranks, this.owners, this.labelIds];
   private readonly labels = new Labels();
-  private order = new Int32Array(0);
+  private order: Int32Array = new Int32Array(0);
   /** Goes up with every change. */
   version = 0;
 
@@ -96,15 +97,17 @@ export class ClaimTable {
   sorted(): Int32Array {
     const [old, offsets] = [this.order, this.offsets.data];
     if (old.length === this.count) return old;
-    const fresh: number[] = [];
-    for (let id = old.length; id < this.count; id++) fresh.push(id);
-    fresh.sort((a, b) => (offsets[a] < offsets[b] ? -1 : offsets[a] > offsets[b] ? 1 : 0));
+    const fresh = orderOf(offsets, old.length, this.count);
+    if (old.length === 0) return (this.order = fresh);
     const order = new Int32Array(this.count);
-    for (let i = 0, j = 0, k = 0; k < order.length; k++) {
-      const takeOld = j === fresh.length || (i < old.length && offsets[old[i]] <= offsets[fresh[j]]);
-      order[k] = takeOld ? old[i++] : fresh[j++];
-    }
+    order.set(old);
+    order.set(fresh, old.length);
+    merge(offsets, order, 0, old.length, order.length, old);
     return (this.order = order);
+  }
+
+  trim(): void {
+    for (const column of this.columns) column.trim();
   }
 
   mark(): Rewind {

@@ -36,11 +36,14 @@ abstract class Column<T, Data extends Cells<T>> {
   }
 }
 
-type Numbers = Float64Array | Int32Array | Uint8Array;
+type Numbers = Float64Array | Int32Array | Uint32Array | Uint16Array | Uint8Array;
 
 export class NumberColumn extends Column<number, Numbers> {
-  constructor(private readonly Type: new (length: number) => Numbers) {
-    super(new Type(64));
+  constructor(
+    private readonly Type: new (length: number) => Numbers,
+    room = 64,
+  ) {
+    super(new Type(room));
   }
 
   push(value: number): void {
@@ -48,11 +51,20 @@ export class NumberColumn extends Column<number, Numbers> {
     this.data[this.length++] = value;
   }
 
-  /** Touching fresh memory is what costs, so small columns double. Large ones waste less. */
+  /** Memory costs time only once it is touched, as copying does. So columns grow in leaps, and are trimmed when done. */
   private grow(): void {
-    const grown = new this.Type(Math.ceil(this.length * (this.length < 2 ** 19 ? 2 : 1.5)));
-    grown.set(this.data);
-    this.data = grown;
+    this.resize(this.length * (this.length < 2 ** 17 ? 8 : this.length < 2 ** 19 ? 4 : 2));
+  }
+
+  /** Gives back unused room, if there is much. Some is left for the rows that an edit adds. */
+  trim(): void {
+    if (this.data.length > 1.25 * this.length + 4096) this.resize(Math.ceil(1.05 * this.length) + 64);
+  }
+
+  private resize(room: number): void {
+    const resized = new this.Type(room);
+    resized.set(this.values());
+    this.data = resized;
   }
 
   /**
@@ -75,14 +87,23 @@ export class NumberColumn extends Column<number, Numbers> {
 /** A column that most formats leave empty, and that then takes no memory. Rows that were never set hold NaN. */
 export class OptionalColumn {
   private readonly cells = new NumberColumn(Float64Array);
+  private readonly columns = [this.cells];
 
   get(row: number): number {
     return row < this.cells.length ? this.cells.data[row] : NaN;
   }
 
   set(row: number, value: number): void {
-    while (this.cells.length <= row) this.cells.push(NaN);
-    this.cells.set(row, value);
+    const { cells } = this;
+    if (row < cells.length) return cells.set(row, value);
+    while (cells.length <= row) {
+      const added = NumberColumn.addRow(this.columns);
+      cells.data[added] = added === row ? value : NaN;
+    }
+  }
+
+  trim(): void {
+    this.cells.trim();
   }
 
   mark(): Rewind {

@@ -7,7 +7,11 @@ import type { VolumeIndex } from './volume-index.ts';
 
 /** A file's content in its clusters. From the valid length on it is a hole, whatever they hold. */
 export function contentIn(clusters: readonly Range[], size: number, valid = size): Range[] {
-  if (valid >= size) return sliceExtents(clusters, 0, size);
+  if (valid >= size) {
+    // Most files are in one piece, and an array that is made whole is a fraction of the size of one that is pushed to.
+    if (clusters.length !== 1 || size === 0) return sliceExtents(clusters, 0, size);
+    return [{ offset: clusters[0].offset, length: Math.min(size, clusters[0].length) }];
+  }
   const extents = sliceExtents(clusters, 0, valid);
   appendRange(extents, HOLE, Math.min(size, totalLength(clusters)) - valid);
   return extents;

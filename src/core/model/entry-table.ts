@@ -1,5 +1,5 @@
 import type { Range } from '../bytes/source.ts';
-import { Labels, markAll, NumberColumn, OptionalColumn, ValueColumn, type Rewind } from './columns.ts';
+import { markAll, NumberColumn, OptionalColumn, ValueColumn, type Rewind } from './columns.ts';
 import {
   ENTRY_KINDS,
   NONE,
@@ -14,23 +14,27 @@ import {
   type TimeKind,
   type Times,
 } from './entries.ts';
+import { NameColumn, type NameView } from './name-column.ts';
 
 /** Added to the kind of a file that the format keeps for itself. */
 const SYSTEM = 4;
 
 const known = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
 
+/** What many entries have in common, and so is kept once. */
+type Style = Pick<NewEntry, 'user' | 'mode' | 'zone'> & { readonly attributes: string };
+
 /** The files and folders of one volume, as columns. An entry's ID is its row, and a parent precedes its children. */
 export class EntryTable {
   private readonly parents = new NumberColumn(Int32Array);
   private readonly lastChildren = new NumberColumn(Int32Array);
   private readonly previousSiblings = new NumberColumn(Int32Array);
-  private readonly depths = new NumberColumn(Int32Array);
+  private readonly depths = new NumberColumn(Uint16Array);
   private readonly kinds = new NumberColumn(Uint8Array);
   private readonly states = new NumberColumn(Uint8Array);
   private readonly sizes = new NumberColumn(Float64Array);
   private readonly records = new NumberColumn(Float64Array);
-  private readonly attributeIds = new NumberColumn(Int32Array);
+  private readonly styleIds = new NumberColumn(Int32Array);
   private readonly firstExtents = new NumberColumn(Int32Array);
   private readonly extentCounts = new NumberColumn(Int32Array);
   private readonly modified = new NumberColumn(Float64Array);
@@ -40,15 +44,16 @@ export class EntryTable {
   private readonly rowColumns: NumberColumn[] = Object.values(this);
   private readonly changed = new OptionalColumn();
   private readonly formatIds = new OptionalColumn();
-  private readonly userIds = new OptionalColumn();
-  private readonly modes = new OptionalColumn();
-  private readonly zones = new OptionalColumn();
+
   private readonly extentOffsets = new NumberColumn(Float64Array);
   private readonly extentLengths = new NumberColumn(Float64Array);
   private readonly extentColumns = [this.extentOffsets, this.extentLengths];
-  private readonly names = new ValueColumn<string>();
+  private readonly names = new NameColumn();
+  /** It ends with the last entry that has any. */
   private readonly allNotes = new ValueColumn<EntryNotes | undefined>();
-  private readonly labels = new Labels();
+  private readonly styles: Style[] = [{ attributes: '', user: undefined, mode: undefined, zone: undefined }];
+  private readonly styleKeys = new Map<string, number>();
+  private lastStyle = 0;
 
   constructor() {
     this.add({ parent: NONE, name: '', directory: true });
@@ -72,24 +77,36 @@ export class EntryTable {
     this.states.data[id] = entry.state ? STATES.indexOf(entry.state) : 0;
     this.sizes.data[id] = entry.size ?? 0;
     this.records.data[id] = entry.record ?? NONE;
-    this.attributeIds.data[id] = this.labels.idOf(entry.attributes ?? '');
+    this.styleIds.data[id] = this.styleId(entry.attributes ?? '', entry.user, entry.mode, entry.zone);
     this.firstExtents.data[id] = extents ? this.pushExtents(extents) : 0;
     this.extentCounts.data[id] = extents?.length ?? 0;
     this.modified.data[id] = entry.modified ?? NaN;
     this.created.data[id] = entry.created ?? NaN;
     this.accessed.data[id] = entry.accessed ?? NaN;
     this.names.push(entry.name);
-    this.allNotes.push(entry.notes);
-    this.setOptional(id, entry);
+    if (entry.notes) this.setNotes(id, entry.notes);
+    if (entry.changed !== undefined) this.changed.set(id, entry.changed);
+    if (entry.id !== undefined) this.formatIds.set(id, entry.id);
     return id;
   }
 
-  private setOptional(id: number, { changed, id: formatId, user, mode, zone }: Partial<NewEntry>): void {
-    if (changed !== undefined) this.changed.set(id, changed);
-    if (formatId !== undefined) this.formatIds.set(id, formatId);
-    if (user !== undefined) this.userIds.set(id, this.labels.idOf(user));
-    if (mode !== undefined) this.modes.set(id, mode);
-    if (zone !== undefined) this.zones.set(id, zone);
+  private styleId(attributes: string, user?: string, mode?: number, zone?: number): number {
+    const last = this.styles[this.lastStyle];
+    if (attributes === last.attributes && user === last.user && mode === last.mode && zone === last.zone)
+      return this.lastStyle;
+    const key = `${mode} ${zone} ${user?.length} ${user}${attributes}`;
+    let id = this.styleKeys.get(key);
+    if (id === undefined) this.styleKeys.set(key, (id = this.styles.push({ attributes, user, mode, zone }) - 1));
+    return (this.lastStyle = id);
+  }
+
+  private style(id: number): Style {
+    return this.styles[this.styleIds.data[id]];
+  }
+
+  private setNotes(id: number, notes: EntryNotes): void {
+    while (this.allNotes.length <= id) this.allNotes.push(undefined);
+    this.allNotes.set(id, notes);
   }
 
   /** Changes what is given and keeps the rest. Notes are merged. */
@@ -98,8 +115,12 @@ export class EntryTable {
     if (change.state) this.states.set(id, STATES.indexOf(change.state));
     if (change.size !== undefined) this.sizes.set(id, change.size);
     if (change.record !== undefined) this.records.set(id, change.record);
-    if (change.attributes !== undefined) this.attributeIds.set(id, this.labels.idOf(change.attributes));
-    if (change.notes) this.allNotes.set(id, { ...this.notes(id), ...change.notes });
+    if ((change.attributes ?? change.user ?? change.mode ?? change.zone) !== undefined) {
+      const old = this.style(id);
+      const { attributes = old.attributes, user = old.user, mode = old.mode, zone = old.zone } = change;
+      this.styleIds.set(id, this.styleId(attributes, user, mode, zone));
+    }
+    if (change.notes) this.setNotes(id, { ...this.notes(id), ...change.notes });
     if (change.extents) {
       this.firstExtents.set(id, this.pushExtents(change.extents));
       this.extentCounts.set(id, change.extents.length);
@@ -107,21 +128,28 @@ export class EntryTable {
     if (change.modified !== undefined) this.modified.set(id, change.modified);
     if (change.created !== undefined) this.created.set(id, change.created);
     if (change.accessed !== undefined) this.accessed.set(id, change.accessed);
-    this.setOptional(id, change);
+    if (change.changed !== undefined) this.changed.set(id, change.changed);
+    if (change.id !== undefined) this.formatIds.set(id, change.id);
   }
 
   private pushExtents(extents: readonly Range[]): number {
     const first = this.extentOffsets.length;
-    for (const { offset, length } of extents) {
+    for (let i = 0; i < extents.length; i++) {
       const row = NumberColumn.addRow(this.extentColumns);
-      this.extentOffsets.data[row] = offset;
-      this.extentLengths.data[row] = length;
+      this.extentOffsets.data[row] = extents[i].offset;
+      this.extentLengths.data[row] = extents[i].length;
     }
     return first;
   }
 
+  /** Made anew at each call. To compare many names, use `nameView`. */
   name(id: number): string {
-    return this.names.data[id];
+    return this.names.get(id);
+  }
+
+  /** Points `view` at the name. */
+  nameView(id: number, view: NameView): NameView {
+    return this.names.view(id, view);
   }
 
   /** The name to offer when the entry is saved or undeleted. */
@@ -155,15 +183,15 @@ export class EntryTable {
   }
 
   user(id: number): string | undefined {
-    return this.labels.texts[this.userIds.get(id)];
+    return this.style(id).user;
   }
 
   mode(id: number): number | undefined {
-    return known(this.modes.get(id));
+    return this.style(id).mode;
   }
 
   zone(id: number): number | undefined {
-    return known(this.zones.get(id));
+    return this.style(id).zone;
   }
 
   /** Only a deleted file with content has one. */
@@ -191,7 +219,7 @@ export class EntryTable {
   }
 
   attributes(id: number): string {
-    return this.labels.texts[this.attributeIds.data[id]];
+    return this.style(id).attributes;
   }
 
   /** NaN if the entry has no such time. */
@@ -205,7 +233,7 @@ export class EntryTable {
   }
 
   notes(id: number): EntryNotes | undefined {
-    return this.allNotes.data[id];
+    return id < this.allNotes.length ? this.allNotes.data[id] : undefined;
   }
 
   extentCount(id: number): number {
@@ -262,8 +290,15 @@ export class EntryTable {
     return path || '/';
   }
 
+  private get columns(): (NumberColumn | OptionalColumn | NameColumn)[] {
+    return [...this.rowColumns, this.changed, this.formatIds, ...this.extentColumns, this.names];
+  }
+
+  trim(): void {
+    for (const column of this.columns) column.trim();
+  }
+
   mark(): Rewind {
-    const optional = [this.changed, this.formatIds, this.userIds, this.modes, this.zones];
-    return markAll([...this.rowColumns, ...optional, ...this.extentColumns, this.names, this.allNotes]);
+    return markAll([...this.columns, this.allNotes]);
   }
 }

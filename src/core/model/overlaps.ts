@@ -18,7 +18,8 @@ export function reportCrossLinks(index: VolumeIndex, sharesData = false): void {
   for (const id of claims.sorted()) {
     if (ranks[id] === RETRACTED || ranks[id] % NESTED < KIND_IDS.slack) continue;
     const layer = ranks[id] < NESTED ? 0 : 1;
-    const [offset, end] = [offsets[id], offsets[id] + lengths[id]];
+    const offset = offsets[id];
+    const end = offset + lengths[id];
     if (offset < reach[layer] && offset < index.source.size) {
       const pair = [claims.get(furthest[layer]), claims.get(id)];
       const key = pair
@@ -38,6 +39,8 @@ export function reportCrossLinks(index: VolumeIndex, sharesData = false): void {
         index.report('error', `${index.family}.cross-link`, message, { offset, length }, { entries, hides });
       }
     }
-    if (end > reach[layer]) [furthest[layer], reach[layer]] = [id, end];
+    if (end <= reach[layer]) continue;
+    furthest[layer] = id;
+    reach[layer] = end;
   }
 }

@@ -53,8 +53,8 @@ class ClaimHeap {
 
 /** The claims of a volume, flattened so that every byte lies in exactly one region. */
 export class RegionMap {
-  private readonly starts = new NumberColumn(Float64Array);
-  private readonly claimIds = new NumberColumn(Int32Array);
+  private readonly starts: NumberColumn;
+  private readonly claimIds: NumberColumn;
   private running?: Float64Array;
 
   constructor(
@@ -62,6 +62,9 @@ export class RegionMap {
     readonly size: number,
     private readonly gap: Gap,
   ) {
+    // Most claims make one region. Some are split, or have a gap after them.
+    const room = Math.ceil(1.2 * claims.count) + 8;
+    [this.starts, this.claimIds] = [new NumberColumn(Float64Array, room), new NumberColumn(Int32Array, room)];
     const order = claims.sorted();
     const [offsets, lengths, ranks] = [claims.offsets.data, claims.lengths.data, claims.ranks.data];
     const heap = new ClaimHeap(ranks);
@@ -81,6 +84,7 @@ export class RegionMap {
       const nextStart = next < order.length ? offsets[order[next]] : size;
       at = id === NONE ? nextStart : Math.min(nextStart, offsets[id] + lengths[id]);
     }
+    for (const column of columns) column.trim();
   }
 
   get count(): number {

@@ -87,6 +87,8 @@ export class VolumeIndex {
   close(gap: Gap): void {
     this.gap = gap;
     this.flattened = undefined;
+    this.entries.trim();
+    this.claims.trim();
   }
 
   /**
@@ -114,7 +116,7 @@ export class VolumeIndex {
     const rewind = markAll([this.entries, this.claims, this.findings, this.leads]);
     return () => {
       rewind();
-      this.close(gap);
+      [this.gap, this.flattened] = [gap, undefined];
     };
   }
 }

@@ -1,9 +1,21 @@
-import { readUint, u16 } from '../../core/bytes/integers.ts';
+import { u16, u32, u64 } from '../../core/bytes/integers.ts';
 import { charsOf } from '../../core/bytes/text.ts';
 import { ATTRIBUTE } from '../../core/dos/attributes.ts';
-import { BENIGN, FILE, FILE_NAME, FLAG, IN_USE, PRIMARY, SECONDARY, SLOT_SIZE } from './layout.ts';
-import { STREAM, TYPE, UNITS_PER_SLOT } from './layout.ts';
+import {
+  BENIGN,
+  FILE,
+  FILE_NAME,
+  FLAG,
+  IN_USE,
+  PRIMARY,
+  SECONDARY,
+  SLOT_SIZE,
+  STREAM,
+  TYPE,
+  UNITS_PER_SLOT,
+} from './layout.ts';
 import type { Allocation } from './table.ts';
+import { rotatedSum } from './upcase.ts';
 
 export const MAX_SET_BYTES = 256 * SLOT_SIZE;
 /** A file's set starts with its file and stream entries. */
@@ -11,6 +23,7 @@ export const NAME_START = 2 * SLOT_SIZE;
 
 const { secondaryCount, checksum, attributes } = FILE.fields;
 const { flags, nameLength, nameHash, validSize, firstCluster, size } = STREAM.fields;
+const AFTER_CHECKSUM = checksum.offset + checksum.length;
 const nameUnits = new Uint16Array(256);
 
 export const nameSlots = (length: number): number => Math.ceil(length / UNITS_PER_SLOT);
@@ -51,7 +64,10 @@ export class EntrySet {
   }
 
   uint(field: { offset: number; length: number }, slot = 0): number {
-    return readUint(this.bytes, this.at + slot + field.offset, field.length);
+    const { bytes } = this;
+    const { length } = field;
+    const at = this.at + slot + field.offset;
+    return length === 1 ? bytes[at] : length === 2 ? u16(bytes, at) : length === 4 ? u32(bytes, at) : u64(bytes, at);
   }
 
   /** `slot` counts bytes from the start of the set. */
@@ -101,9 +117,11 @@ export class EntrySet {
   checksum(): number {
     const { bytes, at, length } = this;
     let sum = 0;
-    for (let i = 0; i < length; i++) {
-      if (i === checksum.offset) i += checksum.length;
-      sum = (((sum << 15) | (sum >> 1)) + (i % SLOT_SIZE === 0 ? bytes[at + i] | IN_USE : bytes[at + i])) & 0xffff;
+    for (let slot = at; slot < at + length; slot += SLOT_SIZE) {
+      sum = rotatedSum(sum, bytes[slot] | IN_USE);
+      sum = rotatedSum(sum, bytes[slot + 1]);
+      for (let i = slot + (slot === at ? AFTER_CHECKSUM : 2); i < slot + SLOT_SIZE; i++)
+        sum = rotatedSum(sum, bytes[i]);
     }
     return sum;
   }

@@ -1,4 +1,3 @@
-import { prefetched } from '../../core/bytes/chunks.ts';
 import { positionIn } from '../../core/bytes/extents.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import { clusterAt, clusterOffset } from '../../core/dos/clusters.ts';
@@ -7,21 +6,17 @@ import { NONE } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { EntrySet, MAX_SET_BYTES } from './entry-set.ts';
 import type { Geometry } from './geometry.ts';
-import { FIRST_READ, Slots } from './slots.ts';
+import { announced, Slots } from './slots.ts';
 
 /** Goes through folders, with the reads of their first slots gathered. */
 export function* eachFolder(
   index: VolumeIndex,
+  geometry: Geometry,
   wanted: (id: number) => boolean,
 ): Generator<{ id: number; extents: Range[]; slots: Slots }> {
-  const heads = [...folderExtents(index, wanted)].map(([id, extents]) => ({
-    offset: extents[0].offset,
-    length: Math.min(FIRST_READ, extents[0].length),
-    id,
-    extents,
-  }));
-  for (const { id, extents } of prefetched(index.source, heads))
-    yield { id, extents, slots: new Slots(index.source, extents) };
+  const folders = Array.from(folderExtents(index, wanted), ([id, extents]) => ({ id, extents }));
+  for (const folder of announced(index.source, geometry, folders))
+    yield { ...folder, slots: new Slots(index.source, folder.extents) };
 }
 
 /** The set of an entry, if it has one. Only one that passes the end of its cluster needs the folder's other clusters. */

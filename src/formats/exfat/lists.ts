@@ -8,7 +8,7 @@ import type { Work } from '../../core/work.ts';
 import { bitmapRuns, bitsOf } from './check.ts';
 import { NAME_START, type EntrySet } from './entry-set.ts';
 import { eachFolder } from './folders.ts';
-import { regionSize } from './geometry.ts';
+import { regionSize, type Geometry } from './geometry.ts';
 import { BOOT, FILE_NAME, layoutOf, REGION, SLOT_SIZE, TYPE, UNITS_PER_SLOT } from './layout.ts';
 import type { Exfat } from './system.ts';
 
@@ -31,8 +31,8 @@ function blanksOfSlot(set: EntrySet, slot: number): readonly Blank[] {
   return offset < SLOT_SIZE ? [{ offset, length: SLOT_SIZE - offset, label: 'After the end of a name' }] : [];
 }
 
-function* folderBlanks(index: VolumeIndex): Generator<Blank> {
-  for (const { id: owner, extents, slots } of eachFolder(index, (id) => index.entries.isLive(id))) {
+function* folderBlanks(index: VolumeIndex, geometry: Geometry): Generator<Blank> {
+  for (const { id: owner, extents, slots } of eachFolder(index, geometry, (id) => index.entries.isLive(id))) {
     for (const set of slots.sets()) {
       for (let slot = 0; set.inUse && slot < set.length; slot += SLOT_SIZE) {
         for (const { offset, length, label } of blanksOfSlot(set, slot)) {
@@ -58,5 +58,5 @@ export function* blanks({ source, geometry }: Exfat, index: VolumeIndex): Genera
     ];
     yield* fixed.filter(({ offset, length }) => source.available(offset, length) > 0);
   }
-  yield* folderBlanks(index);
+  yield* folderBlanks(index, geometry);
 }

@@ -1,18 +1,17 @@
-import { prefetched } from '../../core/bytes/chunks.ts';
 import { grouped } from '../../core/bytes/display.ts';
-import { sliceExtents } from '../../core/bytes/extents.ts';
 import type { Range } from '../../core/bytes/source.ts';
-import { ClusterSet } from '../../core/dos/chains.ts';
+import { ClusterSet, type Chain } from '../../core/dos/chains.ts';
 import { claimFolder } from '../../core/dos/folders.ts';
 import { claimContent, contentIn } from '../../core/model/content.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
+import { hashed, Repeats } from '../../core/model/repeats.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
 import { entryOf } from './details.ts';
 import { isSystemType, type EntrySet } from './entry-set.ts';
 import { BENIGN, MAX_FOLDER_BYTES, SECONDARY, SLOT_SIZE, TYPE } from './layout.ts';
 import { Problems } from './problems.ts';
-import { FIRST_READ, Slots } from './slots.ts';
+import { announced, Slots } from './slots.ts';
 import type { Exfat } from './system.ts';
 import { Table, type Allocation } from './table.ts';
 import { recommendedUpcase, type Upcase } from './upcase.ts';
@@ -32,9 +31,8 @@ export class TreeReader {
   private readonly inFolders: ClusterSet;
   /** Chains may cross, but not without end: this bounds crafted input. */
   private linksLeft: number;
-  private queue: Queued[] = [];
-  /** The entries of the folder being read, by a number that equal names share. */
-  private readonly names = new Map<number, number>();
+  private readonly queue: Queued[] = [];
+  private readonly names = new Repeats((id) => this.upcase.key(this.index.entries.name(id)));
   private setsRead = 0;
 
   constructor(
@@ -61,11 +59,8 @@ export class TreeReader {
 
   private *readQueued(): Work {
     while (this.queue.length > 0) {
-      const heads = this.queue.flatMap((folder) =>
-        sliceExtents(folder.extents, 0, FIRST_READ).map((extent, i) => ({ ...extent, folder: i === 0 && folder })),
-      );
-      this.queue = [];
-      for (const { folder } of prefetched(this.exfat.source, heads)) if (folder) yield* this.readFolder(folder);
+      for (const folder of announced(this.exfat.source, this.exfat.geometry, this.queue.splice(0)))
+        yield* this.readFolder(folder);
     }
   }
 
@@ -76,8 +71,26 @@ export class TreeReader {
     for (const set of slots.sets()) {
       if (++this.setsRead % SETS_PER_STEP === 0) yield;
       if (!set.inUse) hasDeleted ||= set.isFile;
-      else if (set.isFile) yield* this.readFile(id, set, slots.offsetOf(set.position));
-      else if ((set.type & (SECONDARY | BENIGN)) === BENIGN && (set.sound || set.extraAllocations().length === 0)) {
+      else if (set.isFile) {
+        const record = slots.offsetOf(set.position);
+        const allocation = set.allocation();
+        // Most files have no chain and no vendor's entries, and are spared a generator.
+        const chain = set.directory
+          ? undefined
+          : allocation.noChain
+            ? this.table.run(allocation)
+            : yield* this.table.clustersOf(allocation, this.admitLink);
+        const name = set.name();
+        const extents = chain && contentIn(chain.extents, allocation.size, set.validSize);
+        const entry = this.index.add(entryOf(set, name, id, record, 'live', extents));
+        if (entry === NONE) continue;
+        const fits =
+          chain && extents
+            ? this.claimFile(entry, set, allocation, chain, extents)
+            : yield* this.enter(entry, allocation);
+        this.checkSet(entry, set, name, allocation.size, fits);
+        if (set.typeAt(set.length - SLOT_SIZE) !== TYPE.name) yield* this.claimExtras(entry, set);
+      } else if ((set.type & (SECONDARY | BENIGN)) === BENIGN && (set.sound || set.extraAllocations().length === 0)) {
         yield* this.claimExtras(id, set);
       } else if (!(id === ROOT && isSystemType(set.type)) && set.type !== TYPE.label) {
         this.problems.stray(id, set, slots.offsetOf(set.position));
@@ -89,34 +102,32 @@ export class TreeReader {
 
   private readonly admitLink = (): boolean => this.linksLeft-- > 0;
 
-  private *readFile(parent: number, set: EntrySet, record: number): Work {
-    const { index, table, problems } = this;
-    const { directory, validSize } = set;
-    const [allocation, name] = [set.allocation(), set.name()];
-    const { size, noChain } = allocation;
-    // Most files have no chain, and are spared a generator.
-    const chain = directory
-      ? undefined
-      : noChain
-        ? table.run(allocation)
-        : yield* table.clustersOf(allocation, this.admitLink);
-    const extents = chain && contentIn(chain.extents, size, validSize);
-    const id = index.add(entryOf(set, name, parent, record, 'live', extents));
-    if (id === NONE) return;
+  /** Tells whether its clusters end just where its size does. */
+  private claimFile(
+    id: number,
+    set: EntrySet,
+    allocation: Allocation,
+    chain: Chain,
+    extents: readonly Range[],
+  ): boolean {
+    claimContent(this.index, id, chain.extents, allocation.size, set.validSize);
+    const fits = this.problems.chain(id, allocation, chain);
+    this.problems.missing(id, extents);
+    return fits;
+  }
 
-    let consistent: boolean;
-    if (chain && extents) {
-      claimContent(index, id, chain.extents, size, validSize);
-      consistent = problems.chain(id, allocation, chain);
-      problems.missing(id, extents);
-    } else consistent = yield* this.enter(id, allocation);
+  private checkSet(id: number, set: EntrySet, name: string, size: number, fits: boolean): void {
+    const { problems, upcase } = this;
+    const { validSize } = set;
     if (validSize > size) {
       const text = `has a valid length of ${grouped(validSize)} bytes, but a size of only ${grouped(size)}. It is read up to its size.`;
       problems.entry(id, 'valid-length', text);
     }
-    problems.set(id, set, name, consistent && validSize <= size);
-    this.checkUnique(id, name);
-    if (set.typeAt(set.length - SLOT_SIZE) !== TYPE.name) yield* this.claimExtras(id, set);
+    problems.set(id, set, name, fits && validSize <= size);
+    let hash = 0;
+    for (let i = 0; i < name.length; i++) hash = hashed(hash, upcase.units[name.charCodeAt(i)]);
+    const other = name === '' ? undefined : this.names.add(hash, id);
+    if (other !== undefined) problems.duplicate(id, other);
   }
 
   /** A cluster is read for one folder only, so folders that loop or share entries list them once. */
@@ -141,17 +152,6 @@ export class TreeReader {
     problems.missing(id, chain.extents);
     this.queue.push({ id, extents: chain.extents });
     return problems.chain(id, allocation, chain);
-  }
-
-  private checkUnique(id: number, name: string): void {
-    const { upcase, names } = this;
-    let key = 0;
-    for (let i = 0; i < name.length; i++) key = (Math.imul(key, 1_000_003) + upcase.units[name.charCodeAt(i)]) >> 0;
-    for (key &= 2 ** 30 - 1; names.has(key); key++) {
-      const other = names.get(key) as number;
-      if (upcase.key(this.index.entries.name(other)) === upcase.key(name)) return this.problems.duplicate(id, other);
-    }
-    if (name) names.set(key, id);
   }
 
   private *claimExtras(id: number, set: EntrySet): Work {

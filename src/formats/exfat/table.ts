@@ -1,5 +1,5 @@
-import type { ByteSource, Range } from '../../core/bytes/source.ts';
-import { ChainTable, PAGE_CELLS, type Cells, type Chain } from '../../core/dos/chains.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { ChainTable, NO_CHAIN, PAGE_CELLS, Walk, type Cells, type Chain } from '../../core/dos/chains.ts';
 import { clusterOffset, FIRST_CLUSTER, isCluster } from '../../core/dos/clusters.ts';
 import type { Work } from '../../core/work.ts';
 import { cellRange, type Geometry } from './geometry.ts';
@@ -12,8 +12,6 @@ export interface Allocation {
   /** The clusters follow each other, and what the FAT holds for them means nothing. */
   readonly noChain: boolean;
 }
-
-const NOTHING: Chain = { extents: [], count: 0, last: 0, next: 0, stop: 'end' };
 
 /** The FAT in use. It only orders clusters; the bitmap says which are taken. */
 export class Table extends ChainTable {
@@ -43,19 +41,22 @@ export class Table extends ChainTable {
   /** The clusters of an allocation without a chain, as far as the volume has them. */
   run({ firstCluster, size }: Allocation): Chain {
     const { geometry } = this;
-    if (size === 0) return NOTHING;
-    if (!isCluster(geometry, firstCluster)) return { ...NOTHING, next: firstCluster, stop: 'range' };
+    if (size === 0) return NO_CHAIN;
+    const run = new Walk(firstCluster);
     const wanted = this.clustersFor(size);
-    const count = Math.min(wanted, geometry.clusterCount + FIRST_CLUSTER - firstCluster);
-    const extents: Range[] = [{ offset: clusterOffset(geometry, firstCluster), length: count * geometry.clusterSize }];
-    const next = firstCluster + count;
-    return { extents, count, last: next - 1, next, stop: count < wanted ? 'range' : 'end' };
+    if (isCluster(geometry, firstCluster)) {
+      run.count = Math.min(wanted, geometry.clusterCount + FIRST_CLUSTER - firstCluster);
+      run.extents = [{ offset: clusterOffset(geometry, firstCluster), length: run.count * geometry.clusterSize }];
+      run.next = firstCluster + run.count;
+      run.last = run.next - 1;
+    }
+    if (run.count < wanted) run.stop = 'range';
+    return run;
   }
 
   /** The clusters of an allocation. A chain that goes on after `size` stops as `barred`. */
   *clustersOf(allocation: Allocation, admit?: (cluster: number) => boolean): Work<Chain> {
     if (allocation.noChain || allocation.size === 0) return this.run(allocation);
-    let left = this.clustersFor(allocation.size);
-    return yield* this.follow(allocation.firstCluster, (cluster) => left-- > 0 && (admit?.(cluster) ?? true));
+    return yield* this.follow(allocation.firstCluster, admit, this.clustersFor(allocation.size));
   }
 }

@@ -42,6 +42,9 @@ export function* upcaseValues(stored: Uint8Array): Generator<{ unit: number; val
   }
 }
 
+/** One step of a set's checksum and of a name's hash: rotate 16 bits right, then add the byte. */
+export const rotatedSum = (sum: number, byte: number): number => (((sum << 15) | (sum >> 1)) + byte) & 0xffff;
+
 /** How a volume compares names: by UTF-16 unit, through its own table. */
 export class Upcase {
   readonly units = new Uint16Array(UNITS);
@@ -64,8 +67,7 @@ export class Upcase {
     let hash = 0;
     for (let i = 0; i < name.length; i++) {
       const unit = this.units[name.charCodeAt(i)];
-      hash = (((hash << 15) | (hash >> 1)) + (unit & 255)) & 0xffff;
-      hash = (((hash << 15) | (hash >> 1)) + (unit >> 8)) & 0xffff;
+      hash = rotatedSum(rotatedSum(hash, unit & 255), unit >> 8);
     }
     return hash;
   }

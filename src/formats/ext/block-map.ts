@@ -6,8 +6,15 @@ import type { Work } from '../../core/work.ts';
 import type { Ext } from './ext.ts';
 import { areBlocks } from './geometry.ts';
 import { MAP_AT, type Inode } from './inode.ts';
-import { DIRECT_BLOCKS, EXTENT, EXTENT_HEADER, EXTENT_INDEX, EXTENT_MAGIC, LONGEST_EXTENT } from './layout.ts';
-import { MAP_BYTES } from './layout.ts';
+import {
+  DIRECT_BLOCKS,
+  EXTENT,
+  EXTENT_HEADER,
+  EXTENT_INDEX,
+  EXTENT_MAGIC,
+  LONGEST_EXTENT,
+  MAP_BYTES,
+} from './layout.ts';
 
 /** Blocks of a file that follow each other on the disk. */
 export interface Run {
@@ -75,7 +82,8 @@ export class BlockMap {
 
   constructor(private readonly inode: Inode) {
     const { bytes, storage, geometry } = inode;
-    const [at, offset] = [inode.at + MAP_AT, inode.offset + MAP_AT];
+    const at = inode.at + MAP_AT;
+    const offset = inode.offset + MAP_AT;
     this.isTree = storage === 'extents';
     if (this.isTree) {
       // An empty file may lack even the header.
@@ -199,6 +207,10 @@ export class BlockMap {
 
 /** The first `size` bytes of a file. Whatever no run holds is a hole. */
 export function extentsOf(runs: readonly Run[], blockSize: number, size: number): Range[] {
+  // Most files are in one piece, and an array that is made whole is a fraction of the size of one that is pushed to.
+  const only = runs.length === 1 ? runs[0] : undefined;
+  if (only?.logical === 0 && !only.unwritten && size > 0 && size <= only.count * blockSize)
+    return [{ offset: only.block * blockSize, length: size }];
   const extents: Range[] = [];
   let done = 0;
   for (const { logical, block, count, unwritten } of runs) {

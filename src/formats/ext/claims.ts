@@ -68,7 +68,8 @@ export function claimBlocks(index: VolumeIndex, inode: Inode, map: BlockMap, own
     index.claim(block * blockSize, blockSize, 'metadata', map.isTree ? LABEL.extentNode : LABEL.indirect, owner);
   }
   for (const { logical, block, count, unwritten } of map.runs) {
-    const [offset, length] = [block * blockSize, count * blockSize];
+    const offset = block * blockSize;
+    const length = count * blockSize;
     const used = unwritten ? 0 : Math.max(0, Math.min(length, size - logical * blockSize));
     const whole = roundUp(used, blockSize);
     index.claim(offset, used, use.kind, use.label, owner);

@@ -2,8 +2,8 @@ import { crc32c } from '../../codecs/running-crc.ts';
 import { isPowerOfTwo, u16 } from '../../core/bytes/integers.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
 import type { Values } from '../../core/model/layout.ts';
-import { FEATURES, MAGIC, SUPERBLOCK, SUPERBLOCK_OFFSET, type Feature } from './layout-volume.ts';
 import { BASE_INODE_SIZE } from './layout.ts';
+import { FEATURES, MAGIC, SUPERBLOCK, SUPERBLOCK_OFFSET, type Feature } from './layout-volume.ts';
 
 /** What one superblock says, checked to be consistent. */
 export interface Geometry {
@@ -109,15 +109,18 @@ function findBackup(source: ByteSource, starts: readonly number[]): Geometry | u
   return undefined;
 }
 
-/** The primary superblock, or a backup if that is ruined. Unless `thorough`, it looks far only on some sign of ext. */
-export function findGeometry(source: ByteSource, thorough: boolean): Geometry | undefined {
+/** The primary superblock, or a backup if that is ruined. Each place tried costs a read, so `effort` says where
+ * to look when nothing shows that the primary was ext's: nowhere, where the bytes suggest it, or everywhere. */
+export function findGeometry(source: ByteSource, effort: 'none' | 'likely' | 'all'): Geometry | undefined {
   const primary = readGeometry(source, SUPERBLOCK_OFFSET);
   const counted = primary && primary.groupCount * primary.stored.groupInodes === primary.stored.inodeCount;
   if (primary?.checksumHolds && (counted || primary.has.journal_dev)) return primary;
   const bytes = source.readPadded(SUPERBLOCK_OFFSET, SUPERBLOCK.size);
-  const suspect = u16(bytes, SUPERBLOCK.fields.magic.offset) === MAGIC || bytes.every((byte) => byte === bytes[0]);
+  const isMarked = u16(bytes, SUPERBLOCK.fields.magic.offset) === MAGIC;
+  if (!isMarked && effort === 'none') return undefined;
+  const looksFar = effort === 'all' || isMarked || bytes.every((byte) => byte === bytes[0]);
   const stated = primary ? [primary.stored.groupBlocks * primary.blockSize] : [];
-  const backup = findBackup(source, [...stated, ...USUAL_BACKUPS, ...(thorough || suspect ? RARER_BACKUPS : [])]);
+  const backup = findBackup(source, [...stated, ...USUAL_BACKUPS, ...(looksFar ? RARER_BACKUPS : [])]);
   return backup && !(primary && shapeOf(primary) === shapeOf(backup)) ? backup : primary;
 }
 

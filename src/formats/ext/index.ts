@@ -29,8 +29,9 @@ export const ext: Format = {
   title: TITLE,
   landmarks: [SUPERBLOCK_LANDMARK],
 
-  probe(source) {
-    const geometry = findGeometry(source, false);
+  infers: true,
+  probe(source, { reach }) {
+    const geometry = findGeometry(source, reach === 0 ? 'none' : 'likely');
     // Below a sound boot sector or partition table, which would have been written later.
     if (geometry?.offset === SUPERBLOCK_OFFSET)
       return { confidence: 0.85, reason: 'An ext superblock is at offset 0x400.' };
@@ -46,7 +47,7 @@ export const ext: Format = {
   },
 
   open(source, { codePage }) {
-    const geometry = findGeometry(source, true);
+    const geometry = findGeometry(source, 'all');
     if (!geometry) return UNREADABLE;
     return geometry.has.journal_dev ? journalDevice(geometry) : openVolume(extOf(source, geometry, codePage));
   },

@@ -136,6 +136,8 @@ export function readInode({ source, geometry, groups }: Ext, number: number): In
 
 /** Reading through a gap of this size is cheaper than another read. */
 const GAP_BYTES = 16 * 1024;
+/** Few enough that what is made of them is garbage before the collector has to copy it. */
+const LOT_INODES = 256;
 
 /**
  * Reads inodes by ascending number, in as few reads as can be, and leaves out those that the image lacks. Each lot is
@@ -148,7 +150,7 @@ export function* inodeLots(ext: Ext, numbers: ArrayLike<number>): Generator<{ fi
   const lots: { offset: number; length: number; first: number; end: number }[] = [];
   let longest = 0;
   for (let i = 0; i < numbers.length; i++) {
-    const lot = lots.at(-1);
+    const lot = lots.length > 0 ? lots[lots.length - 1] : undefined;
     const offset = (offsets[i] = groups.inodeOffset(numbers[i]) ?? Infinity);
     if (offset + inodeSize > source.size) continue;
     const reach = lot ? offset + inodeSize - lot.offset : Infinity;
@@ -161,10 +163,12 @@ export function* inodeLots(ext: Ext, numbers: ArrayLike<number>): Generator<{ fi
   const buffer = new Uint8Array(longest);
   for (const { offset, length, first, end } of prefetched(source, lots)) {
     source.readInto(offset, buffer.subarray(0, length));
-    const inodes: Inode[] = [];
-    for (let i = first; i < end; i++)
-      inodes.push(new Inode(geometry, numbers[i], offsets[i], buffer, offsets[i] - offset));
-    yield { first, inodes };
+    for (let start = first; start < end; start += LOT_INODES) {
+      const inodes: Inode[] = [];
+      for (let i = start; i < Math.min(end, start + LOT_INODES); i++)
+        inodes.push(new Inode(geometry, numbers[i], offsets[i], buffer, offsets[i] - offset));
+      yield { first: start, inodes };
+    }
   }
 }
 

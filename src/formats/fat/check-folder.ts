@@ -1,58 +1,45 @@
 import { counted, grouped } from '../../core/bytes/display.ts';
-import { ROOT } from '../../core/model/entries.ts';
+import { illegalName, nameHash, nameKey } from '../../core/dos/names.ts';
+import { NONE, ROOT } from '../../core/model/entries.ts';
+import { Repeats } from '../../core/model/repeats.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Geometry } from './geometry.ts';
 import { SLOT_SIZE } from './layout.ts';
-import { illegalName, nameKey } from '../../core/dos/names.ts';
 import { report, slotOf } from './problems.ts';
 import { isLikelySlot } from './recover/folder-clusters.ts';
-import { dotCount, firstClusterOf, storedName } from './slots.ts';
+import { dotCount, firstClusterOf, storedName, storedNameHash } from './slots.ts';
 
-/** Finds repeated keys without holding them, which in a folder of a million names would double the memory. */
-class Repeats {
-  private readonly byHash = new Map<number, number>();
-  private readonly colliding = new Map<string, number>();
-
-  constructor(private readonly keyOf: (id: number) => string) {}
-
-  /** Returns an earlier entry with the same key, if there is one. */
-  add(key: string, id: number): number | undefined {
-    let hash = 0;
-    for (let i = 0; i < key.length; i++) hash = Math.imul(hash ^ key.charCodeAt(i), 0x01000193);
-    // Thirty bits, so that the engine need not box the number.
-    hash = (hash ^ (hash >>> 30)) & 0x3fff_ffff;
-    const first = this.byHash.get(hash);
-    if (first === undefined) this.byHash.set(hash, id);
-    else if (this.keyOf(first) === key) return first;
-    else if (this.colliding.has(key)) return this.colliding.get(key);
-    else this.colliding.set(key, id);
-    return undefined;
-  }
-}
-
-/** The checks within one folder, made while its slots are read in order. */
+/** The checks within each folder, made while its slots are read in order. */
 export class FolderCheck {
   /** Where the long-name slots now being gathered start. */
   longNameOffset = 0;
+  folder = NONE;
+  private dots?: readonly [number, number];
   private position = 0;
   private readonly names = new Repeats((id) => nameKey(this.index.entries.name(id)));
   private readonly shortNames = new Repeats((id) =>
     storedName(this.index.source.readPadded(this.index.entries.record(id), SLOT_SIZE), 0),
   );
 
-  /** `dots` are the clusters that `.` and `..` should hold, if the slots to come start with those. */
   constructor(
     private readonly index: VolumeIndex,
     private readonly geometry: Geometry,
-    readonly folder: number,
-    private readonly dots?: readonly [number, number],
   ) {}
 
+  /** `dots` are the clusters that `.` and `..` should hold, if the slots to come start with those. */
+  enter(folder: number, dots?: readonly [number, number]): void {
+    [this.folder, this.dots, this.position] = [folder, dots, 0];
+    this.names.clear();
+    this.shortNames.clear();
+  }
+
   slot(bytes: Uint8Array, at: number, offset: number): void {
-    const position = this.position++;
-    if (!this.dots || position > 1) return;
+    if (this.position < 2 && this.dots) this.dot(bytes, at, offset, this.position, this.dots[this.position++]);
+  }
+
+  private dot(bytes: Uint8Array, at: number, offset: number, position: number, wanted: number): void {
     const { index, geometry, folder } = this;
-    const [wanted, found] = [this.dots[position], firstClusterOf(bytes, at, geometry.bits)];
+    const found = firstClusterOf(bytes, at, geometry.bits);
     const present = dotCount(bytes, at) === position + 1;
     if (present && found === wanted) return;
 
@@ -85,7 +72,8 @@ export class FolderCheck {
     });
   }
 
-  entry(id: number, name: string, shortName: string): void {
+  /** The short slot lies at `at`. */
+  entry(id: number, name: string, bytes: Uint8Array, at: number): void {
     const { index, names, shortNames } = this;
     const { entries } = index;
     const problem = illegalName(name);
@@ -94,8 +82,8 @@ export class FolderCheck {
       report(index, { code: 'illegal-name', severity: 'warning', message, at: slotOf(index, id), entries: [id] });
     }
 
-    const sameName = names.add(nameKey(entries.name(id)), id);
-    const sameShort = shortNames.add(shortName, id);
+    const sameName = names.add(nameHash(name || entries.name(id)), id);
+    const sameShort = shortNames.add(storedNameHash(bytes, at), id);
     const other = sameShort ?? sameName;
     if (other === undefined) return;
     const what = sameName === other ? 'name' : 'short name';

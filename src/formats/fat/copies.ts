@@ -1,6 +1,4 @@
-import { chunksOf } from '../../core/bytes/chunks.ts';
-import { equalBytes } from '../../core/bytes/search.ts';
-import { totalLength } from '../../core/bytes/source.ts';
+import { PREFETCH_BYTES, roundUp, totalLength } from '../../core/bytes/source.ts';
 import { ROOT } from '../../core/model/entries.ts';
 import { reportCrossLinks } from '../../core/model/overlaps.ts';
 import { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -29,11 +27,35 @@ export const copiesOf = ({ geometry }: Fat): number[] => Array.from({ length: ge
 export const startsWithMedia = ({ source, geometry }: Fat, copy: number): boolean =>
   (readCell(source, geometry, 0, copy) & 0xff) === geometry.media;
 
+/** So much of each copy is announced at a time, so that both are on their way while one chunk is compared. */
+const AHEAD_BYTES = PREFETCH_BYTES / 2;
+const COMPARED_BYTES = 2 ** 19;
+
+function equalWords(a: Int32Array, b: Int32Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
 function* differs({ source, geometry }: Fat, copy: number): Work<boolean> {
-  const { offset, length } = cellRange(geometry, FIRST_CLUSTER, geometry.clusterCount, copy);
-  const shift = (geometry.activeTable - copy) * geometry.tableSize;
-  for (const chunk of chunksOf(source, offset, length)) {
-    if (!equalBytes(chunk.bytes, source.read(chunk.offset + shift, chunk.bytes.length))) return true;
+  const { offset, length: stated } = cellRange(geometry, FIRST_CLUSTER, geometry.clusterCount, copy);
+  const length = source.available(offset, stated);
+  const starts = [offset, cellRange(geometry, FIRST_CLUSTER).offset];
+  if (source.available(starts[1], length) < length) return true;
+  const step = Math.min(COMPARED_BYTES, roundUp(length, 4));
+  const buffers = starts.map(() => new Int32Array(step / 4));
+  for (let done = 0; done < length; done += step) {
+    if (done % AHEAD_BYTES === 0) {
+      const steps = Array.from(
+        { length: Math.ceil(Math.min(AHEAD_BYTES, length - done) / step) },
+        (_, i) => done + i * step,
+      );
+      source.prefetch(steps.flatMap((at) => starts.map((start) => ({ offset: start + at, length: step }))));
+    }
+    // After a short last read, the rest of the buffers is equal still.
+    starts.forEach((start, i) =>
+      source.readInto(start + done, new Uint8Array(buffers[i].buffer, 0, Math.min(step, length - done))),
+    );
+    if (!equalWords(buffers[0], buffers[1])) return true;
     yield;
   }
   return false;

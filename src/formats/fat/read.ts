@@ -1,10 +1,9 @@
 import { prefetched } from '../../core/bytes/chunks.ts';
 import { counted, grouped } from '../../core/bytes/display.ts';
-import { sliceExtents } from '../../core/bytes/extents.ts';
 import { endOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
-import { ClusterSet, type Chain } from '../../core/dos/chains.ts';
+import { ClusterSet, NO_CHAIN, Walk, type Chain } from '../../core/dos/chains.ts';
 import { claimFolder } from '../../core/dos/folders.ts';
-import { claimContent, missingBytes } from '../../core/model/content.ts';
+import { claimContent, contentIn, missingBytes } from '../../core/model/content.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
@@ -23,7 +22,6 @@ import {
   shortName,
   sizeOf,
   slotDetails,
-  storedName,
 } from './slots.ts';
 import { FatTable } from './table.ts';
 
@@ -53,7 +51,6 @@ const PART_BYTES = 64 * 1024;
 const FOLDERS_PER_BATCH = 1024;
 /** A folder of files with more clusters than this is too much work for one step. */
 const LONG_CHAIN = 32;
-const NO_CHAIN: Chain = { extents: [], count: 0, last: 0, next: 0, stop: 'end' };
 
 /** Walks folders breadth first, so that the reads of many can be gathered, and adds what is live in them. */
 export class TreeReader {
@@ -65,6 +62,7 @@ export class TreeReader {
   private readonly queue: Queued[] = [];
   private readonly buffer = new Uint8Array(PART_BYTES);
   private readonly longName = new LongName();
+  private readonly check: FolderCheck;
   private ended = false;
 
   constructor(
@@ -72,6 +70,7 @@ export class TreeReader {
     protected readonly index: VolumeIndex,
   ) {
     this.table = new FatTable(fat.source, fat.geometry);
+    this.check = new FolderCheck(index, fat.geometry);
     this.inFolders = new ClusterSet(this.table);
     this.inFiles = new ClusterSet(this.table);
     this.sharesLeft = Math.min(this.table.cellCount, fat.source.size / 64);
@@ -84,40 +83,41 @@ export class TreeReader {
 
   /** Reads only some slots of a folder that is in the index already, and the folders that they name. */
   *readAdded(folder: FolderPlace, slots: readonly Range[]): Work {
-    const check = new FolderCheck(this.index, this.fat.geometry, folder.id);
-    for (const part of this.partsOf({ ...folder, parentCluster: 0 }, slots)) yield* this.readPart(part, check);
+    this.check.enter(folder.id);
+    for (const part of this.partsOf({ ...folder, parentCluster: 0 }, slots)) yield* this.readPart(part);
     yield* this.readQueued();
   }
 
   /** Follows a file's chain again after its size has changed. The caller has withdrawn its claims. */
   *readAgain(id: number): Work {
     const slot = this.fat.source.readPadded(this.index.entries.record(id), SLOT_SIZE);
-    const chain = yield* this.fileChain(firstClusterOf(slot, 0, this.fat.geometry.bits));
+    const first = firstClusterOf(slot, 0, this.fat.geometry.bits);
+    const chain = first === 0 ? NO_CHAIN : yield* this.table.follow(first, this.admitFile);
     const size = sizeOf(slot, 0);
-    const extents = sliceExtents(chain.extents, 0, size);
+    const extents = contentIn(chain.extents, size);
     this.index.entries.update(id, { size, extents });
     this.claimFile(id, chain, extents, size);
   }
 
   private *readQueued(): Work {
-    const { queue, index, fat } = this;
+    const { queue, fat, check } = this;
     while (queue.length > 0) {
       const parts: Part[][] = [];
       for (const folder of queue.splice(0, FOLDERS_PER_BATCH)) {
         parts.push(this.partsOf(folder, yield* this.claimFolder(folder)));
         yield;
       }
-      let check: FolderCheck | undefined;
+
       for (const part of prefetched(fat.source, parts.flat())) {
         const { id, cluster, parentCluster } = part.folder;
-        if (check?.folder !== id) {
-          if (check) this.endFolder(check);
-          check = new FolderCheck(index, fat.geometry, id, id === ROOT ? undefined : [cluster, parentCluster]);
+        if (check.folder !== id) {
+          this.endFolder();
+          check.enter(id, id === ROOT ? undefined : [cluster, parentCluster]);
         }
-        yield* this.readPart(part, check);
+        yield* this.readPart(part);
         yield;
       }
-      if (check) this.endFolder(check);
+      this.endFolder();
     }
   }
 
@@ -155,53 +155,68 @@ export class TreeReader {
     return extents;
   }
 
-  private endFolder(check: FolderCheck): void {
-    this.dropLongName(check);
+  private endFolder(): void {
+    this.dropLongName();
     this.ended = false;
   }
 
-  private dropLongName(check: FolderCheck): void {
-    check.orphans(this.longName.pending);
+  private dropLongName(): void {
+    this.check.orphans(this.longName.pending);
     this.longName.reset();
   }
 
-  private *readPart({ offset, length, folder }: Part, check: FolderCheck): Work {
-    const { longName, index } = this;
-    const bytes = this.buffer.subarray(0, length);
-    this.fat.source.readInto(offset, bytes);
-    for (let at = 0; at + SLOT_SIZE <= length; at += SLOT_SIZE) {
+  private *readPart(part: Part): Work {
+    const { buffer: bytes, table } = this;
+    this.fat.source.readInto(part.offset, bytes.subarray(0, part.length));
+    for (let at = this.nextEntry(part, 0); at >= 0; at = this.nextEntry(part, at + SLOT_SIZE)) {
+      const name = this.takeLongName(at);
+      const cluster = firstClusterOf(bytes, at, table.geometry.bits);
+      if (dotCount(bytes, at) > 0) continue;
+      if (isLabel(bytes, at) && (!isCluster(table.geometry, cluster) || table.isFree(cluster))) continue;
+      const walk = cluster === 0 || isFolder(bytes, at) ? undefined : new Walk(cluster, this.admitFile);
+      while (walk && !table.advance(walk)) yield;
+      this.addEntry(part, at, name, cluster, walk ?? NO_CHAIN);
+      if (walk && walk.count > LONG_CHAIN) yield;
+    }
+  }
+
+  /** The place in the buffer of the next live short slot, or -1. It takes in the slots on the way. */
+  private nextEntry({ offset, length, folder }: Part, from: number): number {
+    const { longName, index, check, buffer: bytes } = this;
+    for (let at = from; at + SLOT_SIZE <= length; at += SLOT_SIZE) {
       const mark = bytes[at];
       if (!this.ended) check.slot(bytes, at, offset + at);
       if (this.ended || mark === END_MARK || mark === DELETED_MARK) {
-        if (longName.pending > 0) this.dropLongName(check);
+        if (longName.pending > 0) this.dropLongName();
         if (mark === END_MARK) this.ended = true;
         else if (holdsEntry(bytes, at)) {
           index.leads.push(folder.id);
           index.leads.push(offset + at);
         }
-      } else if (isLongSlot(bytes, at)) {
+      } else if (!isLongSlot(bytes, at)) return at;
+      else {
         if (longName.pending === 0) check.longNameOffset = offset + at;
         longName.push(bytes, at);
-      } else {
-        const { pending } = longName;
-        const name = longName.take(bytes, at);
-        check.orphans(pending - longName.used);
-        if (dotCount(bytes, at) === 0) yield* this.readEntry(folder, check, name, at, offset + at);
       }
     }
+    return -1;
   }
 
-  private *readEntry(folder: Queued, check: FolderCheck, longName: string, at: number, record: number): Work {
+  private takeLongName(at: number): string {
+    const { longName } = this;
+    const { pending } = longName;
+    const name = longName.take(this.buffer, at);
+    this.check.orphans(pending - longName.used);
+    return name;
+  }
+
+  private addEntry({ folder, offset }: Part, at: number, longName: string, cluster: number, chain: Chain): void {
     const { index, buffer: bytes, fat } = this;
     const { geometry } = fat;
-    const cluster = firstClusterOf(bytes, at, geometry.bits);
     const directory = isFolder(bytes, at);
     const label = isLabel(bytes, at);
-    if (label && (!isCluster(geometry, cluster) || this.table.isFree(cluster))) return;
-
-    const chain = directory ? NO_CHAIN : yield* this.fileChain(cluster);
     const size = directory ? 0 : sizeOf(bytes, at) || (label ? chain.count * geometry.clusterSize : 0);
-    const extents = sliceExtents(chain.extents, 0, size);
+    const extents = contentIn(chain.extents, size);
     const name = longName || shortName(bytes, at, fat.codePage);
     const { attributes, modified, created, accessed, notes } = slotDetails(bytes, at);
     const id = index.add({
@@ -210,7 +225,7 @@ export class TreeReader {
       directory,
       size,
       extents,
-      record,
+      record: offset + at,
       attributes,
       modified,
       created,
@@ -220,17 +235,12 @@ export class TreeReader {
     if (id === NONE) return;
 
     if (label) this.reportLabel(id);
-    else check.entry(id, name, storedName(bytes, at));
+    else this.check.entry(id, name, bytes, at);
     if (directory) this.queue.push({ id, cluster, parentCluster: folder.cluster });
     else this.addFile(id, cluster, chain, extents);
-    if (chain.count > LONG_CHAIN) yield;
   }
 
   private readonly admitFile = (cluster: number): boolean => this.inFiles.add(cluster) || this.sharesLeft-- > 0;
-
-  private *fileChain(first: number): Work<Chain> {
-    return first === 0 ? NO_CHAIN : yield* this.table.follow(first, this.admitFile);
-  }
 
   protected addFile(id: number, _first: number, chain: Chain, extents: readonly Range[]): void {
     this.claimFile(id, chain, extents, this.index.entries.size(id));

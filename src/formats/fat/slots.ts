@@ -2,7 +2,8 @@ import { u16, u32 } from '../../core/bytes/integers.ts';
 import { ascii, charsOf, decodeText, DEFAULT_CODE_PAGE } from '../../core/bytes/text.ts';
 import { ATTRIBUTE_TEXTS } from '../../core/dos/attributes.ts';
 import { decodeClock, decodeDate, rawTime } from '../../core/dos/times.ts';
-import type { NewEntry, TimeKind } from '../../core/model/entries.ts';
+import type { EntryNotes, NewEntry, TimeKind, Times } from '../../core/model/entries.ts';
+import { hashed } from '../../core/model/repeats.ts';
 import type { Bits } from './geometry.ts';
 import {
   ATTRIBUTE,
@@ -67,6 +68,12 @@ export const sizeOf = (bytes: Uint8Array, at: number): number => u32(bytes, at +
 
 /** The 11 name bytes as stored, one character each. */
 export const storedName = (bytes: Uint8Array, at: number): string => charsOf(bytes, at, NAME_BYTES);
+
+export function storedNameHash(bytes: Uint8Array, at: number): number {
+  let hash = 0;
+  for (let i = 0; i < NAME_BYTES; i++) hash = hashed(hash, bytes[at + i]);
+  return hash;
+}
 
 /** The checksum that ties long-name slots to a short name. For a deleted one, pass a guess at its first byte. */
 export function shortNameChecksum(bytes: Uint8Array, at: number, firstByte: number = bytes[at]): number {
@@ -158,23 +165,33 @@ export class LongName {
 
 export type SlotDetails = Pick<NewEntry, TimeKind | 'attributes' | 'notes'>;
 
-/** The attributes and times of a short entry. A time that is all zeros was never set; an impossible one stays raw. */
+/** Undefined for a time that is all zeros, and so was never set; NaN for an impossible one. */
+const timeOf = (date: number, time = 0, hundredths = 0): number | undefined =>
+  date === 0 && time === 0 ? undefined : decodeDate(date) + decodeClock(time, hundredths);
+
+function rawTimesOf(bytes: Uint8Array, at: number, times: Times): EntryNotes {
+  const slot = SHORT_SLOT.decode(bytes, at);
+  const kinds = (['modified', 'created', 'accessed'] as const).filter((kind) => Number.isNaN(times[kind]));
+  const raw = kinds.map((kind) => [kind, rawTime(slot[`${kind}Date`], kind === 'accessed' ? 0 : slot[`${kind}Time`])]);
+  return { rawTimes: Object.fromEntries(raw) };
+}
+
+/** The attributes and times of a short entry. An impossible time stays raw. */
 export function slotDetails(bytes: Uint8Array, at: number): SlotDetails {
-  let rawTimes: { [Kind in TimeKind]?: string } | undefined;
-  const timeOf = (kind: TimeKind, dateAt: number, time = 0, hundredths = 0): number | undefined => {
-    const date = u16(bytes, at + dateAt);
-    if (date === 0 && time === 0) return undefined;
-    const value = decodeDate(date) + decodeClock(time, hundredths);
-    if (!Number.isNaN(value)) return value;
-    (rawTimes ??= {})[kind] = rawTime(date, time);
-    return undefined;
-  };
   const hundredths = bytes[at + FIELDS.createdHundredths.offset];
+  const modified = timeOf(u16(bytes, at + FIELDS.modifiedDate.offset), u16(bytes, at + FIELDS.modifiedTime.offset));
+  const created = timeOf(
+    u16(bytes, at + FIELDS.createdDate.offset),
+    u16(bytes, at + FIELDS.createdTime.offset),
+    hundredths,
+  );
+  const accessed = timeOf(u16(bytes, at + FIELDS.accessedDate.offset));
+  const impossible = Number.isNaN((modified ?? 0) + (created ?? 0) + (accessed ?? 0));
   return {
     attributes: ATTRIBUTE_TEXTS[attributesOf(bytes, at)],
-    modified: timeOf('modified', FIELDS.modifiedDate.offset, u16(bytes, at + FIELDS.modifiedTime.offset)),
-    created: timeOf('created', FIELDS.createdDate.offset, u16(bytes, at + FIELDS.createdTime.offset), hundredths),
-    accessed: timeOf('accessed', FIELDS.accessedDate.offset),
-    notes: rawTimes && { rawTimes },
+    modified: modified || undefined,
+    created: created || undefined,
+    accessed: accessed || undefined,
+    notes: impossible ? rawTimesOf(bytes, at, { modified, created, accessed }) : undefined,
   };
 }

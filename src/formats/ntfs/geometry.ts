@@ -1,7 +1,7 @@
 import { counted } from '../../core/bytes/display.ts';
 import { isPowerOfTwo } from '../../core/bytes/integers.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
-import type { Blocks, Landmark, Probe } from '../../core/model/format.ts';
+import type { Blocks, Landmark, Probe, ReadOptions } from '../../core/model/format.ts';
 import { geometryByRecords } from './geometry-by-records.ts';
 import { BOOT, GUARDED } from './layout.ts';
 
@@ -56,15 +56,17 @@ function backupGeometry(source: ByteSource): Geometry | undefined {
   );
 }
 
-/** By the boot sector, unless only its backup leads to records. */
-export function readGeometry(source: ByteSource): Geometry | undefined {
+/** By the boot sector, unless only its backup leads to records. With neither, it `infers` from the records. */
+export function readGeometry(source: ByteSource, infers = true): Geometry | undefined {
   const isRecord = (offset: number): boolean => GUARDED.read(source, offset).magic === 'FILE';
   const main = geometryAt(source, 0);
   if (main && isRecord(main.mftOffset)) return main;
   const backup = backupGeometry(source);
   if (backup && isRecord(backup.mftOffset)) return backup;
   return (
-    [main, backup].find((geometry) => geometry && isRecord(geometry.mirrorOffset)) ?? main ?? geometryByRecords(source)
+    [main, backup].find((geometry) => geometry && isRecord(geometry.mirrorOffset)) ??
+    main ??
+    (infers ? geometryByRecords(source) : undefined)
   );
 }
 
@@ -92,15 +94,16 @@ const LIKELY = 0.55;
 /** Records outlast a quick format as something else, so any sign of that wins. */
 const LEFT_OVER = 0.15;
 
-export function probeNtfs(source: ByteSource): Probe | undefined {
-  const geometry = readGeometry(source);
+export function probeNtfs(source: ByteSource, { reach }: ReadOptions): Probe | undefined {
+  // The name is free text in a FAT boot sector, but only NTFS has no FATs.
+  const { name, fatFields } = BOOT.read(source, 0);
+  const isNamed = name === NAME && !fatFields.some(Boolean);
+  const geometry = readGeometry(source, isNamed || reach !== 0);
   if (geometry?.bootOffset === 0) {
     const clusters = counted(geometry.clusterCount, 'cluster');
     return { confidence: SURE, reason: `The boot sector describes an NTFS volume of ${clusters}.` };
   }
-  // The name is free text in a FAT boot sector, but only NTFS has no FATs.
-  const { name, fatFields } = BOOT.read(source, 0);
-  const isNamed = name === NAME && !fatFields.some(Boolean);
+
   if (geometry && geometry.bootOffset === undefined) {
     return {
       confidence: isNamed ? SURE : LEFT_OVER,

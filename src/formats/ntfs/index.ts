@@ -89,6 +89,7 @@ function openVolume(source: ByteSource, geometry: Geometry): Volume {
 export const ntfs: Format = {
   id: 'ntfs',
   title: 'NTFS',
+  infers: true,
   probe: probeNtfs,
   landmarks: [BOOT_LANDMARK],
   open(source) {

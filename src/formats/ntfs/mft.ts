@@ -1,3 +1,4 @@
+import { CHUNK_BYTES } from '../../core/bytes/chunks.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { u16 } from '../../core/bytes/integers.ts';
 import { HOLE, totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
@@ -33,6 +34,8 @@ export class Mft {
   readonly count: number;
   /** By base record, the extension records that point to it. Indexing fills this in. */
   readonly extensions = new Map<number, number[]>();
+  /** The piece of the table that `placeOf` was last asked about. */
+  private stretch = { position: 0, offset: 0, length: 0 };
 
   constructor(
     readonly source: ByteSource,
@@ -44,8 +47,14 @@ export class Mft {
   }
 
   placeOf(number: number): Range[] {
-    const { recordSize } = this.geometry;
-    return number < this.count ? this.table.partsOf(number * recordSize, recordSize) : [];
+    const length = this.geometry.recordSize;
+    const { stretch } = this;
+    const skip = number * length - stretch.position;
+    if (!(number < this.count)) return [];
+    if (skip >= 0 && skip + length <= stretch.length) return [{ offset: stretch.offset + skip, length }];
+    const [first] = this.table.partsOf(number * length, CHUNK_BYTES);
+    this.stretch = { position: number * length, offset: first.offset, length: first.length };
+    return this.table.partsOf(number * length, length);
   }
 
   offsetOf(number: number): number | undefined {

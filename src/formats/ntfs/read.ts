@@ -1,7 +1,7 @@
 import { chunksOf } from '../../core/bytes/chunks.ts';
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { u16, u32 } from '../../core/bytes/integers.ts';
-import { totalLength } from '../../core/bytes/source.ts';
+import { totalLength, type Range } from '../../core/bytes/source.ts';
 import { addTo } from '../../core/collections.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
@@ -9,7 +9,7 @@ import { SLOT, type Catalogue } from './catalogue.ts';
 import { claimAttribute } from './claims.ts';
 import { contentOf, type Content } from './content.ts';
 import { addEntries, forgerySign, lettersOf, namesOf } from './entries.ts';
-import { recordOf } from './fields.ts';
+import { recordOf, type Reference } from './fields.ts';
 import { NtfsFile, type FileRecord, type Name } from './file.ts';
 import { FILE_RECORD } from './layout.ts';
 import { baseOf } from './mft.ts';
@@ -19,6 +19,9 @@ import { readOwners } from './security.ts';
 
 /** So many files may wait in memory for a folder that comes later. Any more are read again at the end. */
 const MOST_HELD = 30_000;
+
+/** The attribute lists of folders that were put aside are announced in lots of this many. */
+const LISTS_AHEAD = 64;
 
 /** Windows puts this after the end mark of a record's attributes. */
 const AFTER_END = 0x1147_7982;
@@ -33,6 +36,12 @@ function firstFilled(words: Int32Array, start: number, end: number): number {
 export class TableReader {
   /** The records of files that could not be added as they passed. */
   private readonly later: number[] = [];
+  /**
+   * Folders with an attribute list, and where that lies. Each is read when a file first needs it. By then its list has
+   * been announced, and its extension records, made as it filled, are mostly near.
+   */
+  private readonly aside = new Map<Reference, Range>();
+  private fetched = 0;
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -48,7 +57,8 @@ export class TableReader {
       this.readChunk(offset / recordSize, bytes);
       yield offset / mft.table.size;
     }
-    for (const files of mft.files(later)) {
+    for (const files of mft.files(Array.from(this.aside.keys(), recordOf).concat(later))) {
+      this.aside.clear();
       for (const file of files) this.offer(file, Infinity);
       yield;
     }
@@ -77,7 +87,7 @@ export class TableReader {
   }
 
   private readRecord(record: FileRecord): void {
-    const { mft, slots, sequences, freed } = this.catalogue;
+    const { mft, slots, sequences, freed, tree } = this.catalogue;
     const { number, bytes } = record;
     const inUse = u16(bytes, FILE_RECORD.fields.flags.offset) & RECORD_FLAG.inUse;
     slots[number] = inUse ? SLOT.inUse : SLOT.free;
@@ -87,14 +97,43 @@ export class TableReader {
       addTo(mft.extensions, base, number);
     } else if (inUse) {
       const file = new NtfsFile(mft.geometry, record);
-      if (!file.find(TYPE.list)) this.offer(file, this.mostHeld);
+      const list = file.find(TYPE.list);
       // Extension records may lie anywhere. Only what others wait for is worth a read out of turn.
-      else if (file.directory || number === RECORD.mft) this.offer(mft.file(number) ?? file, Infinity);
-      else this.later.push(number);
+      if (!list) this.offer(file, this.mostHeld);
+      else if (!file.directory && number !== RECORD.mft) this.later.push(number);
+      else if (number <= RECORD.extend || tree.isAwaited(file.reference))
+        this.offer(mft.file(number) ?? file, Infinity);
+      else this.aside.set(file.reference, list.extents[0] ?? record.place[0]);
     } else if (number > RECORD.extend && attributeLength(bytes, firstAttribute(bytes)) > 0) freed.push(number);
   }
 
   private offer(file: NtfsFile, mostHeld: number): void {
+    const names = namesOf(file);
+    if (this.aside.size > 0 && this.catalogue.tree.missing(names) !== undefined) this.fetchFolders(names);
+    this.place(file, mostHeld);
+  }
+
+  /** Reads the folders of some names that were put aside, and theirs in turn. */
+  private fetchFolders(names: readonly Name[]): void {
+    const { aside } = this;
+    const { mft } = this.catalogue;
+    const wanted = [...names];
+    for (const { parent } of wanted) {
+      if (!aside.has(parent)) continue;
+      if (this.fetched++ % LISTS_AHEAD === 0) {
+        const lists: Range[] = [];
+        for (const { offset } of aside.values()) if (lists.push({ offset, length: 1 }) === 2 * LISTS_AHEAD) break;
+        mft.source.prefetch(lists);
+      }
+      aside.delete(parent);
+      const folder = mft.file(recordOf(parent));
+      if (!folder) continue;
+      for (const name of namesOf(folder)) wanted.push(name);
+      this.place(folder, Infinity);
+    }
+  }
+
+  private place(file: NtfsFile, mostHeld: number): void {
     const { mft, tree, index } = this.catalogue;
     if (file.number === RECORD.root) return this.addRoot(file);
     if (file.number > RECORD.extend && file.number < RECORD.firstFree && file.names.length === 0) {
@@ -102,10 +141,14 @@ export class TableReader {
       return;
     }
     const names = namesOf(file);
-    if (tree.held >= mostHeld && !file.directory && tree.missing(names) !== undefined) {
-      this.later.push(file.number);
-      return;
-    }
+    const known = file.directory ? undefined : tree.foldersOf(names);
+    if (known) return void this.add(file, contentOf(mft, file), names, known);
+    if (tree.held >= mostHeld && !file.directory) return void this.later.push(file.number);
+    this.hand(file, names);
+  }
+
+  private hand(file: NtfsFile, names: readonly Name[]): void {
+    const { mft, tree } = this.catalogue;
     const content = contentOf(mft, file);
     const knownAs = file.directory && !content.kind ? [file.reference] : undefined;
     tree.offer({ names, knownAs, add: (parents) => this.add(file, content, names, parents) });

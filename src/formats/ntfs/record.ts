@@ -18,7 +18,8 @@ export const arrayOffset = (bytes: Uint8Array): number => u16(bytes, GUARDED.fie
 
 /** Puts the true bytes in place of the marks. */
 export function applyFixUps(bytes: Uint8Array, magic: number): Soundness {
-  const [array, count] = [arrayOffset(bytes), u16(bytes, GUARDED.fields.arrayCount.offset)];
+  const array = arrayOffset(bytes);
+  const count = u16(bytes, GUARDED.fields.arrayCount.offset);
   const fits = count === bytes.length / STRIDE + 1 && array >= GUARDED.size && array + 2 * count <= STRIDE - 2;
   if (u32(bytes, 0) !== magic || !fits) return 'invalid';
   let soundness: Soundness = 'sound';
@@ -74,7 +75,8 @@ export function readRuns(
 ): boolean {
   starts?.push(at);
   for (let cluster = 0; at < end && bytes[at] !== 0; starts?.push(at)) {
-    const [countBytes, stepBytes] = [bytes[at] & 15, bytes[at] >> 4];
+    const countBytes = bytes[at] & 15;
+    const stepBytes = bytes[at] >> 4;
     const stepAt = at + 1 + countBytes;
     if (countBytes > 8 || stepBytes > 8 || stepAt + stepBytes > end) return false;
     const count = readUint(bytes, at + 1, countBytes);

@@ -1,4 +1,5 @@
 import { readUint, u32 } from '../../core/bytes/integers.ts';
+import { startsWith } from '../../core/bytes/search.ts';
 import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
 import type { Work } from '../../core/work.ts';
 import { DESCRIPTOR, SHARED_DESCRIPTOR } from './layout.ts';
@@ -8,11 +9,16 @@ export const DESCRIPTOR_BLOCK = 256 * 1024;
 
 export const sidLength = (bytes: Uint8Array, at: number): number => 8 + 4 * bytes[at + 1];
 
+/** Most files in a row have one owner, and making the text anew for each would show in the time to index. */
+let last = { bytes: new Uint8Array(1), text: '' };
+
 /** `S-1-5-32-544` */
 export function sidAt(bytes: Uint8Array, at: number, end: number): string | undefined {
   if (bytes[at] !== 1 || !(at + sidLength(bytes, at) <= end)) return undefined;
+  if (startsWith(bytes, last.bytes, at)) return last.text;
   let text = `S-1-${readUint(bytes, at + 2, 6, false)}`;
   for (let i = 0; i < bytes[at + 1]; i++) text += `-${u32(bytes, at + 8 + 4 * i)}`;
+  last = { bytes: bytes.slice(at, at + sidLength(bytes, at)), text };
   return text;
 }
 

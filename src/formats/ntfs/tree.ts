@@ -39,6 +39,22 @@ export class Tree {
     );
   }
 
+  /** Whether something waits for this folder. */
+  isAwaited(wanted: Reference): boolean {
+    return this.waiting.has(wanted);
+  }
+
+  /** The folder of each name, if all are there. */
+  foldersOf(names: readonly Name[]): number[] | undefined {
+    const folders = new Array<number>(names.length);
+    for (let i = 0; i < names.length; i++) {
+      const folder = this.folder(names[i].parent);
+      if (folder === undefined) return undefined;
+      folders[i] = folder;
+    }
+    return folders;
+  }
+
   /** The first folder of these names that is not there yet. */
   missing(names: readonly Name[]): Reference | undefined {
     for (const { parent } of names) if (this.folder(parent) === undefined) return parent;
@@ -52,10 +68,10 @@ export class Tree {
   private drain(items: Item[]): void {
     for (let i = 0; i < items.length; i++) {
       const item = items[i];
-      const missing = this.missing(item.names);
-      if (missing !== undefined) this.hold(item, missing);
+      const folders = this.foldersOf(item.names);
+      if (!folders) this.hold(item, this.missing(item.names) as Reference);
       else {
-        const entry = item.add(item.names.map(({ parent }) => this.folder(parent) as number));
+        const entry = item.add(folders);
         if (item.knownAs) for (const own of item.knownAs) this.arrive(own, entry, items);
       }
     }

@@ -46,7 +46,7 @@ export function* recover(exfat: Exfat, index: VolumeIndex, hasLostClusters: bool
   const tree = new DeletedTree(shared, index, table, upcase, finds?.continuations ?? []);
 
   const withDeleted = new Set(leads.data.subarray(0, leads.length));
-  for (const { id, slots } of eachFolder(index, (id) => pastEnd || withDeleted.has(id))) {
+  for (const { id, slots } of eachFolder(index, geometry, (id) => pastEnd || withDeleted.has(id))) {
     yield* tree.addFrom(id, slots, pastEnd);
     yield;
   }

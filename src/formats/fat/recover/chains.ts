@@ -26,8 +26,7 @@ export class Chains {
     // An old geometry has no FAT.
     if (space.geometry.tableCount === 0) return undefined;
     if (effort.steps <= 0 || !available(start) || table.get(start) === FREE) return undefined;
-    let left = most;
-    const { extents, stop, count } = yield* table.follow(start, (cluster) => left-- > 0 && available(cluster));
+    const { extents, stop, count } = yield* table.follow(start, available, most);
     effort.steps -= count / 16;
     if (stop !== 'end') return undefined;
     return extents.map((extent) => runOfRange(space.geometry, extent));
