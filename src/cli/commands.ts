@@ -3,6 +3,7 @@ import { cat } from './cat.ts';
 import { check } from './check.ts';
 import { settingsHelp } from './create-settings.ts';
 import { create } from './create.ts';
+import { diff } from './diff.ts';
 import { extract } from './extract.ts';
 import type { Flags } from './flags.ts';
 import { openImage, warnOfDamage, type Image, type ImageFlags } from './image.ts';
@@ -64,6 +65,13 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
       'Find files by their content in free space, or with --all in the whole disk. --hash adds SHA-256.\n' +
       '--out saves them in a folder, and --force lets it replace files there.',
     run: onImage(({ disk }, flags) => carve(disk, flags)),
+  },
+  diff: {
+    usage: 'OLD NEW [--files] [--all] [--json]',
+    about:
+      'List the files that were added, removed, modified or renamed, and the other bytes that differ, by field.\n' +
+      '--all adds the ranges inside files, --files compares only files. The exit status is 1 if they differ.',
+    run: diff,
   },
   check: {
     usage: 'IMAGE [--json]',

@@ -51,7 +51,9 @@ export async function diff([oldPath, newPath]: readonly string[], flags: DiffFla
     }
     for (const range of listed) yield flags.json ? jsonLine(rangeRow(range)) : visible(rangeLine(range));
     if (flags.json || !differ) return;
-    const counts = FILE_CHANGES.map((kind) => `${grouped(files.filter(({ change }) => change === kind).length)} ${kind}`);
+    const counts = FILE_CHANGES.map(
+      (kind) => `${grouped(files.filter(({ change }) => change === kind).length)} ${kind}`,
+    );
     yield `${counts.join(', ')}; ${counted(bytes, 'differing byte')}`;
   }
   // Set first, so that it holds if the reader closes the pipe early.

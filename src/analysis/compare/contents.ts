@@ -23,7 +23,10 @@ const BATCH_FILES = 128;
 const SAMPLE_BYTES = 16 * 1024;
 
 /** Goes through items, announcing the start of their files to the disks a batch ahead. */
-export function* readingAhead<Item>(items: readonly Item[], filesOf: (item: Item) => readonly Found[]): Generator<Item> {
+export function* readingAhead<Item>(
+  items: readonly Item[],
+  filesOf: (item: Item) => readonly Found[],
+): Generator<Item> {
   for (let first = 0; first < items.length; first += BATCH_FILES) {
     const batch = items.slice(first, first + BATCH_FILES);
     const wanted = new Map<Mount, Range[]>();
@@ -74,7 +77,9 @@ export class Contents {
       }
       yield;
     }
-    const damaged = contents.some((content, side) => content.size < sizeOf(files[side]) || faultsIn(content).length > 0);
+    const damaged = contents.some(
+      (content, side) => content.size < sizeOf(files[side]) || faultsIn(content).length > 0,
+    );
     return { differsAt, damaged };
   }
 }
