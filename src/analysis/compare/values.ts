@@ -11,8 +11,9 @@ const SHOWN_BYTES = 16;
 export function bytesText(source: ByteSource, { offset, length }: Range): string {
   const bytes = source.read(offset, Math.min(length, SHOWN_BYTES));
   if (bytes.length === 0) return 'past the end';
-  if (length > 4 && bytes.length === length && isZero(bytes)) return 'all zero';
-  return spacedHex(bytes) + (length > bytes.length ? ' …' : '');
+  const more = length > bytes.length;
+  if (length > 4 && isZero(bytes)) return more ? 'zeros …' : 'all zero';
+  return spacedHex(bytes) + (more ? ' …' : '');
 }
 
 export const takesBits = ({ coding }: Field): boolean => 'bits' in coding && coding.bits !== undefined;
@@ -25,12 +26,14 @@ export function valueDiffers(sources: Pair<ByteSource>, field: Field): boolean {
   return fieldText(field.coding, old) !== fieldText(field.coding, now);
 }
 
+function withMeaning({ raw, meaning, coding }: Field, tells: boolean): string {
+  const stored = coding.type === 'text' ? `“${raw}”` : raw;
+  if (!tells || !meaning) return stored;
+  if (meaning.split(' ').includes(raw)) return meaning;
+  return coding.type === 'bytes' ? `${meaning} (${stored})` : `${stored} (${meaning})`;
+}
+
 /** A field's value on each side that has the field. A meaning that both share explains the field, not the value. */
 export function valueTexts(fields: Pair<Field | undefined>): Pair<string | undefined> {
-  const tells = fields[0]?.meaning !== fields[1]?.meaning;
-  return both(fields, (field) => {
-    if (!field) return undefined;
-    const raw = field.coding.type === 'text' ? `“${field.raw}”` : field.raw;
-    return tells && field.meaning ? `${raw} (${field.meaning})` : raw;
-  });
+  return both(fields, (field) => field && withMeaning(field, fields[0]?.meaning !== fields[1]?.meaning));
 }

@@ -1,6 +1,7 @@
 import type { Subject } from '../../workers/api/subject.ts';
 import { counted, grouped, hex } from '../../workers/client/shared.ts';
-import type { GivenFile } from '../../workers/opening/recipe.ts';
+import type { Unwrapped } from '../../workers/opening/describe.ts';
+import type { GivenFile, Recipe } from '../../workers/opening/recipe.ts';
 import { markOpen } from '../marks.ts';
 import { api, currentImage, useImages } from '../store/images.ts';
 import { tell } from '../store/notices.ts';
@@ -24,19 +25,27 @@ async function checkReadable(file: File): Promise<void> {
   if (head.byteLength === 0) throw emptyFile(file.name);
 }
 
-/** Opens one file, or an image with its parts and parents. */
-export async function openFiles(files: readonly File[], handle?: FileSystemFileHandle): Promise<void> {
+/** For one file, or an image with its parts and parents. */
+export async function recipeOf(files: readonly File[]): Promise<Recipe> {
   const names = new Set<string>();
   for (const { name } of files) if (names.size === names.add(name).size) throw new Error(`${name} was given twice.`);
-  if (files.length === 0 || !(await mayClose())) return;
-  markOpen();
   const only = files.length === 1 ? files[0] : undefined;
   if (only) await checkReadable(only);
-  await startImage({ recipe: { files: files.map(givenFile), name: only?.name }, handle });
-  const { name, containers, handle: kept } = currentImage();
-  if (kept) await remember(kept);
+  return { files: files.map(givenFile), name: only?.name };
+}
+
+export function tellIfPart({ name, containers }: Unwrapped): void {
   if (containers.length === 0 && /\.\d{3,}$/.test(name))
     tell(`${name} looks like one part of a split image. To see it whole, open all the parts together.`);
+}
+
+export async function openFiles(files: readonly File[], handle?: FileSystemFileHandle): Promise<void> {
+  if (files.length === 0 || !(await mayClose())) return;
+  markOpen();
+  await startImage({ recipe: await recipeOf(files), handle });
+  const image = currentImage();
+  if (image.handle) await remember(image.handle);
+  tellIfPart(image);
 }
 
 async function openHandles(handles: readonly FileSystemFileHandle[]): Promise<void> {

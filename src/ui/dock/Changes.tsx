@@ -1,18 +1,21 @@
 import { History } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import type { ChangedRange, ChangeRow } from '../../workers/api/changes.ts';
+import type { ChangeRow } from '../../workers/api/changes.ts';
 import { byteSize, counted, grouped } from '../../workers/client/shared.ts';
 import { Button } from '../common/Button.tsx';
 import { Empty, PaneBar, Spacer, Untrusted } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
+import { ListFilter } from '../lists/ListFilter.tsx';
 import { api, useImage } from '../store/images.ts';
-import { LENGTH_COLUMN, OFFSET_COLUMN, selectRange } from './parts.tsx';
+import { differenceColumns } from './difference-columns.tsx';
+import { selectRange } from './parts.tsx';
 
 const OPERATIONS: readonly Column<ChangeRow>[] = [
-  { title: 'No.', width: '36px', className: 'number muted', cell: (_, index) => grouped(index + 1) },
+  { title: 'No.', width: '40px', className: 'number muted', sort: 'number', cell: (_, index) => grouped(index + 1) },
   {
     title: 'Operation',
     width: 'minmax(80px, 1fr)',
+    sort: 'title',
     cell: ({ title, undone }) =>
       undone ? (
         <s className="muted">
@@ -22,21 +25,10 @@ const OPERATIONS: readonly Column<ChangeRow>[] = [
         title
       ),
   },
-  { title: 'Size', width: '64px', className: 'number muted', cell: ({ bytes }) => byteSize(bytes) },
+  { title: 'Size', width: '64px', className: 'number muted', sort: 'bytes', cell: ({ bytes }) => byteSize(bytes) },
 ];
 
-const RANGES: readonly Column<ChangedRange>[] = [
-  OFFSET_COLUMN,
-  { ...LENGTH_COLUMN, width: '64px' },
-  {
-    title: 'Before',
-    width: 'minmax(70px, 1fr)',
-    className: 'mono muted',
-    cell: ({ before }) => before || 'past the end',
-  },
-  { title: 'After', width: 'minmax(70px, 1fr)', className: 'mono', cell: ({ after }) => after || 'cut off' },
-  { title: 'Now part of', width: 'minmax(70px, 1fr)', className: 'muted', cell: ({ where }) => where },
-];
+const RANGES = differenceColumns('Before', 'After');
 
 export function Changes(): ReactNode {
   const applied = useImage(({ state }) => state.history.applied);
@@ -54,16 +46,18 @@ export function Changes(): ReactNode {
         <Button look="plain" icon={History} onPress={() => api().editing.goTo(undone ? index + 1 : index)}>
           {undone ? 'Redo up to here' : 'Undo back to here'}
         </Button>
+        <ListFilter of="Operations" />
         <Spacer />
-        <span className="muted">
+        <span className="muted clip">
           {counted(applied, 'change')} in effect{total > applied && `, ${grouped(total - applied)} undone`}
         </span>
+        <ListFilter of="Changed bytes" />
       </PaneBar>
       <div className="split uneven">
         <Table
           label="Operations"
           columns={OPERATIONS}
-          load={({ changes }, first, count) => changes.list(first, count)}
+          load={({ changes }, first, count, query) => changes.list(first, count, query)}
           inputs={[applied, total]}
           cursor={index}
           onCursor={(next) => setPicked({ total, index: next })}
@@ -73,9 +67,9 @@ export function Changes(): ReactNode {
           key={index}
           label="Changed bytes"
           columns={RANGES}
-          load={({ changes }, first, count) => changes.ranges(index, first, count)}
+          load={({ changes }, first, count, query) => changes.ranges(index, first, count, query)}
           selects={selectRange}
-          empty=""
+          empty="It wrote the same bytes that were there."
         />
       </div>
     </>

@@ -1,11 +1,15 @@
-import { placeAt, placeText } from '../../analysis/owners.ts';
-import { spacedHex } from '../../core/bytes/display.ts';
-import { Overlay } from '../../core/bytes/overlay.ts';
-import { EMPTY, totalLength, type ByteSource, type Range } from '../../core/bytes/source.ts';
-import { laySide, type Change, type Side } from '../../disk/editing/change.ts';
+import { explainEdit, isSlowToExplain } from '../../analysis/compare/edits.ts';
+import type { Difference } from '../../analysis/compare/ranges.ts';
+import type { ListQuery } from '../../analysis/lists/query.ts';
+import { totalLength } from '../../core/bytes/source.ts';
+import { Refusal } from '../../core/refusal.ts';
+import type { Work } from '../../core/work.ts';
+import type { Change } from '../../disk/editing/change.ts';
+import { Cancelled } from '../jobs.ts';
 import { editTitles, rescueOf, type Rescue } from '../rescue.ts';
 import type { Session } from '../session.ts';
-import { pageOf, type Page } from './page.ts';
+import { differenceList } from './differences.ts';
+import { PagedList, type Page } from './page.ts';
 
 export interface ChangeRow {
   readonly title: string;
@@ -13,47 +17,73 @@ export interface ChangeRow {
   readonly undone: boolean;
 }
 
-/** One range of a change, with its first bytes on each side as hex. A side that ends before the range has none. */
-export interface ChangedRange extends Range {
-  readonly before: string;
-  readonly after: string;
-  readonly where: string;
-}
-
-const SHOWN_BYTES = 16;
-
-function sideSource(side: Side): ByteSource {
-  const source = new Overlay(EMPTY, true);
-  laySide(source, side);
-  return source;
+interface Explained {
+  readonly change: Change;
+  /** The way that the image was read. */
+  readonly options: object;
+  rows?: Promise<Difference[]>;
 }
 
 /** The history of edits. */
 export class ChangesApi {
-  private opened?: { change: Change; sides: ByteSource[] };
+  private readonly operations = new PagedList<Change>({
+    cells: ({ title }) => [title],
+    values: {
+      number: (_, position) => position,
+      title: ({ title }) => title,
+      bytes: ({ ranges }) => totalLength(ranges),
+    },
+  });
+  private readonly differences = differenceList();
+  /** The editor's own list changes in place, which a sorted one would not notice. */
+  private history: readonly Change[] = [];
+  private explained?: Explained;
 
   constructor(private readonly session: Session) {}
 
-  list(first: number, count: number): Page<ChangeRow> {
+  list(first: number, count: number, query?: ListQuery): Page<ChangeRow> {
     const { changes, applied } = this.session.editor;
-    return pageOf(changes, first, count, ({ title, ranges }, i) => ({
+    if (changes.at(-1) !== this.history.at(-1)) this.history = [...changes];
+    return this.operations.page(this.history, query, first, count, ({ title, ranges }, position) => ({
       title,
       bytes: totalLength(ranges),
-      undone: i >= applied,
+      undone: position >= applied,
     }));
   }
 
-  ranges(position: number, first: number, count: number): Page<ChangedRange> {
-    const { shown: disk, editor } = this.session;
-    const change = editor.changes.at(position);
-    if (change && this.opened?.change !== change)
-      this.opened = { change, sides: [change.before, change.after].map(sideSource) };
-    return pageOf(change?.ranges, first, count, ({ offset, length }) => {
-      const [before, after] = (this.opened?.sides ?? []).map((side) =>
-        spacedHex(side.read(offset, Math.min(length, SHOWN_BYTES))),
-      );
-      return { offset, length, before, after, where: placeText(disk, placeAt(disk, offset)) };
-    });
+  /** It ends early once another change is asked for. */
+  private *explaining(explained: Explained, position: number): Work<Difference[]> {
+    for (const work = explainEdit(this.session.editor, position); this.explained === explained;) {
+      const step = work.next();
+      if (step.done) return step.value.rows;
+      yield step.value;
+    }
+    return [];
+  }
+
+  private async explain(position: number): Promise<Difference[]> {
+    const { editor } = this.session;
+    const [change, { options }, { revision }] = [editor.changes.at(position), editor.disk, editor];
+    if (!change) return [];
+    if (this.explained?.change !== change || this.explained.options !== options) this.explained = { change, options };
+    const { explained } = this;
+    const title = isSlowToExplain(editor, position) ? 'Explaining the change' : undefined;
+    try {
+      return await (explained.rows ??= this.session.run(title, this.explaining(explained, position)));
+    } catch (error) {
+      explained.rows = undefined;
+      if (!(error instanceof Cancelled)) throw error;
+      if (editor.revision !== revision) return this.explain(position);
+      throw new Refusal('Explaining this change was cancelled. Open this tab anew to try again.');
+    }
+  }
+
+  /** What one change did, field by field. */
+  async ranges(position: number, first: number, count: number, query?: ListQuery): Promise<Page<Difference>> {
+    const rows = await this.explain(position);
+    // An answer that comes late must not replace the rows of the change that is shown by now.
+    if (this.explained?.change !== this.session.editor.changes.at(position)) return { total: 0, first, rows: [] };
+    return this.differences.page(rows, query, first, count, (row) => row);
   }
 
   /** The titles of the edits in effect. */
