@@ -4,6 +4,7 @@ import type { Stack } from '../disk/open-stack.ts';
 import type { Opening } from '../disk/open.ts';
 import { AddedApi } from './api/added.ts';
 import { ChangesApi } from './api/changes.ts';
+import { CompareApi } from './api/compare.ts';
 import { ContainersApi, showDamageSoon } from './api/containers.ts';
 import { EditingApi } from './api/editing.ts';
 import { EvidenceApi } from './api/evidence.ts';
@@ -18,7 +19,7 @@ import { announceReady } from './lifeline.ts';
 import { ContainedDisk } from './opening/contained-disk.ts';
 import { describe, type Unwrapped } from './opening/describe.ts';
 import type { Recipe } from './opening/recipe.ts';
-import { RecipeOpener, type Asker } from './opening/unwrap.ts';
+import { openAgain, RecipeOpener, type Asker } from './opening/unwrap.ts';
 import type { PagerStart } from './pager.worker.ts';
 import { PageCache } from './pages/page-cache.ts';
 import { PagedSource, pagedSources } from './pages/paged-source.ts';
@@ -46,6 +47,7 @@ export interface ImageApis {
   readonly containers: ContainersApi;
   readonly inner: InnerApi;
   readonly changes: ChangesApi;
+  readonly compare: CompareApi;
   readonly converting: ConvertingApi;
 }
 
@@ -81,10 +83,13 @@ const engine = {
       onState(state);
       // A volume that has been surveyed afresh knows nothing of its container.
       if (state.revision !== revision) queueMicrotask(() => showDamageSoon(session));
+      if (state.revision !== revision) queueMicrotask(() => compare.dropIfStale());
       ({ revision } = state);
     });
     if (rescue) restore(session.editor, rescue, paged);
     const evidence = new EvidenceApi(session);
+    const views = new ViewsApi(session);
+    const compare = new CompareApi(session, views, stack, (recipe) => openAgain(paged, recipe));
     const apis: ImageApis = {
       control: {
         cancel: (job) => session.scheduler.cancel(({ id }) => id === job),
@@ -92,7 +97,7 @@ const engine = {
       },
       files: new FilesApi(session),
       lists: new ListsApi(session),
-      views: new ViewsApi(session),
+      views,
       evidence,
       scanning: new ScanningApi(session, evidence),
       saving: new SavingApi(session),
@@ -101,6 +106,7 @@ const engine = {
       containers: new ContainersApi(session, disk),
       inner: new InnerApi(session),
       changes: new ChangesApi(session),
+      compare,
       converting: new ConvertingApi(session),
     };
     Object.assign(engine, apis);

@@ -92,3 +92,11 @@ export class RecipeOpener {
     return { ...opening, recipe };
   }
 }
+
+/** Opens a recipe that an engine has given back, in which all is chosen and unpacked. */
+export async function openAgain(paged: (file: Held) => ByteSource, recipe: Recipe): Promise<Stack> {
+  const choose = (): Promise<number> => Promise.reject(new Error('The files have changed since they were chosen.'));
+  const opening = await new RecipeOpener(paged, { choose, progress: () => {} }).open(recipe);
+  if (opening.outcome !== 'opened') throw new Error(opening.message);
+  return opening.stack;
+}
