@@ -118,7 +118,10 @@ test('the command diff', ({ app }) => {
   expect(rows[1]).toMatchObject({ change: 'bytes', offset: 0x204, length: 2, field: 'Cluster 3', old: '0x000 (Free)' });
   expect(rows.filter(({ where }) => where?.startsWith('File data'))).toEqual([]);
   expect(diff(before, after, '--all').stdout).toContain('File data of /NOTES.TXT (was: Free clusters)');
-  expect(diff(after, app.write('after.img.gz', gzipSync(readFileSync(after))))).toMatchObject({ status: 0, stdout: '' });
+  expect(diff(after, app.write('after.img.gz', gzipSync(readFileSync(after))))).toMatchObject({
+    status: 0,
+    stdout: '',
+  });
   const unparsed = diff(after, app.write('noise.bin', 'noise'.repeat(999)), '--files');
   expect(unparsed).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining('not parsed') });
 });

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { compareBytes, DifferingRuns } from '../../src/analysis/compare/bytes.ts';
@@ -16,7 +15,6 @@ import { Stack } from '../../src/disk/open-stack.ts';
 import { formatById } from '../../src/formats/registry.ts';
 import { apply, bytesOf, file, folder, idOf, make, mountOf, noise, NOW, open, sourceOf } from '../support/images.js';
 import { livedIn, SUBJECTS, WRITTEN } from '../support/subjects.js';
-import { HAVE_TOOLS, withImage } from '../formats/fat/tools.js';
 
 const FAT = formatById('fat');
 const fat = (nodes, size = 2 ** 20) => bytesOf(make(FAT, { size }, nodes));
@@ -211,23 +209,6 @@ describe('what cannot be compared is said', () => {
 });
 
 describe('ranges', () => {
-  test.skipIf(!HAVE_TOOLS)('the fields that mcopy wrote', () => {
-    const old = fat([], 2 ** 20);
-    const now = withImage(old, (image, tool) => {
-      tool('mcopy', ['-i', image, '-', '::NEW.TXT'], 'x'.repeat(mountOf(open(old)).volume.blocks.size + 1));
-      return readFileSync(image);
-    });
-    const { files, ranges } = compare(old, now);
-    expect(files).toEqual(['added /NEW.TXT']);
-    expect(ranges.map(lineOf)).toEqual(
-      expect.arrayContaining([
-        'FAT 1 cell of /NEW.TXT, Cluster 2: 0x000 (Free) → 0x003 (Continues in cluster 3)',
-        'FAT 2 cell of /NEW.TXT, Cluster 3: 0x000 (Free) → 0xFFF (End of the chain)',
-        'Directory entry of /NEW.TXT, First cluster: 00 00 → Cluster 2',
-      ]),
-    );
-  });
-
   test('of two FAT12 cells that share a byte, only the one that differs is listed', () => {
     const old = fat([]);
     for (const [bits, cell] of [

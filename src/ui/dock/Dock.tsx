@@ -50,7 +50,10 @@ const TABS: Readonly<Record<DockTab, TabSpec>> = {
     Pane: Changes,
     count: ({ history }) => (history.applied > 0 ? countText(history.applied, true) : undefined),
   },
-  compare: { title: 'Compare', Pane: lazy(async () => ({ default: (await import('../compare/Compare.tsx')).Compare })) },
+  compare: {
+    title: 'Compare',
+    Pane: lazy(async () => ({ default: (await import('../compare/Compare.tsx')).Compare })),
+  },
 };
 
 function Count({ tab }: { readonly tab: DockTab }): ReactNode {

@@ -1,7 +1,8 @@
 import { create } from 'zustand';
 import type { ListItem } from '../../core/model/format.ts';
 
-export type DockTab = 'deleted' | 'lists' | 'findings' | 'hidden' | 'search' | 'carved' | 'timeline' | 'changes' | 'compare';
+export type DockTab =
+  'deleted' | 'lists' | 'findings' | 'hidden' | 'search' | 'carved' | 'timeline' | 'changes' | 'compare';
 
 export type PaneName = 'files' | 'map' | 'hex' | 'structure' | 'preview' | 'dock';
 
