@@ -33,7 +33,6 @@ test('see which fields mcopy changed in a FAT image, by keyboard', async ({ app,
   await keyboard.press('ArrowRight');
   await expect(app.button('Choose an older image…')).toBeVisible();
   await shot(page, '1-start');
-  await keyboard.press('Tab');
   while (!(await app.button('Choose an older image…').evaluate((button) => button.matches(':focus'))))
     await keyboard.press('Tab');
   await choosing(page, before, () => keyboard.press('Enter'));

@@ -38,7 +38,7 @@ const SHOTS = {
       await app.tab('Changes');
       await app
         .rows('Changed bytes')
-        .filter({ hasText: /Directory/ })
+        .filter({ hasText: /Directory entry/ })
         .first()
         .click();
     },

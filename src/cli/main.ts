@@ -34,7 +34,7 @@ const HELP = [
   '',
   ...IMAGE_HELP,
   '',
-  'Exit status: 0 success, 1 check found an error, 2 bad usage or an unreadable file.',
+  'Exit status: 0 success, 1 check found an error or diff a difference, 2 bad usage or an unreadable file.',
 ];
 
 const OPTIONS = {

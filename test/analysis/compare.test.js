@@ -130,7 +130,7 @@ describe('files', () => {
     expect(compare(fat(tree), fat(tree.toReversed(), 2 ** 21)).files).toEqual([]);
     const { files, notes } = compare(fat(tree), make(formatById('exfat'), { size: 2 ** 21 }, tree));
     expect(files).toEqual([]);
-    expect(notes).toEqual([expect.stringContaining('FAT12 is paired with exFAT')]);
+    expect(notes).toEqual([expect.stringContaining('(FAT12) are matched with those of the new volume (exFAT)')]);
   });
 
   test('a renamed folder takes its entries along, also one that was edited', () => {
@@ -173,7 +173,7 @@ describe('files', () => {
     const [first, second, extra] = ['one', 'two', 'extra'].map((name) => fat([file(name, name)]));
     const { rows, notes } = compare(partitioned(first, second), partitioned(extra, first, second));
     expect(rows).toMatchObject([{ change: 'added', path: '/extra', volume: 2 ** 16 }]);
-    expect(notes).toContain('FAT12 at offset 65,536 in the new image has no counterpart.');
+    expect(notes).toContain('The new volume at offset 65,536 (FAT12) has no counterpart.');
   });
 });
 
@@ -183,7 +183,7 @@ describe('what cannot be compared is said', () => {
   test('the files of an image are not removed because the other is not parsed', () => {
     const { files, gaps } = compare(whole, noise(4096));
     expect(files).toEqual([]);
-    expect(gaps).toEqual([expect.stringMatching(/in the new image is not parsed, so its files were not compared/)]);
+    expect(gaps).toEqual([expect.stringMatching(/^The new volume .* is not parsed, so its files were not compared/)]);
   });
 
   test('a file that the end of the image cuts short is not taken as the same', () => {
@@ -209,6 +209,16 @@ describe('what cannot be compared is said', () => {
 });
 
 describe('ranges', () => {
+  test('the records of a deleted file go by the name that it had', () => {
+    const old = fat([file('GONE.TXT', 'gone')]);
+    const now = edited(old, (editor) => apply(editor, { kind: 'remove', entry: idOf(editor, '/GONE.TXT') }));
+    expect(compare(old, now).ranges.map(lineOf)).toEqual([
+      'FAT 1 cell of /GONE.TXT, Cluster 2: 0xFFF (End of the chain) → 0x000 (Free)',
+      'FAT 2 cell of /GONE.TXT, Cluster 2: 0xFFF (End of the chain) → 0x000 (Free)',
+      expect.stringMatching(/^Directory entry of \/GONE.TXT, Short name: “GONE {4}TXT” .* → “åONE {4}TXT”/),
+    ]);
+  });
+
   test('of two FAT12 cells that share a byte, only the one that differs is listed', () => {
     const old = fat([]);
     for (const [bits, cell] of [

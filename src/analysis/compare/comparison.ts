@@ -21,8 +21,8 @@ export interface Version {
 
 const SIDES = ['old', 'new'];
 
-const volumeName = (disk: Disk, mount: Mount): string =>
-  `${mount.volume.title}${disk.mounts.length > 1 ? ` at offset ${grouped(mount.offset)}` : ''}`;
+const volumeName = ({ volume, offset }: Mount, side: number): string =>
+  `${SIDES[side]} volume ${offset > 0 ? `at offset ${grouped(offset)} ` : ''}(${volume.title})`;
 
 /** What differs between two images. Run `readBytes`, then `readFiles`, then `explain` if the ranges are wanted. */
 export class Comparison {
@@ -74,19 +74,20 @@ export class Comparison {
   }
 
   private remark(pair: Pair<Mount | undefined>): void {
-    const names = both(pair, (mount, side) => mount && volumeName(this.disks[side], mount));
     pair.forEach((mount, side) => {
       if (!mount) return;
-      const which = `${names[side]} in the ${SIDES[side]} image`;
-      const { cutShort } = mount.index;
-      if (mount.volume.notParsed) this.unread.push(`${which} is not parsed, so its files were not compared.`);
-      else if (cutShort) this.unread.push(`Not all files of ${which} were compared. ${cutShort}`);
-      if (cutShort || (mount.volume.notParsed && !pair[1 - side])) this.incomplete[side] = true;
-      if (!pair[1 - side]) this.notes.push(`${which} has no counterpart.`);
+      const [name, { notParsed }, { cutShort }] = [volumeName(mount, side), mount.volume, mount.index];
+      if (notParsed) this.unread.push(`The ${name} is not parsed, so its files were not compared.`);
+      else if (cutShort) this.unread.push(`Not all files of the ${name} were compared. ${cutShort}`);
+      else if (!pair[1 - side]) this.notes.push(`The ${name} has no counterpart.`);
+      if (cutShort || (notParsed && !pair[1 - side])) this.incomplete[side] = true;
     });
     const [old, now] = pair;
-    if (!old || !now || (old.offset === now.offset && old.volume.format === now.volume.format)) return;
-    this.notes.push(`${names[0]} is paired with ${names[1]}. Bytes are compared at equal offsets of the disks.`);
+    if (!old || !now || old.volume.notParsed || now.volume.notParsed) return;
+    if (old.offset === now.offset && old.volume.format === now.volume.format) return;
+    this.notes.push(
+      `Files of the ${volumeName(old, 0)} are matched with those of the ${volumeName(now, 1)}, but bytes by their offset.`,
+    );
   }
 
   *explain(): Work {

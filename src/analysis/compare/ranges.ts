@@ -136,15 +136,19 @@ class Explainer {
     return old > now ? 0 : 1;
   }
 
+  /** Of two like records, that of a live file speaks: a deleted one may have lost its name, and a free one has none. */
   private recordText(side: number): string {
-    const ownerOn = (one: number): Place['owner'] => {
-      const [place, id] = [this.places[one], this.records[one]?.entry ?? NONE];
+    const [old, now] = this.records;
+    const owners = both(this.places, (place, one) => {
+      const id = this.records[one]?.entry ?? NONE;
       return id !== NONE && place?.inside ? { mount: place.inside.mount, id } : place?.owner;
-    };
-    const label = this.records[side]?.title ?? '';
-    const alike = this.records[1 - side]?.title === label;
-    const owning = alike && (ownerOn(side)?.id ?? ROOT) === ROOT ? 1 - side : side;
-    return this.textOn(owning, { ...this.places[owning], label, owner: ownerOn(owning) });
+    });
+    const ranks = both(owners, (owner) =>
+      owner && owner.id !== ROOT ? 1 + Number(owner.mount.index.entries.isLive(owner.id)) : 0,
+    );
+    const alike = old?.offset === now?.offset && old?.fields.length === now?.fields.length;
+    if (alike && ranks[1 - side] > ranks[side]) side = 1 - side;
+    return this.textOn(side, { ...this.places[side], label: this.records[side]?.title ?? '', owner: owners[side] });
   }
 
   /** A place of no file gets its partition in front, as the path of a file has. */
@@ -189,7 +193,8 @@ class Explainer {
   private *addBytes(start: number, end: number, joined: number, title?: string): Work<number> {
     const { rows } = this.result;
     const stop = yield* this.buffer.last(this.sources, start, end);
-    const [old, where] = title ? [title, title] : both(this.places, (place, side) => this.textOn(side, place));
+    const [old, now] = both(this.places, (place, side) => title ?? (place && this.textOn(side, place)));
+    const where = (now ?? old) as string;
     const [was, last] = [old === where ? undefined : old, rows.at(-1)];
     const inPlaces = (offset: number): boolean => this.places.every((place) => !place || offset >= place.offset);
     const joins = last && !last.field && last.where === where && inPlaces(last.offset) && start - endOf(last) <= joined;

@@ -6,6 +6,7 @@ import { grouped } from '../../workers/client/shared.ts';
 import { Button } from '../common/Button.tsx';
 import { Empty, Problem, Spacer, Untrusted } from '../common/Parts.tsx';
 import { Progress } from '../common/Progress.tsx';
+import { countText } from '../dock/coverage.ts';
 import { useQuery } from '../hooks/use-query.ts';
 import { ListFilter } from '../lists/ListFilter.tsx';
 import { api, useImage } from '../store/images.ts';
@@ -55,10 +56,16 @@ function Name({ age, other }: { readonly age: Age; readonly other: CompareSummar
   const isOpen = other.age !== age;
   const name = isOpen ? own : other.name;
   return (
-    <span className="compare-name clip" title={isOpen ? `${name} is the open image, which the other panes show` : name}>
-      <span className="muted">{age === 'old' ? 'Old' : 'New'}</span> <Untrusted>{name}</Untrusted>
-      {isOpen && <span className="muted"> (open)</span>}
-    </span>
+    <>
+      <span
+        className="compare-name clip"
+        title={isOpen ? `${name} is the open image, which the other panes show` : name}
+      >
+        <span className="muted">{age === 'old' ? 'Old' : 'New'}</span> <Untrusted>{name}</Untrusted>
+        {isOpen && <span className="muted"> (open)</span>}
+      </span>
+      {!isOpen && <Button icon={FolderOpen} label={`Choose another ${age} image`} onPress={() => chooseOther(age)} />}
+    </>
   );
 }
 
@@ -91,7 +98,10 @@ function Comparing({ summary, takeFocus, onStep }: Stepping & { readonly summary
   );
   const again = isQuick && status === 'stale';
   useEffect(() => void (again && attempt(() => api().compare.again())), [again, summary]);
-  const counts = result && { files: fileCount(result), ranges: result.ranges };
+  const counts = result && {
+    files: countText(fileCount(result), result.gaps.length === 0),
+    ranges: grouped(result.ranges),
+  };
   const totals = result ? totalsText(result) : STATUS_TEXTS[status];
   return (
     <>
@@ -99,7 +109,6 @@ function Comparing({ summary, takeFocus, onStep }: Stepping & { readonly summary
         <Name age="old" other={other} />
         <Button icon={ArrowLeftRight} label="Swap old and new" onPress={() => api().compare.swap()} />
         <Name age="new" other={other} />
-        <Button icon={FolderOpen} label={`Choose another ${other.age} image`} onPress={() => chooseOther(other.age)} />
         <Button icon={X} label="End the comparison" onPress={() => (onStep(), api().compare.end())} />
         <Spacer />
         <span className="compare-totals muted clip" role="status" title={totals}>
@@ -112,7 +121,7 @@ function Comparing({ summary, takeFocus, onStep }: Stepping & { readonly summary
             autoFocus={takeFocus && one === view}
             onPress={() => useChosenView.setState({ view: one })}
           >
-            {one === 'files' ? 'Files' : 'Ranges'} {counts && <span className="count">{grouped(counts[one])}</span>}
+            {one === 'files' ? 'Files' : 'Ranges'} {counts?.[one] && <span className="count">{counts[one]}</span>}
           </Button>
         ))}
         {result && <ListFilter of={LABELS[view]} />}

@@ -28,7 +28,8 @@ const OPERATIONS: readonly Column<ChangeRow>[] = [
   { title: 'Size', width: '64px', className: 'number muted', sort: 'bytes', cell: ({ bytes }) => byteSize(bytes) },
 ];
 
-const RANGES = differenceColumns('Before', 'After');
+/** The table shares its pane, so it does without the lengths. */
+const RANGES = differenceColumns('Before', 'After').filter(({ sort }) => sort !== 'length');
 
 export function Changes(): ReactNode {
   const applied = useImage(({ state }) => state.history.applied);

@@ -5,7 +5,7 @@ import { LENGTH_COLUMN, OFFSET_COLUMN } from './parts.tsx';
 
 /** For the ranges of an edit, and those of a comparison. */
 export const differenceColumns = (before: string, after: string): Column<Difference>[] => [
-  { ...OFFSET_COLUMN, width: '92px', sort: 'offset' },
+  { ...OFFSET_COLUMN, width: '88px', sort: 'offset' },
   { ...LENGTH_COLUMN, width: '64px', sort: 'length' },
   {
     title: 'Where',
@@ -25,10 +25,10 @@ export const differenceColumns = (before: string, after: string): Column<Differe
   },
   {
     title: 'Field',
-    width: 'minmax(60px, 1.3fr)',
+    width: 'minmax(60px, 1.7fr)',
     sort: 'field',
     cell: ({ field, block }) => field ?? <span className="muted">{block}</span>,
   },
   { title: before, width: 'minmax(60px, 2fr)', className: 'muted', sort: 'before', cell: (row) => row.before },
-  { title: after, width: 'minmax(60px, 2.4fr)', sort: 'after', cell: (row) => row.after },
+  { title: after, width: 'minmax(60px, 2.7fr)', sort: 'after', cell: (row) => row.after },
 ];
