@@ -5,8 +5,6 @@ import { lacks, run } from '../test/support/tools.js';
 import { COMMAND, expect, needs, sampleBytes, test } from './app.js';
 import { expectAccessible } from './axe.js';
 
-const shot = (page, name) => process.env.SHOTS && page.screenshot({ path: `${process.env.SHOTS}/${name}.png` });
-
 /** A floppy before and after `mcopy` added a file of three clusters. */
 function floppies(app) {
   needs(!lacks('mkfs.fat', 'mcopy'), 'dosfstools or mtools');
@@ -32,13 +30,11 @@ test('see which fields mcopy changed in a FAT image, by keyboard', async ({ app,
   await page.getByRole('tab', { name: 'Changes' }).focus();
   await keyboard.press('ArrowRight');
   await expect(app.button('Choose an older image…')).toBeVisible();
-  await shot(page, '1-start');
   while (!(await app.button('Choose an older image…').evaluate((button) => button.matches(':focus'))))
     await keyboard.press('Tab');
   await choosing(page, before, () => keyboard.press('Enter'));
   await expect(app.rows('Differing files')).toHaveText([/added.*\/NOTES\.TXT/]);
   await expect(app.map).toContainText('Differs');
-  await shot(page, '2-files');
 
   await expect(page.getByRole('button', { name: /^Files 1/ })).toBeFocused();
   await keyboard.press('Tab');
@@ -51,7 +47,6 @@ test('see which fields mcopy changed in a FAT image, by keyboard', async ({ app,
     '0x000 (Free)',
     '0x004 (Continues in cluster 4)',
   ]);
-  await shot(page, '3-ranges');
   await keyboard.press('Tab');
   await keyboard.type('directory');
   await expect(app.rows('Differing ranges').first()).toContainText('Short name');
@@ -61,7 +56,6 @@ test('see which fields mcopy changed in a FAT image, by keyboard', async ({ app,
   await expect(app.status).toContainText(/0x263C.*4 bytes selected/);
   await expect(app.structure).toContainText('NOTES.TXT');
   await expect(app.hex.locator('.differs').filter({ hasText: 'B0' })).toBeVisible();
-  await shot(page, '4-field');
   await expectAccessible(page, 'a comparison');
 
   await app.button('Swap old and new').click();
@@ -88,8 +82,8 @@ test('a packed image in parts is compared, and the result follows edits', async 
   await expect(app.preview.locator('pre')).toHaveText('mine');
   await app.tab('Changes');
   await expect(app.rows('Changed bytes').first()).toContainText(/FAT 1 cell of \/mine\.txt.*Free.*End of the chain/);
-  await shot(page, '5-changes');
   await expect(app.map).toContainText('Differs');
+  await expect(app.rows('Operations')).toHaveAttribute('aria-selected', 'true');
   await app.button('Undo back to here').click();
   await expect(app.map).not.toContainText('Differs');
   await app.tab('Compare');
@@ -100,11 +94,7 @@ test('a packed image in parts is compared, and the result follows edits', async 
   );
   await expect(page.getByRole('list', { name: 'About this comparison' })).toContainText('files were not compared');
   await page.emulateMedia({ colorScheme: 'dark' });
-  await shot(page, '6-gaps');
   await expectAccessible(page, 'a comparison with gaps');
-  await page.setViewportSize({ width: 600, height: 900 });
-  await app.tab('Compare');
-  await shot(page, '7-narrow');
 });
 
 test('the command diff', ({ app }) => {
