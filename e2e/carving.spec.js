@@ -35,7 +35,7 @@ test('a video is carved from its pieces, played and saved', async ({ app, page }
   await app.open(app.write('card.img', card()));
   await app.tab('Carved');
   await expect(page.getByText('3 files. Finished.')).toBeVisible();
-  const cards = page.getByRole('group', { name: 'Gallery' }).getByRole('button');
+  const cards = app.rows('Carved files');
   await expect(cards).toHaveText([/WEBM.*guess/, /PNG.*verified/, /MP4.*likely.*2024-05-03 08:15/]);
   await cards.first().click();
   await app.tab('Preview');
@@ -50,9 +50,7 @@ test('a video is carved from its pieces, played and saved', async ({ app, page }
 test('a carved file that a deleted entry explains says so', async ({ app, page }) => {
   await app.openSample('fat-card.img');
   await app.tab('Carved');
-  await expect(page.getByRole('group', { name: 'Gallery' }).getByRole('button', { name: /PNG/ })).toContainText(
-    /was .*Sketch.png/,
-  );
+  await expect(app.rows('Carved files').filter({ hasText: 'PNG' })).toContainText(/Sketch.png/);
 });
 
 test('the command carves free space, or all, and names the entries that explain a file', () => {

@@ -26,9 +26,16 @@ export interface Archive {
 /**
  * Lays entries out for a ZIP file, with their paths below `top` (or from the root of each volume). Every path stays
  * inside the archive, and no two collide, even on a system that ignores case. Links and special files are only remarked
- * on, and the format's own files are left out unless `top` is one or `withSystem` is set.
+ * on, and the format's own files are left out unless `top` is one or `withSystem` is set. With `base`, a folder
+ * above all that is chosen, paths start inside that folder.
  */
-export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found, withSystem = false): Archive {
+export function archiveOf(
+  disk: Disk,
+  chosen: readonly Found[],
+  top?: Found,
+  withSystem = false,
+  base?: Found,
+): Archive {
   const archive: Archive = { members: [], remarks: [] };
   const folderOf = (path: string, renamed = false): { path: string; renamed: boolean; names: UniqueNames } => ({
     path,
@@ -43,7 +50,7 @@ export function archiveOf(disk: Disk, chosen: readonly Found[], top?: Found, wit
 
   function enter(found: Found): typeof outermost {
     const { mount, id } = found;
-    if (id === ROOT && (top || disk.volumes.length === 1)) return outermost;
+    if (id === base?.id || (id === ROOT && (top || disk.volumes.length === 1))) return outermost;
     const key = `${mount.offset} ${id}`;
     let folder = folders.get(key);
     if (!folder) {

@@ -2,13 +2,18 @@ import type { Range } from '../core/bytes/source.ts';
 import type { Disk } from '../disk/disk.ts';
 import { NONE } from '../core/model/entries.ts';
 import type { Work } from '../core/work.ts';
+import { printable } from './byte-text.ts';
 import { placesIn, placeText, type Place } from './owners.ts';
 import { findNonZero } from './residue.ts';
 
 /** Bytes that are not zero in a place that should be empty. */
 export interface Hidden extends Range {
   readonly where: string;
+  /** What it starts with. */
+  readonly text: string;
 }
+
+const SHOWN_BYTES = 80;
 
 type Candidate = Pick<Place, 'offset' | 'length' | 'label' | 'owner'>;
 
@@ -30,5 +35,8 @@ export function* findHidden(disk: Disk, found: (hidden: Hidden) => void): Work {
     }
   }
   candidates.sort((a, b) => a.offset - b.offset);
-  yield* findNonZero(disk.source, candidates, (run, place) => found({ ...run, where: placeText(disk, place) }));
+  yield* findNonZero(disk.source, candidates, (run, place) => {
+    const text = printable(disk.source.read(run.offset, Math.min(run.length, SHOWN_BYTES)));
+    found({ ...run, where: placeText(disk, place), text });
+  });
 }

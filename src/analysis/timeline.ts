@@ -6,6 +6,8 @@ import type { LoggedEvent } from '../core/model/format.ts';
 import type { Work } from '../core/work.ts';
 import type { Found } from './refs.ts';
 
+export type TimelineEvent = LoggedEvent | (Found & { readonly kind: TimeKind });
+
 export interface TimeBin {
   readonly from: number;
   readonly to: number;
@@ -59,11 +61,11 @@ export class Timeline {
     }
   }
 
-  get count(): number {
+  get length(): number {
     return this.times.length;
   }
 
-  event(position: number): LoggedEvent | (Found & { readonly kind: TimeKind }) {
+  at(position: number): TimelineEvent {
     if (this.events[position] < 0) return this.logged[-1 - this.events[position]];
     const { mounts } = this.disk;
     const rest = Math.floor(this.events[position] / mounts.length);
@@ -75,9 +77,9 @@ export class Timeline {
   }
 
   /** At most `count` bins of whole seconds over the events from position `first` up to `end`. */
-  bins(count: number, first = 0, end: number = this.count): TimeBin[] {
-    if (first >= Math.min(end, this.count)) return [];
-    const [start, last] = [this.times[first], this.times[Math.min(end, this.count) - 1]];
+  bins(count: number, first = 0, end: number = this.length): TimeBin[] {
+    if (first >= Math.min(end, this.length)) return [];
+    const [start, last] = [this.times[first], this.times[Math.min(end, this.length) - 1]];
     const width = Math.ceil((last + 1 - start) / count / 1000) * 1000;
     const before = (time: number): number => lastAtOrBefore(this.times, time - 0.5) + 1;
     return Array.from({ length: Math.ceil((last + 1 - start) / width) }, (_, i) => {

@@ -5,6 +5,7 @@ import type { Opening } from '../disk/open.ts';
 import { AddedApi } from './api/added.ts';
 import { ChangesApi } from './api/changes.ts';
 import { CompareApi } from './api/compare.ts';
+import { ChecksumsApi } from './api/checksums.ts';
 import { ContainersApi, showDamageSoon } from './api/containers.ts';
 import { EditingApi } from './api/editing.ts';
 import { EvidenceApi } from './api/evidence.ts';
@@ -38,6 +39,7 @@ export interface ImageApis {
   readonly control: ControlApi;
   readonly files: FilesApi;
   readonly lists: ListsApi;
+  readonly checksums: ChecksumsApi;
   readonly views: ViewsApi;
   readonly evidence: EvidenceApi;
   readonly scanning: ScanningApi;
@@ -98,6 +100,7 @@ const engine = {
       files: new FilesApi(session),
       lists: new ListsApi(session),
       views,
+      checksums: new ChecksumsApi(session),
       evidence,
       scanning: new ScanningApi(session, evidence),
       saving: new SavingApi(session),

@@ -173,7 +173,7 @@ test('the timeline orders every stored time, and its bins hold them all', () => 
   );
   const editor = open(make(fat, { size: 2 ** 20 }, files));
   const timeline = new Timeline(editor.disk);
-  const last = [6, 7, 8].map((position) => timeline.event(position));
+  const last = [6, 7, 8].map((position) => timeline.at(position));
   expect(last.map(({ mount, id, kind }) => `${mount.index.entries.name(id)} ${kind}`)).toEqual([
     'f1 modified',
     'f2 modified',

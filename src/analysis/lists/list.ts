@@ -1,9 +1,13 @@
+import type { Carved } from '../../recovery/carving/carved.ts';
+import type { Found } from '../refs.ts';
 import { Order, type Columns } from './order.ts';
 import type { Items, ListQuery } from './query.ts';
 
 export interface ListSpec<Item> extends Columns<Item> {
   /** Names an item in a way that outlasts an edit. Without it, the selection ends when the items are replaced. */
   readonly key?: (item: Item) => string;
+  /** The file that a row is, or lies in. It is what is saved, hashed or deleted for the row. */
+  readonly file?: (item: Item) => Found | Carved | undefined;
 }
 
 /** A row that the user saw, a step from the current row, or a position in the unsorted list. */
@@ -30,6 +34,9 @@ export interface RowMark {
   readonly position: number;
   readonly picked: boolean;
 }
+
+/** Of the rows that the filter shows: those that are selected, those that are not, or all. */
+type Rows = 'picked' | 'others' | 'shown';
 
 const NO_ITEMS: Items<never> = [];
 
@@ -103,9 +110,10 @@ export class List<Item> {
     }));
   }
 
-  /** The items of the selected rows, or of all that the filter shows, in their order. */
-  items(which: 'picked' | 'shown'): Item[] {
-    return Array.from(this.positionsOf(which), (position) => this.order.item(position));
+  /** The files of some rows, in their order. */
+  files(which: Rows): (Found | Carved)[] {
+    const files = Array.from(this.positionsOf(which), (position) => this.spec.file?.(this.order.item(position)));
+    return files.filter((file) => file !== undefined);
   }
 
   /** The cells of the selected rows. */
@@ -113,8 +121,10 @@ export class List<Item> {
     return Array.from(this.positionsOf('picked'), (position) => this.spec.cells(this.order.item(position), position));
   }
 
-  private positionsOf(which: 'picked' | 'shown'): Int32Array {
-    return this.positions().filter((position) => which === 'shown' || this.marks[position]);
+  private positionsOf(which: Rows): Int32Array {
+    return this.positions().filter(
+      (position) => which === 'shown' || this.marks[position] === Number(which === 'picked'),
+    );
   }
 
   private rowOf(place: Place): number {

@@ -35,6 +35,15 @@ export function changeFrom(title: string, image: Overlay, offset: number, draft:
   return { title, ranges, before: { size: image.size, patches: old }, after: { size, patches } };
 }
 
+/** Changes to separate volumes of one image as one change. They must be in the order of the image. */
+export function joinChanges(title: string, changes: readonly Change[]): Change {
+  const side = (name: 'before' | 'after'): Side => ({
+    size: changes[0][name].size,
+    patches: changes.flatMap((change) => change[name].patches),
+  });
+  return { title, ranges: changes.flatMap(({ ranges }) => ranges), before: side('before'), after: side('after') };
+}
+
 export function laySide(image: Overlay, side: Side): void {
   image.resize(side.size);
   for (const patch of side.patches) image.lay(patch);

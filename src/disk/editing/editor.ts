@@ -8,7 +8,7 @@ import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
 import type { CatchUp, Operation, Writer } from '../../core/model/writer.ts';
 import type { Mount } from '../mount.ts';
-import { changeFrom, laySide, type Change } from './change.ts';
+import { changeFrom, joinChanges, laySide, type Change } from './change.ts';
 import { checkOperation, whyReadOnly } from './guards.ts';
 
 /** An operation worked out in full but not yet applied. It is void once the image changes. */
@@ -128,6 +128,18 @@ export class Editor {
     const catchUp = yield* perform(volume.writer({ draft, index, now }), operation);
     const change = changeFrom(titleOf(index, operation), this.image, mount.offset, draft);
     return { change, revision, follower: catchUp ? { mount, catchUp } : undefined };
+  }
+
+  /** Plans to delete live entries of any volumes as one change. None may lie in another. */
+  *planRemoval(chosen: readonly { readonly mount: Mount; readonly id: number }[], now: number): Work<Plan> {
+    const { revision } = this;
+    const changes: Change[] = [];
+    for (const mount of [...new Set(chosen.map((one) => one.mount))].sort((a, b) => a.offset - b.offset)) {
+      const [entry, ...others] = chosen.flatMap((one) => (one.mount === mount ? one.id : []));
+      changes.push((yield* this.plan(mount, { kind: 'remove', entry, others }, now)).change);
+    }
+    const others = chosen.length > 1 ? ` and ${grouped(chosen.length - 1)} more` : '';
+    return { change: joinChanges(changes[0].title + others, changes), revision };
   }
 
   /** Plans to overwrite bytes, whatever they are for. The image keeps its size. */

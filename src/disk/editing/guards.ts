@@ -134,7 +134,10 @@ export function checkOperation(index: VolumeIndex, traits: Traits, operation: Op
       if (!traits.tagGroups) throw new Refusal('This format has no tags to set.');
       return;
     case 'remove':
-      return refuseDamage(index, entries.subtree(entry).concat(operation.others ?? []));
+      return refuseDamage(
+        index,
+        [entry, ...(operation.others ?? [])].flatMap((id) => entries.subtree(id)),
+      );
     default:
       return refuseDamage(index, entries.subtree(entry));
   }

@@ -1,6 +1,6 @@
 import type { EntryDetails } from '../../analysis/inspect.ts';
 import type { ReportKind } from '../../analysis/reports/report.ts';
-import type { Zipped } from '../../workers/api/saving.ts';
+import type { Saveable } from '../../workers/api/saving.ts';
 import type { Subject } from '../../workers/api/subject.ts';
 import { counted, grouped, safeName } from '../../workers/client/shared.ts';
 import { api, currentImage, updateImage } from '../store/images.ts';
@@ -19,7 +19,7 @@ export function download(blob: Blob, name: string): void {
   setTimeout(() => URL.revokeObjectURL(link.href), URL_LIFE_MS);
 }
 
-const imageStem = (): string => currentImage().name.replace(/(?<=.)\.[^.]*$/, '');
+export const imageStem = (): string => currentImage().name.replace(/(?<=.)\.[^.]*$/, '');
 
 /** The warning stays until it is dismissed. Returns whether there was one. */
 export function warnOfDamage(name: string, bytes: number): boolean {
@@ -58,7 +58,8 @@ export async function saveEntry({ ref, offeredName, state, size, readable }: Ent
   else if (remark) tell(remark);
 }
 
-function downloadZip({ blob, damaged, cutShort }: Zipped, stem: string): void {
+export async function saveAsZip(what: Saveable, stem: string): Promise<void> {
+  const { blob, damaged, cutShort } = await api().saving.zip(what);
   download(blob, `${stem}.zip`);
   const warnings = [
     damaged > 0 &&
@@ -68,17 +69,7 @@ function downloadZip({ blob, damaged, cutShort }: Zipped, stem: string): void {
   if (warnings.length > 0) complain(warnings.join(' '));
 }
 
-export async function saveZip({ ref, offeredName }: EntryDetails): Promise<void> {
-  downloadZip(await api().saving.zip(ref), offeredName);
-}
-
-export async function saveDeleted(): Promise<void> {
-  downloadZip(await api().saving.zip('deleted'), `${imageStem()}-deleted`);
-}
-
-export async function saveCarved(): Promise<void> {
-  downloadZip(await api().saving.zipCarved(), `${imageStem()}-carved`);
-}
+export const saveZip = ({ ref, offeredName }: EntryDetails): Promise<void> => saveAsZip(ref, offeredName);
 
 export async function saveReport(kind: ReportKind): Promise<void> {
   const { name, containers, edits, origin } = currentImage();

@@ -1,13 +1,10 @@
-import { FileArchive } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { FileRow } from '../../workers/api/file-rows.ts';
 import { byteSize } from '../../workers/client/shared.ts';
-import { saveDeleted } from '../actions/save.ts';
-import { Button } from '../common/Button.tsx';
-import { CertaintyBadge, PaneBar, Spacer, StateBadge } from '../common/Parts.tsx';
+import { CertaintyBadge, StateBadge } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
+import { FileBar } from '../lists/FileBar.tsx';
 import { fileList } from '../lists/files.ts';
-import { ListFilter } from '../lists/ListFilter.tsx';
 import { useImage } from '../store/images.ts';
 import { emptyText } from './coverage.ts';
 import { Gaps } from './parts.tsx';
@@ -46,20 +43,12 @@ const COLUMNS: readonly Column<FileRow>[] = [
 ];
 
 export function Deleted(): ReactNode {
-  const count = useImage(({ state }) => state.counts.deleted);
   const empty = useImage(({ state }) =>
     emptyText(state, 'recovery', 'No deleted files were found.', 'No deleted files were found in what was read.'),
   );
   return (
     <>
-      <PaneBar>
-        <Button look="plain" icon={FileArchive} disabled={count === 0} onPress={saveDeleted}>
-          Save all as ZIP
-        </Button>
-        <ListFilter of={LABEL} />
-        <Spacer />
-        <Gaps depth="recovery" />
-      </PaneBar>
+      <FileBar label={LABEL} source="deleted" status={<Gaps depth="recovery" />} />
       <Table
         {...fileList(LABEL, 'deleted')}
         columns={COLUMNS}

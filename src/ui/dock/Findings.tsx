@@ -7,15 +7,24 @@ import { PaneBar, Spacer, Untrusted } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
 import { previewEdit } from '../dialogs/PreviewEdit.tsx';
 import { useQuery } from '../hooks/use-query.ts';
+import { ListFilter } from '../lists/ListFilter.tsx';
+import { useListView } from '../lists/store.ts';
 import { useImage } from '../store/images.ts';
 import { emptyText, isParsed } from './coverage.ts';
 import { Gaps, OFFSET_COLUMN, selectRange } from './parts.tsx';
 
+const LABEL = 'Findings';
+
 const COLUMNS: readonly Column<FindingView>[] = [
-  { title: 'Severity', width: '72px', cell: ({ severity }) => <span className={`badge ${severity}`}>{severity}</span> },
+  {
+    title: 'Severity',
+    sort: 'severity',
+    width: '72px',
+    cell: ({ severity }) => <span className={`badge ${severity}`}>{severity}</span>,
+  },
   OFFSET_COLUMN,
-  { title: 'What is wrong', width: 'minmax(160px, 1fr)', cell: ({ message }) => message },
-  { title: 'Repair', width: '150px', className: 'muted', cell: ({ repair }) => repair?.label ?? '' },
+  { title: 'What is wrong', sort: 'message', width: 'minmax(160px, 1fr)', cell: ({ message }) => message },
+  { title: 'Repair', sort: 'repair', width: '150px', className: 'muted', cell: ({ repair }) => repair?.label ?? '' },
 ];
 
 export function Findings(): ReactNode {
@@ -27,14 +36,14 @@ export function Findings(): ReactNode {
   );
   const [cursor, setCursor] = useState(0);
   const shown = Math.min(cursor, error + warning + note - 1);
-  const current = useQuery(
-    async ({ evidence }) => (await evidence.findings(Math.max(0, shown), 1)).rows.at(0),
-    shown,
-  ).data;
+  const hidden = useListView(LABEL, ({ state }) => state !== undefined && state.total < state.all && state.cursor < 0);
+  const { data } = useQuery(({ evidence }) => evidence.finding(shown), shown);
+  const current = hidden ? undefined : data;
   const repair = current?.repair;
   return (
     <>
       <PaneBar>
+        <ListFilter of={LABEL} />
         <span className="muted clip" role="status">
           {Object.entries({ error, warning, note })
             .filter(([, count]) => checked || count > 0)
@@ -46,9 +55,9 @@ export function Findings(): ReactNode {
       </PaneBar>
       <div className="split">
         <Table
-          label="Findings"
+          label={LABEL}
           columns={COLUMNS}
-          load={({ evidence }, first, count) => evidence.findings(first, count)}
+          load={({ evidence }, first, count, query) => evidence.findings(first, count, query)}
           selects={selectRange}
           cursor={shown}
           onCursor={setCursor}

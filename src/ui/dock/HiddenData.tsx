@@ -1,16 +1,25 @@
 import type { ReactNode } from 'react';
-import type { HiddenRow } from '../../workers/api/evidence.ts';
+import type { Hidden } from '../../analysis/hidden.ts';
 import { PaneBar, Spacer } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
+import { ListFilter } from '../lists/ListFilter.tsx';
 import { useImage } from '../store/images.ts';
 import { emptyText, gapsIn } from './coverage.ts';
 import { Gaps, LENGTH_COLUMN, OFFSET_COLUMN, ScanButton, ScanStatus, selectRange, useAutoScan } from './parts.tsx';
 
-const COLUMNS: readonly Column<HiddenRow>[] = [
+const LABEL = 'Hidden data';
+
+const COLUMNS: readonly Column<Hidden>[] = [
   OFFSET_COLUMN,
   LENGTH_COLUMN,
-  { title: 'Where', width: 'minmax(140px, 1fr)', cell: ({ where }) => where },
-  { title: 'Starts with', width: 'minmax(140px, 1fr)', className: 'mono muted', cell: ({ text }) => text },
+  { title: 'Where', sort: 'where', width: 'minmax(140px, 1fr)', cell: ({ where }) => where },
+  {
+    title: 'Starts with',
+    sort: 'text',
+    width: 'minmax(140px, 1fr)',
+    className: 'mono muted',
+    cell: ({ text }) => text,
+  },
 ];
 
 export function HiddenData(): ReactNode {
@@ -27,6 +36,7 @@ export function HiddenData(): ReactNode {
   return (
     <>
       <PaneBar>
+        <ListFilter of={LABEL} />
         <ScanButton name="hidden" scan={scan}>
           Look for hidden data
         </ScanButton>
@@ -41,9 +51,9 @@ export function HiddenData(): ReactNode {
         )}
       </PaneBar>
       <Table
-        label="Hidden data"
+        label={LABEL}
         columns={COLUMNS}
-        load={({ evidence }, first, count) => evidence.hidden(first, count)}
+        load={({ evidence }, first, count, query) => evidence.hidden(first, count, query)}
         inputs={scan}
         selects={selectRange}
         empty={scan ? scan.status === 'done' && none : 'This has not been looked for yet.'}

@@ -4,8 +4,12 @@ import type { Pattern, TextEncoding } from '../../analysis/search/matcher.ts';
 import type { HitRow } from '../../workers/api/scanning.ts';
 import { Button } from '../common/Button.tsx';
 import { Checkbox, Select } from '../common/Inputs.tsx';
+import { Spacer } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
 import { hasBytes } from '../files/entry-commands.tsx';
+import { PickedMenu } from '../lists/FileBar.tsx';
+import { ListFilter } from '../lists/ListFilter.tsx';
+import { clearFilter } from '../lists/store.ts';
 import { api } from '../store/images.ts';
 import { messageOf } from '../store/notices.ts';
 import { useSelection } from '../store/selection.ts';
@@ -36,10 +40,13 @@ const useForm = create<Form>(() => ({
   scope: 'image',
 }));
 
+const LABEL = 'Hits';
+
 const COLUMNS: readonly Column<HitRow>[] = [
   OFFSET_COLUMN,
   {
     title: 'Match',
+    sort: 'match',
     width: 'minmax(200px, 1fr)',
     className: 'mono',
     cell: ({ context: [before, match, after] }) => (
@@ -50,7 +57,7 @@ const COLUMNS: readonly Column<HitRow>[] = [
       </>
     ),
   },
-  { title: 'Lies in', width: 'minmax(160px, 1fr)', cell: ({ where }) => where },
+  { title: 'Lies in', sort: 'where', width: 'minmax(160px, 1fr)', cell: ({ where }) => where },
 ];
 
 async function search({ scope, encodings, ...pattern }: Form): Promise<void> {
@@ -58,6 +65,7 @@ async function search({ scope, encodings, ...pattern }: Form): Promise<void> {
   if (pattern.text === '') throw new Error('Type something to search for.');
   const where = scope === 'file' ? entry && hasBytes(entry) && entry.ref : scope;
   if (!where) throw new Error('Select a file to search in.');
+  clearFilter(LABEL);
   await api().scanning.search({ ...pattern, encodings: encodings.split(' ') as TextEncoding[] }, where);
 }
 
@@ -134,12 +142,19 @@ export function Search(): ReactNode {
         ) : (
           <ScanStatus scan={scan} noun="hit" />
         )}
+        {!!scan?.count && (
+          <>
+            <Spacer />
+            <ListFilter of={LABEL} />
+            <PickedMenu of={LABEL} />
+          </>
+        )}
       </form>
       <Table
         key={scan?.run}
-        label="Hits"
+        label={LABEL}
         columns={COLUMNS}
-        load={({ scanning }, first, count) => scanning.hits(first, count)}
+        load={({ scanning }, first, count, query) => scanning.hits(first, count, query)}
         inputs={scan}
         selects={(hit) => hit.across ?? selectRange(hit)}
         empty={

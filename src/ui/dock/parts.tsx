@@ -15,6 +15,7 @@ const AUTO_SCAN_BYTES = 512 * 2 ** 20;
 
 export const OFFSET_COLUMN: Column<Range> = {
   title: 'Offset',
+  sort: 'offset',
   width: '104px',
   className: 'mono number',
   cell: ({ offset }) => hex(offset),
@@ -22,6 +23,7 @@ export const OFFSET_COLUMN: Column<Range> = {
 
 export const LENGTH_COLUMN: Column<Range> = {
   title: 'Bytes',
+  sort: 'length',
   width: '92px',
   className: 'number',
   cell: ({ length }) => grouped(length),

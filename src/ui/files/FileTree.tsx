@@ -9,18 +9,23 @@ import {
   type SyntheticEvent,
 } from 'react';
 import type { EntryDetails } from '../../analysis/inspect.ts';
+import type { How } from '../../analysis/lists/list.ts';
 import type { TreeQuery } from '../../analysis/tree.ts';
 import type { TreeRow } from '../../workers/api/files.ts';
 import { ContextMenu, type Point } from '../common/Menu.tsx';
 import { Empty } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
-import { ROW_HEIGHT, rowAfterKey, useRows } from '../hooks/use-rows.ts';
+import { ROW_HEIGHT, rowAfterKey, useRows, type ShownRow } from '../hooks/use-rows.ts';
+import { pickedCommands, removePicked } from '../lists/file-commands.tsx';
+import { useListView } from '../lists/store.ts';
+import { howOf, isCommand, useListState } from '../lists/use-list.ts';
 import { markDrawn } from '../marks.ts';
 import { api, useImage } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import { jumpTo, sameEntry, stepTo, useSelection } from '../store/selection.ts';
 import { holdKeys } from '../store/type-ahead.ts';
 import { entryCommands, isEditable, remove, rename } from './entry-commands.tsx';
+import { dropSeveral, hasSeveral, pickAll, pickRow, TREE, useTreePicks } from './tree-picks.ts';
 import { TreeRowView } from './TreeRowView.tsx';
 import { useTreeDrop } from './use-tree-drop.ts';
 
@@ -49,10 +54,14 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
     [wanted?.mount, wanted?.path, wanted?.record],
     false,
   );
+  const picks = useListView(TREE, (view) => view.picks);
+  const several = useListView(TREE, (view) => view.several === true);
   const rows = useRows(
     ({ files }, first, count) => files.rows(query, first, count),
-    [query, toggles, revealed, wanted?.path],
+    [query, toggles, revealed, wanted?.path, picks],
   );
+  useListState(TREE, rows.list);
+  useTreePicks(query);
   const { scroller, shown, total } = rows;
   const scrolledTo = useRef(revealed);
   useEffect(() => {
@@ -64,10 +73,11 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
   const drawn = shown.length > 0 || (isEmpty && total === 0);
   useEffect(() => void (drawn && markDrawn('tree')), [drawn]);
 
-  const rowOf = ({ target }: SyntheticEvent): TreeRow | undefined => {
+  const itemOf = ({ target }: SyntheticEvent): ShownRow<TreeRow> | undefined => {
     const index = Number((target as Element).closest<HTMLElement>('[data-row]')?.dataset.row);
-    return shown.find((item) => item.index === index)?.row;
+    return shown.find((item) => item.index === index);
   };
+  const rowOf = (event: SyntheticEvent): TreeRow | undefined => itemOf(event)?.row;
   const { over, handlers } = useTreeDrop(rowOf);
   const setOpen = async (row: TreeRow, open: boolean): Promise<void> => {
     await api().files.setOpen(row.ref, open);
@@ -82,20 +92,26 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
 
   const rowAt = async (index: number): Promise<TreeRow | undefined> =>
     (await api().files.rows(query, index, 1)).rows[0];
-  const moveTo = async (index: number): Promise<void> => {
-    const row = index < 0 ? undefined : await rowAt(index);
-    if (!row) return;
-    stepTo({ entry: row.ref, from: 'tree' });
-    scroller.reveal(index * ROW_HEIGHT, ROW_HEIGHT);
-  };
   /** It asks the engine where the selection is, since its row may be far off screen or not drawn yet. */
-  const press = async (key: string): Promise<void> => {
-    const { selection: now, focus } = useSelection.getState();
+  const currentRow = async ({ selection: now, focus } = useSelection.getState()): Promise<number> => {
     const ref = now.entry ?? focus?.entry?.ref;
-    const index = ref ? await api().files.reveal(query, ref) : -1;
+    return ref ? api().files.reveal(query, ref) : -1;
+  };
+  const press = async (key: string, how: How): Promise<void> => {
+    if (key === 'a') return pickAll();
+    if (key === 'Delete' && hasSeveral()) return removePicked(TREE);
+    const index = await currentRow();
+    const moveTo = async (to: number): Promise<void> => {
+      const target = to < 0 ? undefined : await rowAt(to);
+      if (!target) return;
+      await pickRow({ row: to }, how, index);
+      stepTo({ entry: target.ref, from: 'tree' });
+      scroller.reveal(to * ROW_HEIGHT, ROW_HEIGHT);
+    };
     const next = rowAfterKey(key, index, { ...rows, total: (await api().files.rows(query, 0, 0)).total });
     const row = index < 0 ? undefined : await rowAt(index);
     if (next !== undefined || !row) return moveTo(next ?? 0);
+    if (key === ' ') return pickRow({ row: index }, 'toggle', index);
     if (key === 'ArrowRight') return row.open ? moveTo(index + 1) : setOpen(row, true);
     if (key === 'Enter' || (key === 'ArrowLeft' && row.open)) return setOpen(row, !row.open);
     if (key === 'ArrowLeft') return moveTo(await api().files.parentRow(query, row.ref));
@@ -103,24 +119,35 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
     if (entry?.state === 'live' && isEditable(entry)) return key === 'F2' ? rename(entry) : remove(entry);
   };
   const presses = useRef(Promise.resolve());
+  const inTurn = (step: () => Promise<void>): Promise<void> =>
+    (presses.current = presses.current.catch(() => undefined).then(step));
   const onKeyDown = (event: KeyboardEvent): void => {
-    const { key } = event;
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const key = isCommand(event, 'a') ? 'a' : event.key;
+    const command = event.ctrlKey || event.metaKey;
+    if (event.altKey) return;
     if (key === 'Escape') return jumpTo({});
-    if (/^[\p{L}\d*.]$/u.test(key)) return onType();
-    if (!/^(Arrow|Page|Home|End|Enter|F2|Delete)/.test(key)) return;
+    if (!command && /^[\p{L}\d*.]$/u.test(key)) return onType();
+    if (!(command ? /^(Arrow(Up|Down)|Home|End|a| )$/ : /^(Arrow|Page|Home|End|Enter|F2|Delete)/).test(key)) return;
     event.preventDefault();
     // Deleting selects the folder above, so a held key would go on to delete that.
     if (key === 'Delete' && event.repeat) return;
-    const pressed = (presses.current = presses.current.catch(() => undefined).then(() => press(key)));
+    const how = howOf(event, 'move');
+    const pressed = inTurn(() => press(key, how));
     // What follows F2 is for the dialog that it opens, and Ctrl+Z after Delete must find the deletion made.
     attempt(() => (key === 'F2' || key === 'Delete' ? holdKeys(pressed) : pressed));
   };
   const onClick = (event: MouseEvent): void => {
-    const row = rowOf(event);
+    const item = itemOf(event);
+    if (!item) return jumpTo({});
+    const { row, index, mark } = item;
+    const how = howOf(event, 'toggle');
     const onTwisty = (event.target as Element).closest('.twisty') !== null;
-    if (row?.open !== undefined && (onTwisty || event.detail === 2)) attempt(() => setOpen(row, !row.open));
-    else jumpTo(row ? { entry: row.ref, from: 'tree' } : {});
+    if (row.open !== undefined && (onTwisty || (event.detail === 2 && how === 'only')))
+      return attempt(() => setOpen(row, !row.open));
+    const before = useSelection.getState();
+    jumpTo({ entry: row.ref, from: 'tree' });
+    const from = async (): Promise<number> => (how === 'only' || hasSeveral() ? -1 : currentRow(before));
+    attempt(() => inTurn(async () => pickRow({ row: index, key: mark?.key }, how, await from())));
   };
   const active = shown.find(({ row }) => sameEntry(row.ref, current));
   const onContextMenu = (event: MouseEvent): void => {
@@ -129,6 +156,7 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
     const box = document.getElementById(`${id}-${active?.index}`)?.getBoundingClientRect();
     if (!row) return;
     event.preventDefault();
+    if (clicked && !itemOf(event)?.mark?.picked) attempt(dropSeveral);
     jumpTo({ entry: row.ref, from: 'tree' });
     attempt(() =>
       showMenu(row, clicked || !box ? { x: event.clientX, y: event.clientY } : { x: box.left + 40, y: box.bottom }),
@@ -140,7 +168,8 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
       <div
         className="scroll"
         role="tree"
-        aria-label="Files"
+        aria-label={TREE}
+        aria-multiselectable
         aria-activedescendant={active && `${id}-${active.index}`}
         tabIndex={0}
         data-pane
@@ -148,20 +177,26 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
         {...{ onKeyDown, onClick, onContextMenu }}
       >
         <div className="rows" role="presentation" style={{ height: rows.spacer }}>
-          {shown.map(({ index, top, row }) => (
+          {shown.map(({ index, top, row, mark }) => (
             <TreeRowView
               // By entry, not by position: an element must not turn into another entry's row when rows shift.
               key={`${row.ref.mount} ${row.ref.id} ${row.name}`}
               id={`${id}-${index}`}
               {...{ row, index, top }}
-              selected={index === active?.index}
+              selected={several ? mark?.picked === true : index === active?.index}
+              current={several && index === active?.index}
+              movable={!several}
               dropTarget={sameEntry(row.ref, over)}
             />
           ))}
         </div>
       </div>
       {(rows.error ?? total === 0) && <Empty>{rows.error ?? empty}</Empty>}
-      <ContextMenu at={menu} commands={() => entryCommands(menuEntry)} onClose={() => setMenu(undefined)} />
+      <ContextMenu
+        at={menu}
+        commands={() => (hasSeveral() ? pickedCommands(TREE, true) : entryCommands(menuEntry))}
+        onClose={() => setMenu(undefined)}
+      />
     </div>
   );
 }

@@ -2,6 +2,7 @@ import { ArrowDown, ArrowUp, Ellipsis, FilePlus, FolderPlus, FolderUp, Tags } fr
 import { useRef, useState, type ChangeEvent, type KeyboardEvent, type ReactNode } from 'react';
 import type { TreeSort } from '../../analysis/tree-order.ts';
 import type { TreeQuery } from '../../analysis/tree.ts';
+import { grouped } from '../../workers/client/shared.ts';
 import { chosenUploads } from '../actions/drop.ts';
 import { addUploads, applyEdit, childOf, chooseFiles, targetFolder } from '../actions/edit.ts';
 import { Button } from '../common/Button.tsx';
@@ -9,6 +10,8 @@ import { MenuButton, type Commands } from '../common/Menu.tsx';
 import { PaneBar } from '../common/Parts.tsx';
 import { prompt } from '../dialogs/Prompt.tsx';
 import { showReadAs } from '../dialogs/ReadAs.tsx';
+import { pickedCommands, selectAll } from '../lists/file-commands.tsx';
+import { useListView } from '../lists/store.ts';
 import { useImage, workingVolume } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import { useSelection } from '../store/selection.ts';
@@ -16,6 +19,7 @@ import { entryCommands } from './entry-commands.tsx';
 import { FileTree } from './FileTree.tsx';
 import { ScanButton } from './ScanButton.tsx';
 import { TagBrowser } from './TagBrowser.tsx';
+import { hasSeveral, pickAll, TREE } from './tree-picks.ts';
 
 const COLUMNS: Readonly<Record<TreeSort['by'], string>> = {
   name: 'Name',
@@ -71,6 +75,21 @@ function NoRows({ filtered }: { readonly filtered: boolean }): ReactNode {
   );
 }
 
+/** Below the tree, so that no row moves under the pointer when it comes. */
+function SelectedBar(): ReactNode {
+  const count = useListView(TREE, ({ state }) => state?.picked ?? 0);
+  return (
+    <div className="selected-bar">
+      <span className="grow clip" aria-live="polite">
+        {grouped(count)} selected
+      </span>
+      <MenuButton look="plain" commands={() => pickedCommands(TREE, true)}>
+        Save, hash or delete
+      </MenuButton>
+    </div>
+  );
+}
+
 export function FilesPane(): ReactNode {
   const [query, setQuery] = useState<TreeQuery>({
     text: '',
@@ -84,12 +103,14 @@ export function FilesPane(): ReactNode {
   const writable = useImage(({ state }) => workingVolume(state, mount).writable);
   const hasFolders = useImage(({ state }) => workingVolume(state, mount).hasFolders);
   const tagged = useImage(({ state }) => state.counts.tagged) || query.tags.length > 0;
+  const several = useListView(TREE, (view) => view.several);
   const change = (part: Partial<TreeQuery>): void => setQuery({ ...query, ...part });
   const { by, descending } = query.sort;
 
   const commands = (): Commands => [
-    ...entryCommands(useSelection.getState().focus?.entry),
+    ...(hasSeveral() ? pickedCommands(TREE, true) : entryCommands(useSelection.getState().focus?.entry)),
     [
+      { ...selectAll(TREE), run: pickAll },
       hasFolders && { label: 'New folder…', icon: FolderPlus, run: makeFolder },
       hasFolders && {
         label: 'Add a folder…',
@@ -164,6 +185,7 @@ export function FilesPane(): ReactNode {
         empty={<NoRows filtered={query.text !== '' || query.tags.length > 0} />}
         onType={() => filter.current?.focus()}
       />
+      {several && <SelectedBar />}
     </section>
   );
 }

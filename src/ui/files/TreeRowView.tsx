@@ -13,6 +13,9 @@ interface RowProps {
   readonly index: number;
   readonly top: number;
   readonly selected: boolean;
+  /** Among several that are selected, the one that the other panes show. */
+  readonly current: boolean;
+  readonly movable: boolean;
   readonly dropTarget: boolean;
 }
 
@@ -23,6 +26,8 @@ export const TreeRowView = memo(function TreeRowView({
   index,
   top,
   selected,
+  current,
+  movable,
   dropTarget,
 }: RowProps): ReactNode {
   const { name, kind, state, size, modified, detail } = row;
@@ -31,13 +36,13 @@ export const TreeRowView = memo(function TreeRowView({
   return (
     <div
       id={id}
-      className={`row tree-row ${deleted ? 'gone' : ''} ${dropTarget ? 'drop-target' : ''}`}
+      className={`row tree-row ${deleted ? 'gone' : ''} ${current ? 'current' : ''} ${dropTarget ? 'drop-target' : ''}`}
       role="treeitem"
       aria-level={row.level}
       aria-expanded={row.open}
       aria-selected={selected}
       data-row={index}
-      draggable={!deleted && kind !== 'volume'}
+      draggable={movable && !deleted && kind !== 'volume'}
       style={{ top }}
     >
       <span

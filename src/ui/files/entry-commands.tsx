@@ -2,6 +2,7 @@ import {
   Download,
   Eraser,
   FileArchive,
+  FolderDown,
   FolderInput,
   HardDrive,
   Hash,
@@ -16,6 +17,7 @@ import type { EntryDetails } from '../../analysis/inspect.ts';
 import { counted } from '../../workers/client/shared.ts';
 import { applyEdit, childOf, chooseFiles } from '../actions/edit.ts';
 import { openInner } from '../actions/open.tsx';
+import { canSaveInFolder, saveInFolder } from '../actions/save-in-folder.ts';
 import { saveEntry, saveZip } from '../actions/save.ts';
 import type { Commands } from '../common/Menu.tsx';
 import { showHashes } from '../dialogs/Hash.tsx';
@@ -91,6 +93,8 @@ export function entryCommands(entry: EntryDetails | undefined): Commands {
     [
       bytes && { label: 'Save file', icon: Download, run: () => saveEntry(entry) },
       (directory || bytes) && { label: 'Save as ZIP, with times', icon: FileArchive, run: () => saveZip(entry) },
+      directory &&
+        canSaveInFolder() && { label: 'Save into a folder…', icon: FolderDown, run: () => saveInFolder(ref) },
       bytes && { label: 'Open as image', icon: HardDrive, run: () => openInner(name, { entry: ref }) },
       bytes && { label: 'Hashes…', icon: Hash, run: hash },
     ],

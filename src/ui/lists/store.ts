@@ -13,6 +13,10 @@ export interface ListView {
   readonly state?: Page<unknown>['list'];
   /** Goes up when the selection has changed. */
   readonly picks: number;
+  /** For the tree. */
+  readonly nested?: 'plain' | 'filtered';
+  /** For the tree, whose selection is just the current entry until Shift, Ctrl or Select all makes one. */
+  readonly several?: boolean;
 }
 
 const UNTOUCHED: ListView = { query: {}, picks: 0 };

@@ -1,5 +1,6 @@
 import { encodeField, fieldText } from '../../analysis/field-values.ts';
 import type { Target } from '../../analysis/inspect.ts';
+import { outermostLive } from '../../analysis/lists/chosen.ts';
 import { kindTotals } from '../../analysis/map-bins.ts';
 import { decoderOf, fragmentsOf, physicalRanges } from '../../analysis/owners.ts';
 import { entriesWhere, resolve, type EntryRef } from '../../analysis/refs.ts';
@@ -17,11 +18,13 @@ import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Field } from '../../core/model/structure.ts';
 import type { NewNode, Operation } from '../../core/model/writer.ts';
+import type { Work } from '../../core/work.ts';
 import type { Mount } from '../../disk/mount.ts';
 import type { AsyncWork } from '../blobs.ts';
 import type { Session } from '../session.ts';
 import { countsOf } from '../state.ts';
 import { takeFiles } from '../uploads.ts';
+import { currentChoice, type Choice } from './choice.ts';
 import { showDamage } from './containers.ts';
 
 /** A file or folder from the user's machine. */
@@ -139,6 +142,17 @@ export class EditingApi {
 
   apply(edit: Edit): Promise<void> {
     return this.changing(async () => this.session.editor.commit(await this.session.run('Editing', this.plan(edit))));
+  }
+
+  /** Deletes the live entries among those chosen, as one change. */
+  removeChosen(choice: Choice): Promise<void> {
+    const { session } = this;
+    function* work(): Work<Plan> {
+      const entries = outermostLive((yield* currentChoice(session, choice)).entries);
+      if (entries.length === 0) throw new Refusal('Nothing that is selected can be deleted.');
+      return yield* session.editor.planRemoval(entries, clockReading(Date.now()));
+    }
+    return this.changing(async () => session.editor.commit(await session.run('Deleting', work())));
   }
 
   /** Works an edit out and reads the result, changing nothing. `applyPreviewed` then makes exactly that change. */

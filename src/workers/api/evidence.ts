@@ -1,23 +1,20 @@
-import { printable } from '../../analysis/byte-text.ts';
 import { freeLists, roomIn, type FreeSpace, type VolumeLists } from '../../analysis/free-lists.ts';
 import { createHasher, type Hashes, type HashName } from '../../analysis/hashes.ts';
 import type { Hidden } from '../../analysis/hidden.ts';
-import { storedTime } from '../../analysis/listing.ts';
-import type { Target } from '../../analysis/inspect.ts';
-import { fullPath, refOf } from '../../analysis/refs.ts';
-import { loggedEvents, Timeline, type TimeBin } from '../../analysis/timeline.ts';
+import type { ListQuery } from '../../analysis/lists/query.ts';
+import { loggedEvents, Timeline, type TimeBin, type TimelineEvent } from '../../analysis/timeline.ts';
 import { faultsIn } from '../../core/bytes/chunked.ts';
-import { counted, timeText } from '../../core/bytes/display.ts';
+import { counted, hex } from '../../core/bytes/display.ts';
 import { totalLength } from '../../core/bytes/source.ts';
 import { Refusal } from '../../core/refusal.ts';
-import type { State } from '../../core/model/entries.ts';
 import type { Finding } from '../../core/model/findings.ts';
 import type { FreeList, ListItem } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { checkedSnapshot } from '../lost-files.ts';
 import type { Session } from '../session.ts';
-import { pageOf, type Page } from './page.ts';
+import { eventRow, eventSpec, type EventRow } from './event-rows.ts';
+import { PagedList, pageOf, type Page } from './page.ts';
 import { sourceOf, type Subject } from './subject.ts';
 
 /** A finding in image offsets. */
@@ -34,22 +31,32 @@ export interface ListSummary extends Omit<FreeList, 'items'> {
 /** `holdsData` is absent until free space has been read, and for table slots. */
 export type ListRow = ListItem & { readonly holdsData?: boolean };
 
-export type HiddenRow = Hidden & { readonly text: string };
-
-export interface EventRow {
-  readonly time: string;
-  readonly what: string;
-  readonly target: Target;
-  readonly path: string;
-  readonly state?: State;
-}
-
 const SEVERITIES = ['error', 'warning', 'note'];
 
 /** Findings, free lists, hidden data, the timeline and hashes. */
 export class EvidenceApi {
   private readonly allFindings: () => FindingView[];
   private readonly timeline: () => Promise<Timeline>;
+  private readonly findingList = new PagedList<FindingView>({
+    key: ({ code, offset, message }) => `${code} ${offset} ${message}`,
+    values: {
+      severity: ({ severity }) => SEVERITIES.indexOf(severity),
+      offset: ({ offset }) => offset,
+      message: ({ message }) => message,
+      repair: ({ repair }) => repair?.label,
+    },
+    cells: ({ severity, offset, message, repair, code }) => [severity, hex(offset), message, repair?.label, code],
+  });
+  private readonly hiddenList = new PagedList<Hidden>({
+    values: {
+      offset: ({ offset }) => offset,
+      length: ({ length }) => length,
+      where: ({ where }) => where,
+      text: ({ text }) => text,
+    },
+    cells: ({ offset, length, where, text }) => [hex(offset), String(length), where, text],
+  });
+  private readonly eventList: PagedList<TimelineEvent>;
   private lists?: { disk: Disk; generations: string; volumes: Promise<VolumeLists[]> };
 
   constructor(private readonly session: Session) {
@@ -57,6 +64,7 @@ export class EvidenceApi {
       const disk = session.shown;
       return new Timeline(disk, await session.run(undefined, loggedEvents(disk)));
     });
+    this.eventList = new PagedList(eventSpec(session));
     this.allFindings = session.cached(() =>
       session.shown.mounts
         .flatMap(({ index, offset }, mount) =>
@@ -66,8 +74,13 @@ export class EvidenceApi {
     );
   }
 
-  findings(first: number, count: number): Page<FindingView> {
-    return pageOf(this.allFindings(), first, count, (finding) => finding);
+  /** By its position before any sort or filter. */
+  finding(position: number): FindingView | undefined {
+    return this.allFindings()[position];
+  }
+
+  findings(first: number, count: number, query?: ListQuery): Page<FindingView> {
+    return this.findingList.page(this.allFindings, query, first, count, (finding) => finding);
   }
 
   private volumeLists(disk: Disk = this.session.shown): Promise<VolumeLists[]> {
@@ -107,39 +120,22 @@ export class EvidenceApi {
     });
   }
 
-  hidden(first: number, count: number): Page<HiddenRow> {
-    const { disk, scans } = this.session;
-    const runs = scans.get('hidden')?.result;
-    disk.source.prefetch((runs ?? []).slice(first, first + count).map(({ offset }) => ({ offset, length: 1 })));
-    return pageOf(runs, first, count, (run) => ({
-      ...run,
-      text: printable(disk.source.read(run.offset, Math.min(run.length, 80))),
-    }));
+  hidden(first: number, count: number, query?: ListQuery): Page<Hidden> {
+    return this.hiddenList.page(this.session.scans.get('hidden')?.result, query, first, count, (run) => run);
   }
 
   async timeBins(count: number, first?: number, end?: number): Promise<TimeBin[]> {
     return (await this.timeline()).bins(count, first, end);
   }
 
-  async events(first: number, count: number): Promise<Page<EventRow>> {
-    const disk = this.session.shown;
+  async events(first: number, count: number, query?: ListQuery): Promise<Page<EventRow>> {
+    const { session } = this;
+    const { stamp } = session;
     const timeline = await this.timeline();
-    const rows = Array.from({ length: Math.min(count, timeline.count - first) }, (_, i) => {
-      const event = timeline.event(first + i);
-      if ('record' in event) {
-        const { time, what, path, record } = event;
-        return { time: timeText(time), what, path, target: { span: { offset: record, length: 1 } } };
-      }
-      const state = event.mount.index.entries.state(event.id);
-      return {
-        time: storedTime(event.mount, event.id, event.kind),
-        what: event.kind,
-        target: { entry: refOf(disk, event) },
-        path: fullPath(disk, event),
-        state,
-      };
-    });
-    return { total: timeline.count, first, rows };
+    if (session.stamp !== stamp) return this.events(first, count, query);
+    // Once the index has changed, its IDs may be those of other entries.
+    const events = (): Timeline | undefined => (session.stamp === stamp ? timeline : undefined);
+    return this.eventList.page(events, query, first, count, (event) => eventRow(session.shown, event));
   }
 
   async hash(subject: Subject, names: readonly HashName[]): Promise<Hashes> {

@@ -5,7 +5,7 @@ import { entryKey, fullPath, refOf, type EntryRef, type Found } from '../../anal
 import { hex, timeText } from '../../core/bytes/display.ts';
 import { NONE, STATES, type Certainty, type EntryKind, type State } from '../../core/model/entries.ts';
 import type { Disk } from '../../disk/disk.ts';
-import type { Carved } from '../../recovery/carving/carved.ts';
+import { carvedName, type Carved } from '../../recovery/carving/carved.ts';
 import type { Subject } from './subject.ts';
 
 /** An entry or a carved file. It has either `ref` and `state`, or `carved`. */
@@ -73,6 +73,7 @@ export function entryFileRow(disk: Disk, found: Found): FileRow {
 
 export const entrySpec = (disk: () => Disk): ListSpec<Found> => ({
   key: entryKey,
+  file: (found) => found,
   values: {
     name: nameOf,
     path: (found) => fullPath(disk(), found),
@@ -80,7 +81,6 @@ export const entrySpec = (disk: () => Disk): ListSpec<Found> => ({
     family: (found) => familyOf(typeOf(found)),
     size: ({ mount, id }) => mount.index.entries.size(id),
     modified: ({ mount, id }) => mount.index.entries.time(id, 'modified'),
-    certainty: certaintyOf,
     sureness: (found) => SURENESS[certaintyOf(found) as Certainty],
     why: whyOf,
     state: ({ mount, id }) => STATES.indexOf(mount.index.entries.state(id)),
@@ -115,25 +115,23 @@ export function carvedFileRow(disk: Disk, file: Carved): FileRow {
 }
 
 export function carvedSpec(disk: () => Disk): ListSpec<Carved> {
-  const name = (file: Carved): string => carvedRow(disk(), file).name;
   const was = (file: Carved): string | undefined => carvedRow(disk(), file).explainedBy?.path;
   return {
     key: ({ extents, extension }) => `${extents[0].offset} ${extension}`,
+    file: (file) => file,
     values: {
-      name,
-      path: name,
+      name: carvedName,
       type: ({ extension }) => extension,
       family: ({ extension }) => familyOf(extension),
       size: ({ size }) => size,
       modified: ({ taken }) => taken,
-      certainty: ({ certainty }) => certainty,
       sureness: ({ certainty }) => SURENESS[certainty],
       why: ({ why }) => why,
       offset: ({ extents }) => extents[0].offset,
       was,
     },
     cells: (file) => [
-      name(file),
+      carvedName(file),
       file.title,
       hex(file.extents[0].offset),
       file.certainty,

@@ -32,6 +32,7 @@ export class FilesApi {
     values: {},
     cells: (found) => [fullPath(this.session.shown, found)],
     key: entryKey,
+    file: (found) => found,
   });
 
   constructor(private readonly session: Session) {}

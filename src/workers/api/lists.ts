@@ -1,15 +1,24 @@
+import { outermostLive, withContents } from '../../analysis/lists/chosen.ts';
 import type { Gesture, ListState } from '../../analysis/lists/list.ts';
 import type { Items, ListQuery } from '../../analysis/lists/query.ts';
-import { entriesWhere, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
+import { entriesWhere, refOf, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
 import { entryOrder } from '../../analysis/tree-order.ts';
 import { visible } from '../../core/bytes/display.ts';
 import type { Carved } from '../../recovery/carving/carved.ts';
 import type { Session } from '../session.ts';
+import { shownChoice, type Choice } from './choice.ts';
 import { carvedFileRow, carvedSpec, entryFileRow, entrySpec, type FileRow } from './file-rows.ts';
 import { listById, PagedList, type Page } from './page.ts';
 
 /** The deleted files, the carved ones, or what is in a folder: live and deleted, folders first. */
 export type FileSource = 'deleted' | 'carved' | { readonly folder: EntryRef };
+
+export interface Description {
+  /** The file, if there is just one. */
+  readonly only?: FileRow;
+  /** What deleting would take, and a folder that would be left. */
+  readonly live: { readonly files: number; readonly folders: number; readonly parent?: EntryRef };
+}
 
 /** The lists of files, and the selection in any list. */
 export class ListsApi {
@@ -62,6 +71,18 @@ export class ListsApi {
 
   pick(id: number, gesture: Gesture): ListState {
     return listById(id).pick(gesture);
+  }
+
+  describe(choice: Choice): Description {
+    const { shown, disk } = this.session;
+    const { entries, carved } = shownChoice(choice);
+    const tops = outermostLive(entries);
+    const live = withContents(tops);
+    const folders = live.filter(({ mount, id }) => mount.index.entries.isDirectory(id)).length;
+    const parent = tops[0] && refOf(shown, { ...tops[0], id: tops[0].mount.index.entries.parent(tops[0].id) });
+    const alone = entries.length + carved.length === 1;
+    const only = alone ? (carved[0] ? carvedFileRow(disk, carved[0]) : entryFileRow(shown, entries[0])) : undefined;
+    return { only, live: { files: live.length - folders, folders, parent } };
   }
 
   /** The selected rows, with tabs between their cells. No cell can be taken for a formula. */

@@ -1,6 +1,5 @@
 import { transfer } from 'comlink';
 import { archiveOf, type Archive } from '../../analysis/archive.ts';
-import { carvedArchive } from '../../analysis/carving.ts';
 import { createHasher } from '../../analysis/hashes.ts';
 import { entriesWhere, type EntryRef } from '../../analysis/refs.ts';
 import { withRemarks } from '../../analysis/remarks.ts';
@@ -13,10 +12,12 @@ import type { Work } from '../../core/work.ts';
 import type { Editor } from '../../disk/editing/editor.ts';
 import { BlobSink } from '../blob-sink.ts';
 import { BlobBuilder, copyOf, referencesTo, type AsyncWork } from '../blobs.ts';
+import { saveInFolder, type SavedInFolder } from '../folder-saving.ts';
 import { checkAdded, checkedSnapshot, checkOrigins } from '../lost-files.ts';
 import { editTitles } from '../rescue.ts';
 import type { Session } from '../session.ts';
 import { writeZip } from '../zip-writer.ts';
+import { choiceArchive, type Choice, type Gathered } from './choice.ts';
 import { showDamage } from './containers.ts';
 import { sourceOf, type Subject } from './subject.ts';
 
@@ -34,6 +35,9 @@ export interface Prepared {
   /** `history.content` as it was when the bytes were taken. */
   readonly content: number;
 }
+
+/** One entry with all below it, every deleted file, or some of a list. A live folder leaves its deleted children out. */
+export type Saveable = EntryRef | 'deleted' | Choice;
 
 export interface Zipped {
   readonly blob: Blob;
@@ -106,31 +110,35 @@ export class SavingApi {
     return totalLength(faultsIn(source));
   }
 
-  /** One entry with all below it, or every deleted file. A live folder leaves its deleted children out. */
-  zip(what: EntryRef | 'deleted'): Promise<Zipped> {
+  private *gather(what: Saveable): Work<Gathered> {
     const { session } = this;
+    if (what !== 'deleted' && 'list' in what) return yield* choiceArchive(session, what);
+    const { disk } = session;
+    yield* what === 'deleted' || what.deleted ? session.catchUp() : disk.runSurvey();
+    showDamage(session);
+    const top = what === 'deleted' ? undefined : session.find(what);
+    const chosen = entriesWhere(disk, (mount, id) => {
+      const { entries } = mount.index;
+      if (!top) return !entries.isLive(id);
+      return mount === top.mount && entries.isLive(id) === entries.isLive(top.id) && entries.isWithin(id, top.id);
+    });
+    const cutShort = (top ? [top.mount] : disk.mounts).map(({ index }) => index.cutShort).find(Boolean);
+    return { ...archiveOf(disk, chosen, top), cutShort };
+  }
+
+  zip(what: Saveable): Promise<Zipped> {
+    const { session } = this;
+    const gathering = this.gather(what);
     async function* work(): AsyncWork<Zipped> {
-      const { disk } = session;
-      yield* what === 'deleted' || what.deleted ? session.catchUp() : disk.runSurvey();
-      showDamage(session);
-      const top = what === 'deleted' ? undefined : session.find(what);
-      const chosen = entriesWhere(disk, (mount, id) => {
-        const { entries } = mount.index;
-        if (!top) return !entries.isLive(id);
-        return mount === top.mount && entries.isLive(id) === entries.isLive(top.id) && entries.isWithin(id, top.id);
-      });
-      const cutShort = (top ? [top.mount] : disk.mounts).map(({ index }) => index.cutShort).find(Boolean);
-      return { ...(yield* zipOf(session.editor, archiveOf(disk, chosen, top))), cutShort };
+      const archive = yield* gathering;
+      return { ...(yield* zipOf(session.editor, archive)), cutShort: archive.cutShort };
     }
     return session.run('Making the ZIP file', work());
   }
 
-  zipCarved(): Promise<Zipped> {
-    const { scans, disk, editor } = this.session;
-    return this.session.run(
-      'Making the ZIP file',
-      zipOf(editor, carvedArchive(disk, scans.get('carve')?.result ?? [])),
-    );
+  /** The same files as `zip` has, under the same names where those are free. */
+  toFolder(what: Saveable, folder: FileSystemDirectoryHandle): Promise<SavedInFolder> {
+    return saveInFolder(this.session, this.gather(what), folder);
   }
 
   /** A report runs the deep scans first, so that it leaves out no deleted file or finding. */

@@ -1,14 +1,16 @@
 import { carveDisk } from '../../analysis/carving.ts';
 import { Entropy } from '../../analysis/entropy.ts';
 import { findHidden, type Hidden } from '../../analysis/hidden.ts';
+import type { ListQuery } from '../../analysis/lists/query.ts';
 import { placeAt, placeText } from '../../analysis/owners.ts';
 import { RangeSet } from '../../analysis/range-set.ts';
-import type { EntryRef } from '../../analysis/refs.ts';
+import { resolve, type EntryRef } from '../../analysis/refs.ts';
 import { findNonZero } from '../../analysis/residue.ts';
 import { literalMatcher } from '../../analysis/search/literal.ts';
 import type { Match, Matcher, Pattern } from '../../analysis/search/matcher.ts';
 import { regexMatcher } from '../../analysis/search/regex.ts';
 import { Search, type Hit } from '../../analysis/search/search.ts';
+import { hex } from '../../core/bytes/display.ts';
 import type { Work } from '../../core/work.ts';
 import type { Carved } from '../../recovery/carving/carved.ts';
 import { Cancelled, type AnyWork } from '../jobs.ts';
@@ -16,7 +18,7 @@ import type { Results } from '../scans.ts';
 import type { Session } from '../session.ts';
 import type { ScanName } from '../state.ts';
 import type { EvidenceApi } from './evidence.ts';
-import { pageOf, type Page } from './page.ts';
+import { PagedList, type Page } from './page.ts';
 
 export type HitRow = Hit & { readonly where: string };
 
@@ -52,6 +54,21 @@ function stoppableRegex(pattern: Pattern): Matcher & { close(): void } {
 
 /** The scans whose results stream in. None of them changes the image. */
 export class ScanningApi {
+  private readonly hitList = new PagedList<Hit>({
+    values: {
+      offset: ({ offset }) => offset,
+      match: ({ context: [, match, after] }) => match + after,
+      where: (hit) => this.whereIs(hit),
+    },
+    cells: (hit) => [hex(hit.offset), hit.context.join(''), this.whereIs(hit)],
+    file: ({ across, offset }) => {
+      const { disk } = this.session;
+      const owner = across ? resolve(disk, across.entry) : placeAt(disk, offset)?.owner;
+      // A hit in a folder's own blocks must not stand for all that is in the folder.
+      return owner?.mount.index.entries.isDirectory(owner.id) ? undefined : owner;
+    },
+  });
+
   constructor(
     private readonly session: Session,
     private readonly evidence: EvidenceApi,
@@ -90,15 +107,18 @@ export class ScanningApi {
     await this.session.holdingIds(() => this.scan('search', search, search.run(where))).finally(() => regex?.close());
   }
 
-  hits(first: number, count: number): Page<HitRow> {
-    const { disk, scans } = this.session;
-    return pageOf(scans.get('search')?.result.hits, first, count, (hit) => {
-      if (hit.across) return { ...hit, where: `${hit.across.entry.path}, ${hit.across.how}` };
-      const [start, end] = [hit.offset, hit.offset + hit.length - 1].map((offset) =>
-        placeText(disk, placeAt(disk, offset)),
-      );
-      return { ...hit, where: start === end ? start : `${start}, into: ${end}` };
-    });
+  private whereIs(hit: Hit): string {
+    const { disk } = this.session;
+    if (hit.across) return `${hit.across.entry.path}, ${hit.across.how}`;
+    const [start, end] = [hit.offset, hit.offset + hit.length - 1].map((offset) =>
+      placeText(disk, placeAt(disk, offset)),
+    );
+    return start === end ? start : `${start}, into: ${end}`;
+  }
+
+  hits(first: number, count: number, query?: ListQuery): Page<HitRow> {
+    const hits = (): readonly Hit[] | undefined => this.session.scans.get('search')?.result.hits;
+    return this.hitList.page(hits, query, first, count, (hit) => ({ ...hit, where: this.whereIs(hit) }));
   }
 
   async carve(): Promise<void> {
