@@ -1,14 +1,19 @@
 import { createAdler32, createCRC32, type IHasher } from 'hash-wasm';
 import { readUint } from '../core/bytes/integers.ts';
 
+// Parsers are synchronous, so the WebAssembly is compiled while the module loads.
 const HASHERS = { crc32: await createCRC32(), adler32: await createAdler32() };
+
+type Kind = keyof typeof HASHERS;
+
+const valueOf = (hasher: IHasher): number => readUint(hasher.digest('binary'), 0, 4, false);
 
 /** A running checksum. Its users take turns at one WebAssembly instance, so each keeps its own state. */
 export class Checksum {
   private readonly hasher: IHasher;
   private state: Uint8Array;
 
-  constructor(kind: keyof typeof HASHERS) {
+  constructor(kind: Kind) {
     this.hasher = HASHERS[kind];
     this.state = this.hasher.init().save();
   }
@@ -18,10 +23,10 @@ export class Checksum {
   }
 
   get value(): number {
-    return readUint(this.hasher.load(this.state).digest('binary'), 0, 4, false);
+    return valueOf(this.hasher.load(this.state));
   }
 }
 
-export function adler32(bytes: Uint8Array): number {
-  return readUint(HASHERS.adler32.init().update(bytes).digest('binary'), 0, 4, false);
-}
+export const checksumOf = (kind: Kind, bytes: Uint8Array): number => valueOf(HASHERS[kind].init().update(bytes));
+
+export const adler32 = (bytes: Uint8Array): number => checksumOf('adler32', bytes);

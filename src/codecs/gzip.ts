@@ -4,7 +4,7 @@ import { streamInflater } from './zlib.ts';
 
 const MAGIC = [0x1f, 0x8b];
 const DEFLATE = 8;
-const FLAGS = { headerCrc: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 };
+export const FLAGS = { headerCrc: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 };
 
 function skipHeader(input: Input): void {
   const crc = new Checksum('crc32');

@@ -1,7 +1,15 @@
+/** Shorter matches are copied faster by a loop than by a call. */
+const LONG_MATCH = 32;
+
 /** Repeats earlier output. The ranges may overlap, which is how a run is coded. False if either lies outside. */
 export function copyMatch(out: Uint8Array, at: number, distance: number, length: number): boolean {
   if (distance < 1 || distance > at || at + length > out.length) return false;
-  for (const end = at + length; at < end; at++) out[at] = out[at - distance];
+  const from = at - distance;
+  const end = at + length;
+  if (length < LONG_MATCH) for (let i = 0; i < length; i++) out[at + i] = out[from + i];
+  else if (distance === 1) out.fill(out[from], at, end);
+  // A match that overlaps itself repeats, so each copy can be twice as long as the last.
+  else for (; at < end; at += at - from) out.copyWithin(at, from, Math.min(at, from + end - at));
   return true;
 }
 

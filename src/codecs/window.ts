@@ -1,10 +1,9 @@
 import { byteSize } from '../core/bytes/display.ts';
 import { roundDown } from '../core/bytes/source.ts';
 import { badData, BadData } from './input.ts';
+import { copyMatch } from './lz77.ts';
 
 const MOST_HISTORY = 2 ** 30;
-/** Shorter matches are copied faster by a loop than by a call. */
-const LONG_MATCH = 32;
 
 /** The output that matches may refer back to. It grows with what is really decoded, not with the size that is stated. */
 export class Window {
@@ -43,15 +42,8 @@ export class Window {
 
   /** Copies a match to `at`, which the decoder keeps for itself while it runs. */
   copyMatch(at: number, distance: number, length: number): void {
-    const { bytes } = this;
-    if (distance > at || distance < 1) {
-      if (distance <= MOST_HISTORY || distance > this.stated) throw badData('a match lies before the start');
-      throw new BadData(`it refers back further than the limit of ${byteSize(MOST_HISTORY)}`);
-    }
-    const [from, end] = [at - distance, at + length];
-    if (length < LONG_MATCH) for (let i = 0; i < length; i++) bytes[at + i] = bytes[from + i];
-    else if (distance === 1) bytes.fill(bytes[from], at, end);
-    // A match that overlaps itself repeats, so each copy can be twice as long as the last.
-    else for (; at < end; at += at - from) bytes.copyWithin(at, from, Math.min(at, from + end - at));
+    if (copyMatch(this.bytes, at, distance, length)) return;
+    if (distance <= MOST_HISTORY || distance > this.stated) throw badData('a match lies before the start');
+    throw new BadData(`it refers back further than the limit of ${byteSize(MOST_HISTORY)}`);
   }
 }

@@ -9,7 +9,9 @@ import {
   ZStream,
 } from 'pako';
 import { readUint } from '../core/bytes/integers.ts';
+import { equalBytes } from '../core/bytes/search.ts';
 import { adler32 } from './checksum.ts';
+import { Inflation } from './inflate.ts';
 import { badData, cutShort, type Input } from './input.ts';
 
 /** Deflate cannot expand further than this. */
@@ -28,26 +30,38 @@ function step(stream: ZStream, input: Uint8Array, output: Uint8Array<ArrayBuffer
   return zlibInflate(stream, Z_NO_FLUSH);
 }
 
-const shared = rawStream();
-
-function inflateOnce(stored: Uint8Array, most: number): { bytes: Uint8Array; status: number; used: number } {
-  const output = new Uint8Array(Math.min(most, stored.length * MAX_RATIO));
-  zlibInflateReset(shared);
-  const status = step(shared, stored, output);
-  return { bytes: output.subarray(0, shared.next_out), status, used: shared.next_in };
-}
+const outputFor = (stored: Uint8Array, most: number): Uint8Array =>
+  new Uint8Array(Math.min(most, stored.length * MAX_RATIO));
 
 /** The first `length` bytes of a bare deflate stream, or nothing if it is damaged or has fewer. */
 export function inflateRaw(stored: Uint8Array, length: number): Uint8Array | undefined {
-  const { bytes, status } = inflateOnce(stored, length);
-  return bytes.length === length && (status === Z_OK || status === Z_STREAM_END) ? bytes : undefined;
+  const output = outputFor(stored, length);
+  const inflation = new Inflation(stored, output);
+  return inflation.run() !== 'damaged' && inflation.written === length ? output : undefined;
 }
 
-/** A whole zlib stream, or nothing if it is damaged, fails its Adler-32 or holds more than `most` bytes. */
-export function inflateZlib(stored: Uint8Array, most: number): Uint8Array | undefined {
+function inflateChecked(stored: Uint8Array, most: number): Uint8Array | undefined {
   if (stored.length < 8 || (stored[0] & 15) !== 8 || readUint(stored, 0, 2, false) % 31 !== 0) return undefined;
-  const { bytes, status, used } = inflateOnce(stored.subarray(2), most);
-  return status === Z_STREAM_END && adler32(bytes) === readUint(stored, 2 + used, 4, false) ? bytes : undefined;
+  const output = outputFor(stored, most);
+  const inflation = new Inflation(stored.subarray(2), output);
+  if (inflation.run() !== 'ended') return undefined;
+  const bytes = output.subarray(0, inflation.written);
+  return adler32(bytes) === readUint(stored, 2 + inflation.used, 4, false) ? bytes : undefined;
+}
+
+/** A disk's empty space is the same short stream over and over. */
+const BLANK = { ratio: 100, mostBytes: 2 ** 20 };
+let lastBlank: { stored: Uint8Array; most: number; bytes: Uint8Array | undefined } | undefined;
+
+/**
+ * A whole zlib stream, or nothing if it is damaged, fails its Adler-32 or holds more than `most` bytes. The result may
+ * be given again, and so must not be changed.
+ */
+export function inflateZlib(stored: Uint8Array, most: number): Uint8Array | undefined {
+  if (stored.length * BLANK.ratio > most || most > BLANK.mostBytes) return inflateChecked(stored, most);
+  if (lastBlank?.most !== most || !equalBytes(lastBlank.stored, stored))
+    lastBlank = { stored: new Uint8Array(stored), most, bytes: inflateChecked(stored, most) };
+  return lastBlank.bytes;
 }
 
 /** Makes a decoder of one bare deflate stream of any length. It can be used again, as for the next member of a gzip. */

@@ -1,4 +1,4 @@
-import { createCRC32, type IHasher } from 'hash-wasm';
+import { reflectedCrc } from '../codecs/running-crc.ts';
 import { counted, grouped } from '../core/bytes/display.ts';
 import { readUint } from '../core/bytes/integers.ts';
 import { startsWith } from '../core/bytes/search.ts';
@@ -19,7 +19,7 @@ const MODES: Readonly<Record<number, { data: number; covered: number }>> = {
   1: { data: 16, covered: 0 },
   2: { data: 24, covered: 16 },
 };
-const EDC_POLYNOMIAL = 0xd8018001;
+const edc = reflectedCrc(0xd8018001);
 
 const PROBLEMS = {
   checksum: ['error', 'the error detection code is wrong. The data is shown as it is stored'],
@@ -44,26 +44,21 @@ function userData(raw: Uint8Array, stride: number): Uint8Array {
   return data;
 }
 
-function problemOf(sector: Uint8Array, crc: IHasher): Problem | undefined {
+function problemOf(sector: Uint8Array): Problem | undefined {
   const mode = modeOf(sector);
   if (!mode) return startsWith(sector, SYNC) && sector[MODE] === 0 ? undefined : 'not-data';
   if (sector[MODE] === 2 && sector[SUBMODE] & FORM_2) return 'form-2';
   const end = mode.data + DATA_BYTES;
   const stored = readUint(sector, end, 4);
-  // This CRC starts at zero and is not inverted. Tools that do not compute it leave zeros.
-  const head = sector.slice(mode.covered, mode.covered + 4).map((byte) => ~byte);
-  const sum = crc
-    .init()
-    .update(head)
-    .update(sector.subarray(mode.covered + 4, end));
-  return stored === 0 || stored === ~readUint(sum.digest('binary'), 0, 4, false) >>> 0 ? undefined : 'checksum';
+  // Tools that do not compute it leave zeros.
+  return stored === 0 || stored === edc(0, sector, mode.covered, end) ? undefined : 'checksum';
 }
 
-function* checkSectors(source: ByteSource, stride: number, crc: IHasher): Work<Finding[]> {
+function* checkSectors(source: ByteSource, stride: number): Work<Finding[]> {
   const ranges: Record<Problem, Range[]> = { checksum: [], 'form-2': [], 'not-data': [] };
   const sector = new Uint8Array(stride);
   for (let i = 0; source.readInto(i * stride, sector) === stride; i++) {
-    const problem = problemOf(sector, crc);
+    const problem = problemOf(sector);
     if (problem) appendRange(ranges[problem], i * DATA_BYTES, DATA_BYTES);
     if (i % 256 === 0) yield (i * stride) / source.size;
   }
@@ -81,7 +76,7 @@ export const rawCd: Container = {
   title: 'Raw CD',
   detect: ({ source }) => strideOf(source) !== undefined,
   async open({ source }, { damage }) {
-    const [stride = STRIDES[0], crc] = [strideOf(source), await createCRC32(EDC_POLYNOMIAL)];
+    const stride = strideOf(source) ?? STRIDES[0];
     const [sectors, length] = [Math.floor(source.size / stride), CHUNK_SECTORS * stride];
     const decode = (raw: Uint8Array): Uint8Array => userData(raw, stride);
     return {
@@ -95,7 +90,7 @@ export const rawCd: Container = {
         Mode: String(source.read(MODE, 1)[0]),
         Sectors: `${grouped(sectors)} of ${counted(stride, 'byte')}`,
       }),
-      verify: () => checkSectors(source, stride, crc),
+      verify: () => checkSectors(source, stride),
     };
   },
 };

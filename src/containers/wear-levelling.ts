@@ -1,4 +1,4 @@
-import { crc32 } from '../codecs/crc.ts';
+import { runningCrc32 } from '../codecs/running-crc.ts';
 import { byteSize, grouped } from '../core/bytes/display.ts';
 import { encodeInt, isPowerOfTwo, readUint } from '../core/bytes/integers.ts';
 import { appendRange, roundUp, type ByteSource, type Range } from '../core/bytes/source.ts';
@@ -40,8 +40,8 @@ export const STATE = new Layout('Wear-levelling state', {
 /** By version. The CRC is last, and a record for each move follows. */
 const STATE_BYTES: Readonly<Record<number, number>> = { 1: 32, 2: 64 };
 
-/** CRC-32 with a register that starts at zero. Turning over the first four bytes undoes the usual start. */
-const espCrc = (bytes: Uint8Array): number => crc32(bytes.map((byte, i) => (i < 4 ? ~byte : byte)));
+/** CRC-32 with a register that starts at zero. */
+const espCrc = (bytes: Uint8Array): number => ~runningCrc32(0, bytes) >>> 0;
 
 const endsInCrc = (bytes: Uint8Array): boolean =>
   espCrc(bytes.subarray(0, -4)) === readUint(bytes, bytes.length - 4, 4);

@@ -1,10 +1,10 @@
 import { Checksum } from '../codecs/checksum.ts';
+import { FLAGS } from '../codecs/gzip.ts';
 import type { Work } from '../core/work.ts';
 import { Inflater } from './inflate.ts';
 import { broken, whole, type Reader, type Walk } from './reader.ts';
 import { GZIP } from './types.ts';
 
-const FLAGS = { headerCrc: 2, extra: 4, name: 8, comment: 16, reserved: 0xe0 };
 const MAX_TEXT_BYTES = 4096;
 /** Three bytes of signature turn up by chance, so a broken stream counts only after this much output. */
 const CONVINCING_OUTPUT = 4096;
