@@ -1,6 +1,5 @@
 import { ChunkedSource } from '../core/bytes/chunked.ts';
-import { ByteSource, type Piece, type Range } from '../core/bytes/source.ts';
-import { prefetchPieces } from './mapped.ts';
+import { ByteSource, prefetchPieces, type Piece, type Range } from '../core/bytes/source.ts';
 
 /** Where a chunk is stored, and how to get its bytes from there: nothing if they are damaged. */
 export interface StoredChunk extends Piece {
@@ -31,15 +30,13 @@ class Chunks extends ChunkedSource {
   }
 
   override prefetch(ranges: readonly Range[]): void {
-    const pieces: Piece[] = [];
+    const chunks = new Set<number>();
     for (const { offset, length } of ranges) {
       const end = offset + this.available(offset, length);
-      for (let chunk = Math.floor(offset / this.chunkSize); chunk * this.chunkSize < end; chunk++) {
-        const stored = this.locate(chunk);
-        if (stored && stored.length <= mostStored(this.chunkSize)) pieces.push(stored);
-      }
+      for (let chunk = Math.floor(offset / this.chunkSize); chunk * this.chunkSize < end; chunk++) chunks.add(chunk);
     }
-    prefetchPieces(pieces);
+    const stored = [...chunks].flatMap((chunk) => (this.isCached(chunk) ? [] : (this.locate(chunk) ?? [])));
+    prefetchPieces(stored.filter(({ length }) => length <= mostStored(this.chunkSize)));
   }
 }
 

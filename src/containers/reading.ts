@@ -1,4 +1,3 @@
-import { HEX_BYTES } from '../core/bytes/display.ts';
 import { readUint } from '../core/bytes/integers.ts';
 import { startsWith } from '../core/bytes/search.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
@@ -14,8 +13,3 @@ export const numberAt = (source: ByteSource, offset: number, length: number, lit
 
 export const holds = (source: ByteSource, offset: number, magic: string): boolean =>
   startsWith(source.read(offset, magic.length), ascii(magic));
-
-export const hexText = (bytes: Uint8Array): string =>
-  Array.from(bytes, (byte) => HEX_BYTES[byte])
-    .join('')
-    .toLowerCase();

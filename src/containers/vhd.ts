@@ -1,4 +1,4 @@
-import { byteSize, timeText } from '../core/bytes/display.ts';
+import { byteSize, hexText, timeText } from '../core/bytes/display.ts';
 import { isPowerOfTwo } from '../core/bytes/integers.ts';
 import { roundUp, type ByteSource } from '../core/bytes/source.ts';
 import { decodeText } from '../core/bytes/text.ts';
@@ -8,7 +8,7 @@ import { factsOf } from '../core/model/facts.ts';
 import { damaged, finding, type Container, type NamedFile, type Opener, type Parent } from './container.ts';
 import { inherited, MappedSource } from './mapped.ts';
 import { equalBits, exactParent, inheritedFindings } from './parents.ts';
-import { hexText, holds, MAX_DISK_BYTES, numberAt, SECTOR_BYTES } from './reading.ts';
+import { holds, MAX_DISK_BYTES, numberAt, SECTOR_BYTES } from './reading.ts';
 
 // All numbers are big-endian.
 

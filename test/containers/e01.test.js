@@ -53,8 +53,10 @@ describe.skipIf(lacks('ewfacquire'))('E01', () => {
     const segment = new CountedSource(acquired(raw, '-c none -P 4096')['disk.E01']);
     const stack = await stackOf({ segment });
     expect([stack.sectorSize, Math.round(segment.bytesRead / 2 ** 18)]).toEqual([4096, 1]);
-    stack.source.prefetch([{ offset: 0, length: 1 }]);
-    expect(segment.hints).toMatchObject([{ offset: sectionIn(segment.bytes, 'sectors'), length: 64 * 4096 + 4 }]);
+    // The first chunk is in the cache by now.
+    stack.source.prefetch([{ offset: 0, length: 64 * 4096 + 1 }]);
+    const length = 64 * 4096 + 4;
+    expect(segment.hints).toMatchObject([{ offset: sectionIn(segment.bytes, 'sectors') + length, length }]);
   });
 
   test('verifying compares both stored hashes, and catches a change that kept its chunk sound', async () => {

@@ -1,12 +1,11 @@
 import { inflateZlib } from '../../codecs/zlib.ts';
-import { counted, grouped, timeText } from '../../core/bytes/display.ts';
+import { counted, grouped, hexText, timeText } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import { decodeTextFile } from '../../core/bytes/text-file.ts';
 import type { Finding } from '../../core/model/findings.ts';
 import type { Fact } from '../../core/model/format.ts';
 import type { Content } from '../container.ts';
-import { hexText } from '../reading.ts';
 import { DIGEST, ERRORS, HASH, isSealed } from './layout.ts';
 import type { Section } from './segments.ts';
 

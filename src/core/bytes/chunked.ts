@@ -1,3 +1,4 @@
+import { firstWhere } from './search.ts';
 import { appendRange, ByteSource, endOf, type Range } from './source.ts';
 import { SliceSource } from './views.ts';
 
@@ -38,6 +39,10 @@ export abstract class ChunkedSource extends ByteSource {
 
   /** A chunk's bytes, or nothing if it is damaged. If they are fewer than a chunk, zeros follow. */
   protected abstract decode(chunk: number): Uint8Array | undefined;
+
+  protected isCached(chunk: number): boolean {
+    return this.cache.has(chunk);
+  }
 
   private chunk(number: number): Uint8Array {
     const { cache } = this;
@@ -80,8 +85,10 @@ export function faultsIn(source: ByteSource): Range[] {
   const known = new Map<ByteSource, readonly Range[]>();
   let at = 0;
   for (const piece of source.pieces(0, source.size)) {
-    if (!known.has(piece.source)) known.set(piece.source, piece.source.faults());
-    for (const fault of known.get(piece.source) ?? []) {
+    const faults = known.get(piece.source) ?? piece.source.faults();
+    known.set(piece.source, faults);
+    const first = firstWhere(faults, (fault) => endOf(fault) > piece.offset);
+    for (let i = first, fault; (fault = faults[i])?.offset < endOf(piece); i++) {
       const start = Math.max(fault.offset, piece.offset);
       appendRange(found, at + start - piece.offset, Math.min(endOf(fault), endOf(piece)) - start);
     }

@@ -22,13 +22,19 @@ export function* chunksOf(source: ByteSource, offset = 0, length: number = sourc
 /** The browser's cache holds whole pages, so no range costs less than this. */
 const PAGE_BYTES = 16 * 1024;
 
-/** Goes through scattered ranges, announcing each batch of them to the source first. Long ones stream by themselves. */
+/**
+ * Goes through scattered ranges, announcing them to the source one batch ahead, so that it reads while the caller works.
+ * Long ones stream by themselves.
+ */
 export function* prefetched<Part extends Range>(source: ByteSource, parts: readonly Part[]): Generator<Part> {
+  let announced: Part[] = [];
   for (let start = 0, end = 0; start < parts.length; start = end) {
-    for (let bytes = 0; end < parts.length && bytes < PREFETCH_BYTES; end++)
+    for (let bytes = 0; end < parts.length && bytes < PREFETCH_BYTES / 2; end++)
       bytes += Math.max(PAGE_BYTES, parts[end].length);
     const batch = parts.slice(start, end);
     source.prefetch(batch.filter(({ length }) => length < CHUNK_BYTES));
-    yield* batch;
+    yield* announced;
+    announced = batch;
   }
+  yield* announced;
 }

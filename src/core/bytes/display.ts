@@ -9,6 +9,9 @@ export const HEX_BYTES: readonly string[] = Array.from({ length: 256 }, (_, byte
 /** `55 AA` */
 export const spacedHex = (bytes: Uint8Array): string => Array.from(bytes, (byte) => HEX_BYTES[byte]).join(' ');
 
+/** `55aa`, as hashes are written. */
+export const hexText = (bytes: Uint8Array): string => spacedHex(bytes).replaceAll(' ', '').toLowerCase();
+
 /** The first three groups are stored little-endian. */
 const GUID_GROUPS = [
   [3, 2, 1, 0],

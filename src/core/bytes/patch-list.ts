@@ -1,4 +1,4 @@
-import { lastAtOrBefore } from './search.ts';
+import { firstWhere, lastAtOrBefore } from './search.ts';
 import type { Piece } from './source.ts';
 
 /** A piece laid over the image at `at`. */
@@ -15,16 +15,8 @@ function cut(patch: Patch, start: number, end: number): Patch {
 }
 
 /** The index of the first patch that ends after `offset`. */
-function firstEndingAfter(block: readonly Patch[], offset: number): number {
-  let low = 0;
-  let high = block.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (block[middle].at + block[middle].length <= offset) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+const firstEndingAfter = (block: readonly Patch[], offset: number): number =>
+  firstWhere(block, ({ at, length }) => at + length > offset);
 
 /** Sorted patches that never overlap. They are kept in short blocks, so a million writes in any order stay quick. */
 export class PatchList {

@@ -10,6 +10,18 @@ export function lastAtOrBefore(values: ArrayLike<number>, wanted: number, count:
   return low - 1;
 }
 
+/** The index of the first item that passes a test which all later ones pass too, or the length of the list. */
+export function firstWhere<Item>(items: readonly Item[], test: (item: Item) => boolean): number {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (test(items[middle])) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
 export function startsWith(bytes: Uint8Array, pattern: ArrayLike<number>, at = 0): boolean {
   for (let i = 0; i < pattern.length; i++) if (bytes[at + i] !== pattern[i]) return false;
   return true;

@@ -23,6 +23,12 @@ export const liesWithin = (inner: Range, outer: Range): boolean =>
 
 export const totalLength = (ranges: readonly Range[]): number => ranges.reduce((sum, range) => sum + range.length, 0);
 
+/** Where each range starts when they are laid end to end. */
+export function startsOf(ranges: readonly Range[]): number[] {
+  let end = 0;
+  return ranges.map(({ length }) => (end += length) - length);
+}
+
 export const roundUp = (value: number, multiple: number): number => Math.ceil(value / multiple) * multiple;
 
 export const roundDown = (value: number, multiple: number): number => Math.floor(value / multiple) * multiple;
@@ -76,7 +82,7 @@ export abstract class ByteSource {
     void ranges;
   }
 
-  /** The ranges that could not be decoded so far, and read as zeros. Ask with `faultsIn`, which sees through views. */
+  /** The ranges, in order, that could not be decoded so far and read as zeros. `faultsIn` sees through views too. */
   faults(): readonly Range[] {
     return [];
   }
@@ -89,6 +95,17 @@ export abstract class ByteSource {
 
 /** How much one `prefetch` call should name. Count each range as at least 16 KiB. */
 export const PREFETCH_BYTES = 8 * 2 ** 20;
+
+/** Hints to each source the pieces that it has. */
+export function prefetchPieces(pieces: readonly Piece[]): void {
+  const bySource = new Map<ByteSource, Piece[]>();
+  for (const piece of pieces) {
+    const list = bySource.get(piece.source);
+    if (list) list.push(piece);
+    else bySource.set(piece.source, [piece]);
+  }
+  for (const [source, ranges] of bySource) source.prefetch(ranges);
+}
 
 export class MemorySource extends ByteSource {
   readonly size: number;

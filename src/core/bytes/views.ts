@@ -1,5 +1,5 @@
 import { lastAtOrBefore } from './search.ts';
-import { ByteSource, HOLE, ZEROS, type Piece, type Range } from './source.ts';
+import { ByteSource, HOLE, prefetchPieces, startsOf, totalLength, ZEROS, type Piece, type Range } from './source.ts';
 
 /** A window on another source, such as a partition. It follows its parent when that is edited. */
 export class SliceSource extends ByteSource {
@@ -29,22 +29,39 @@ export class SliceSource extends ByteSource {
   }
 }
 
+/** Bytes that are all found in other sources. */
+export abstract class ComposedSource extends ByteSource {
+  /** The stretches of those that a range of this source covers. */
+  abstract partsOf(offset: number, length: number): Piece[];
+
+  protected copyTo(target: Uint8Array, offset: number): void {
+    const parts = this.partsOf(offset, target.length);
+    if (parts.length === 1) return void parts[0].source.readInto(parts[0].offset, target);
+    if (parts.length > 2) prefetchPieces(parts);
+    let at = 0;
+    for (const part of parts) part.source.readInto(part.offset, target.subarray(at, (at += part.length)));
+  }
+
+  override prefetch(ranges: readonly Range[]): void {
+    prefetchPieces(ranges.flatMap(({ offset, length }) => this.partsOf(offset, this.available(offset, length))));
+  }
+
+  override pieces(offset: number, length: number): Piece[] {
+    return this.partsOf(offset, length).flatMap((part) => part.source.pieces(part.offset, part.length));
+  }
+}
+
 /** Pieces of other sources, end to end. */
-export class JoinedSource extends ByteSource {
+export class JoinedSource extends ComposedSource {
   readonly size: number;
-  private readonly starts: number[] = [];
+  private readonly starts: number[];
 
   constructor(private readonly parts: readonly Piece[]) {
     super();
-    let size = 0;
-    for (const part of parts) {
-      this.starts.push(size);
-      size += part.length;
-    }
-    this.size = size;
+    this.starts = startsOf(parts);
+    this.size = totalLength(parts);
   }
 
-  /** The stretches of the parts that a range of this source covers. */
   partsOf(offset: number, length: number): Piece[] {
     const found: Piece[] = [];
     const end = offset + length;
@@ -57,20 +74,6 @@ export class JoinedSource extends ByteSource {
       offset += count;
     }
     return found;
-  }
-
-  protected copyTo(target: Uint8Array, offset: number): void {
-    const parts = this.partsOf(offset, target.length);
-    if (parts.length > 2) {
-      const { source } = parts[0];
-      source.prefetch(parts.filter((part) => part.source === source));
-    }
-    let at = 0;
-    for (const part of parts) part.source.readInto(part.offset, target.subarray(at, (at += part.length)));
-  }
-
-  override pieces(offset: number, length: number): Piece[] {
-    return this.partsOf(offset, length).flatMap((part) => part.source.pieces(part.offset, part.length));
   }
 }
 
