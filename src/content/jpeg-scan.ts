@@ -7,6 +7,11 @@ const SLICE = 2 ** 14;
 /** No block is longer. */
 const BLOCK_BYTES = 256;
 const RESTART = 0xd0;
+const LEAP_BITS = 12;
+/** The parts of a leap: the bits that it takes, whether it ends the block, and the coefficients that it passes. */
+const [LEAP_LENGTH, LEAP_ENDS, LEAP_PASSES_SHIFT] = [31, 32, 6];
+/** Making a table of leaps takes as long as decoding this much. */
+const LEAPS_PAY_FROM_BYTES = 4096;
 
 export interface HuffmanTable {
   /** By the next 10 bits: the code's length times 256 plus its symbol, or 0 for a longer code. */
@@ -15,6 +20,8 @@ export interface HuffmanTable {
   readonly limits: number[];
   readonly shifts: number[];
   readonly symbols: number[];
+  /** By the next 12 bits: a leap over all the coefficients whose codes lie within them. */
+  leaps?: Uint16Array;
 }
 
 /** One 8×8 block of a unit. */
@@ -51,6 +58,25 @@ export function readHuffmanTable(reader: Reader, at: number): HuffmanTable {
   return table;
 }
 
+function leapsOf({ quick }: HuffmanTable): Uint16Array {
+  const leaps = new Uint16Array(1 << LEAP_BITS);
+  for (let bits = 0; bits < leaps.length; bits++) {
+    let length = 0;
+    let passes = 0;
+    let ends = 0;
+    while (!ends && length < LEAP_BITS) {
+      const code = quick[(bits << (32 - LEAP_BITS + length)) >>> (32 - QUICK_BITS)];
+      if (code === 0 || length + (code >> 8) > LEAP_BITS) break;
+      length += (code >> 8) + (code & 15);
+      if ((code & 0xff) === 0) ends = LEAP_ENDS;
+      else passes += ((code >> 4) & 15) + 1;
+    }
+    // No block has room for 64 more, so such a leap is never taken.
+    leaps[bits] = length | ends | ((length === 0 ? 64 : passes) << LEAP_PASSES_SHIFT);
+  }
+  return leaps;
+}
+
 /** The slice in hand without its stuffing, after what was left of the one before. All decoders share it. */
 const data = new Uint8Array(SLICE + 3 * BLOCK_BYTES);
 const view = new DataView(data.buffer);
@@ -68,14 +94,17 @@ function longCode({ limits, shifts, symbols }: HuffmanTable, bits: number): numb
   return 0;
 }
 
+/** A first bit of 0 makes it negative. That cannot be predicted, so it must take no branch. */
 function valueAt(position: number, size: number): number {
   const bits = bitsAt(position);
-  return bits < 0 ? bits >>> (32 - size) : (bits >>> (32 - size)) + 1 - (1 << size);
+  return (bits >>> (32 - size)) + ((1 - (1 << size)) & ~(bits >> 31));
 }
+
+const holdsFF = (word: number): boolean => ((~word - 0x01010101) & word & 0x80808080) !== 0;
 
 /**
  * Follows the Huffman codes of a sequential scan, to see that they make exactly the blocks of the picture. It is fed a
- * piece at a time, and can be forked to try several pieces in one place.
+ * piece at a time, and can be copied to try several pieces in one place.
  */
 export class ScanDecoder {
   state: 'more' | 'done' | 'fault' = 'more';
@@ -101,8 +130,14 @@ export class ScanDecoder {
     this.seam = watch ? new Seam(plan.unitsAcross * plan.unitColumns) : undefined;
   }
 
-  fork(): ScanDecoder {
-    return Object.assign(new ScanDecoder(this.plan), this, { levels: [...this.levels], seam: this.seam?.fork() });
+  /** A copy that has been fed these bytes as well. */
+  after(bytes: Uint8Array): ScanDecoder {
+    const copy: ScanDecoder = Object.assign(new ScanDecoder(this.plan), this, {
+      levels: [...this.levels],
+      seam: this.seam?.fork(),
+    });
+    copy.feed(bytes);
+    return copy;
   }
 
   /** The log of the odds that the latest piece reads on from the rows above it. 0 if the picture does not tell. */
@@ -112,16 +147,21 @@ export class ScanDecoder {
 
   feed(bytes: Uint8Array): void {
     this.seam?.cut();
-    for (let at = 0; at < bytes.length && this.state === 'more';) at = this.slice(bytes, at);
+    const words = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let at = 0; at < bytes.length && this.state === 'more';) at = this.slice(bytes, words, at);
   }
 
   /** Takes bytes up to the next marker, and returns where it stopped. */
-  private slice(bytes: Uint8Array, from: number): number {
+  private slice(bytes: Uint8Array, words: DataView, from: number): number {
     const to = Math.min(bytes.length, from + SLICE);
     let { afterFF } = this;
-    let [at, length, marker] = [from, this.rest.length, 0];
+    let at = from;
+    let length = this.rest.length;
+    let marker = 0;
     data.set(this.rest);
     while (at < to && marker === 0) {
+      for (let word; !afterFF && at + 4 < to && !holdsFF((word = words.getInt32(at, true))); at += 4, length += 4)
+        view.setInt32(length, word, true);
       const byte = bytes[at++];
       if (byte === 0xff) afterFF = true;
       else if (!afterFF) data[length++] = byte;
@@ -133,7 +173,7 @@ export class ScanDecoder {
     }
     this.afterFF = afterFF;
     this.used += at - from;
-    const sound = this.decode(8 * length);
+    const sound = this.decode(8 * length, !this.seam && this.used >= LEAPS_PAY_FROM_BYTES);
     const spare = 8 * length - this.position;
     // The last byte is filled up with ones. Some encoders add a whole byte of them where none is needed.
     const filled = spare < 8 || (spare === 8 && data[length - 1] === 0xff);
@@ -157,21 +197,31 @@ export class ScanDecoder {
   }
 
   /** Takes the blocks that end by bit `end`. False at a fault. */
-  private decode(end: number): boolean {
+  private decode(end: number, leaping: boolean): boolean {
     const { blocks, unitsAcross, unitColumns } = this.plan;
     const { seam, levels } = this;
     while (this.unit < this.due) {
       const { dc, ac, component, column, weights } = blocks[this.block];
       const { quick } = ac;
+      const leaps = leaping ? (ac.leaps ??= leapsOf(ac)) : undefined;
       let { position } = this;
       let code = dc.quick[bitsAt(position) >>> (32 - QUICK_BITS)] || longCode(dc, bitsAt(position));
       position += code >> 8;
-      const level = levels[component] + (code & 15 ? valueAt(position, code & 15) : 0);
+      const level = seam ? levels[component] + (code & 15 ? valueAt(position, code & 15) : 0) : 0;
       position += code & 15;
       if (seam) for (let i = 0; i < 16; i++) sums[i] = 0;
       let next = 1;
       while (next < 64 && code !== 0) {
         const bits = bitsAt(position);
+        if (leaps) {
+          const leap = leaps[bits >>> (32 - LEAP_BITS)];
+          if (next + (leap >> LEAP_PASSES_SHIFT) < 64) {
+            position += leap & LEAP_LENGTH;
+            next += leap >> LEAP_PASSES_SHIFT;
+            if (leap & LEAP_ENDS) break;
+            continue;
+          }
+        }
         code = quick[bits >>> (32 - QUICK_BITS)] || longCode(ac, bits);
         position += code >> 8;
         if ((code & 0xff) === 0) break;
@@ -186,8 +236,8 @@ export class ScanDecoder {
       if (position + (code === 0 ? 16 : 0) > end) return true;
       this.position = position;
       if (broken) return false;
-      levels[component] = level;
       if (seam) {
+        levels[component] = level;
         sums[0] += level * weights[0];
         seam.add((this.unit % unitsAcross) * unitColumns + column, sums);
       }

@@ -2,18 +2,17 @@ import type { ScanDecoder } from '../../content/jpeg-scan.ts';
 import { openPicture } from '../../content/jpeg.ts';
 import { walkPhoto } from '../../content/photo.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
-import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
+import { roundUp, startsOf, type ByteSource } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import type { Work } from '../../core/work.ts';
+import { ENDING, priceOf, PROBE_BYTES } from '../evidence/picture-trials.ts';
 import { bridgeProgressive } from './bridge-progressive.ts';
 import { joined, Trials, type Layout, type Mended } from './trial.ts';
 
 /** Logs of the odds that a piece reads on from the rows above it: clearly so, and so low that a cut is looked for. */
 const [CLEAR, SUSPECT] = [8, -4];
-/** What it says for a piece that the picture's last block ends on a marker in it. */
-const ENDING = 10;
-/** A place is first tried with a little, then judged by a cluster or by the least that tells enough. */
-const [PROBE_BYTES, TELLING_BYTES] = [1024, 2048];
+/** A place that passes its probe is judged by a cluster, or by the least that tells enough. */
+const TELLING_BYTES = 2048;
 /** Foreign bytes may pass for a few clusters. So many boundaries are remembered, and so many of them tried. */
 const [RECENT, CUTS] = [16, 4];
 const [CANDIDATES, MAX_GAPS, MAX_SEAMS] = [4, 64, 3];
@@ -43,7 +42,7 @@ const isFill = (bytes: Uint8Array): boolean =>
 class Bridge {
   private readonly bytes: ByteSource;
   private readonly judgedBytes: number;
-  private readonly stretchStarts: number[] = [];
+  private readonly stretchStarts: number[];
   /** Reading on is paid for by finding the file, unless those clusters were read before. */
   private furthest = 0;
 
@@ -54,14 +53,14 @@ class Bridge {
   ) {
     this.bytes = extentSource(trials.source, layout);
     this.judgedBytes = Math.max(TELLING_BYTES, clusterBytes);
-    layout.reduce((start, { length }) => (this.stretchStarts.push(start), start + length), 0);
+    this.stretchStarts = startsOf(layout);
   }
 
   /** The decoder after more bytes, and the odds that they are the picture's. */
   private feed(decoder: ScanDecoder, at: number, length: number): [ScanDecoder, number] {
-    const [bytes, fed] = [this.bytes.read(at, length), decoder.fork()];
-    fed.feed(bytes);
-    this.trials.allowance -= Math.max(PROBE_BYTES, length);
+    const bytes = this.bytes.read(at, length);
+    const fed = decoder.after(bytes);
+    this.trials.allowance -= priceOf(length);
     if (fed.state === 'done') return [fed, fed.odds + (fed.odds > SUSPECT / 2 ? ENDING : 0)];
     return [fed, isFill(bytes) ? -Infinity : fed.odds];
   }

@@ -1,7 +1,7 @@
 import { KINDS } from '../../content/walkers.ts';
 import { CHUNK_BYTES } from '../../core/bytes/chunks.ts';
 import { lastAtOrBefore, startsWith } from '../../core/bytes/search.ts';
-import { roundUp, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { roundUp, startsOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
 
 export const SECTOR_BYTES = 512;
 /** A chunk is read with this much of the next, so that a signature can lie across the two. */
@@ -40,13 +40,13 @@ export interface Sighting {
 export class Signatures {
   private readonly bytes = new Uint8Array(CHUNK_BYTES + OVERLAP);
   private readonly pairs = new Uint16Array(this.bytes.buffer);
-  private readonly starts: number[] = [];
+  private readonly starts: number[];
 
   constructor(
     private readonly space: ByteSource,
     private readonly ranges: readonly Range[],
   ) {
-    ranges.reduce((start, { length }) => (this.starts.push(start), start + length), 0);
+    this.starts = startsOf(ranges);
   }
 
   /** A volume may lie at an odd offset, so sectors count from the start of a range as well as from that of the image. */

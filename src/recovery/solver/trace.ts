@@ -2,16 +2,14 @@ import { isZero } from '../../core/bytes/search.ts';
 import type { ScanDecoder } from '../../content/jpeg-scan.ts';
 import type { Work } from '../../core/work.ts';
 import type { Case, DeletedFile } from '../case.ts';
+import { ENDING, priceOf, PROBE_BYTES } from '../evidence/picture-trials.ts';
 
 /** Logs of the odds, before looking, that a file goes on in a cluster. */
 const PRIOR = { adjacent: 4, nextOpen: 1.5, elsewhere: -4 };
-/** What it says for a piece that the picture's last block ends on a marker in it. */
-const ENDING = 10;
 /** Odds that leave no doubt. A reading that is less likely than this, as a log, is dropped. */
 const CLEAR = 9;
 /** A reading that costs more is a guess. */
 const DOUBT = 2.5;
-const PROBE_BYTES = 1024;
 const MAX_WAITING = 64;
 
 /** The negative log of a chance, from the log of its odds. */
@@ -103,13 +101,11 @@ export class Trace {
     const last = trail.count + 1 === this.file.count;
     const length = last ? this.file.tail : space.clusterBytes;
     const bytes = space.read(cluster, Math.min(most, length));
-    // However short, a try costs a read and a copy of the decoder.
-    const price = Math.max(PROBE_BYTES, bytes.length);
+    const price = priceOf(bytes.length);
     this.allowance -= price;
     effort.traceBytes -= price;
     if (bytes.length >= PROBE_BYTES / 2 && isZero(bytes)) return [decoder, -Infinity];
-    const fed = decoder.fork();
-    fed.feed(bytes);
+    const fed = decoder.after(bytes);
     if (fed.state === 'done') return [fed, fed.odds + ENDING];
     return [fed, last && length <= most ? -Infinity : fed.odds];
   }
