@@ -29,6 +29,7 @@ test('reads cross page boundaries, end with the file, and may be larger than the
   for (const [offset, length] of [
     [PAGE_BYTES - 1, 2],
     [5, 3 * PAGE_BYTES],
+    [8, 2000],
     [data.length - 200, 500],
     [0, data.length],
   ]) {
@@ -87,11 +88,11 @@ function pagerOn(bytes, stream) {
   return { cache, pager, counts, need };
 }
 
-/** Chunks that have nothing to do with the page size. */
+/** Chunks that have nothing to do with the page size. Reading past them fails. */
 function oddChunks(bytes) {
   let at = 0;
   const pull = (controller) =>
-    at < bytes.length ? controller.enqueue(bytes.slice(at, (at += 70_001))) : controller.close();
+    at < bytes.length ? controller.enqueue(bytes.slice(at, (at += 70_001))) : controller.error(new Error('Gone'));
   return new ReadableStream({ type: 'bytes', pull });
 }
 
@@ -123,6 +124,24 @@ test('scattered pages are gathered without a stream', async () => {
     pages.map((page) => bytes[page * PAGE_BYTES + 9]),
   );
   expect(counts.streams).toBe(0);
+});
+
+test.each([
+  ['works', oddChunks, 1],
+  ['fails half way', (bytes) => oddChunks(bytes.subarray(0, bytes.length / 2)), 200],
+  ['stalls', () => new ReadableStream({ type: 'bytes' }), 201],
+])('a dense row of pages is swept by one stream, and all arrive if that %s', async (how, stream, mostSlices) => {
+  const bytes = noise(900 * PAGE_BYTES + 10);
+  const { cache, pager, counts } = pagerOn(bytes, stream);
+  const pages = Array.from({ length: 101 }, (_, i) => 9 * i);
+  pager.handle({ type: 'gather', pages });
+  if (how === 'stalls') pager.handle({ type: 'need', page: 0, count: 1, late: true });
+  await vi.waitFor(() => expect(pages.filter((page) => !cache.has(page))).toEqual([]), { timeout: 20_000 });
+  const byte = new Uint8Array(1);
+  expect(pages.map((page) => cache.copy(page * PAGE_BYTES + 9, byte) && byte[0])).toEqual(
+    pages.map((page) => bytes[page * PAGE_BYTES + 9]),
+  );
+  expect([counts.streams, counts.slices <= mostSlices, cache.has(4)]).toEqual([1, true, false]);
 });
 
 test('files that share the cache keep their own bytes, to the last of each', async () => {

@@ -1,11 +1,16 @@
 export const PAGE_BYTES = 16 * 1024;
-const CACHE_PAGES = 2048;
+const CACHE_PAGES = 1536;
 /** A page can sit in any of this many slots. The one used longest ago gives way. */
 const WAYS = 8;
 
 const [ARRIVALS, FAILED, CLOCK, STORED] = [0, 1, 2, 3];
 const CONTROL_BYTES = 16;
 const SLOT_BYTES = 8 + 4 + 4 + PAGE_BYTES;
+
+const WORD_BYTES = 8;
+/** Up to this many bytes, a loop beats making a view. From `LONG_COPY` on, two quick copies beat a slow one. */
+const [SHORT_COPY, LONG_COPY] = [96, 1024];
+const realigned = new Uint8Array(PAGE_BYTES + WORD_BYTES);
 
 /**
  * A fixed number of pages of the image in shared memory. The pager alone writes; the engine and the page read, with no
@@ -64,18 +69,33 @@ export class PageCache {
       if (version % 2 !== 0 || this.tags[slot] !== page + 1) break;
       const skip = offset + done - page * PAGE_BYTES;
       const count = Math.min(PAGE_BYTES - skip, target.length - done);
-      target.set(this.data.subarray(slot * PAGE_BYTES + skip, slot * PAGE_BYTES + skip + count), done);
+      this.copyOut(slot * PAGE_BYTES + skip, count, target, done);
       if (Atomics.load(this.versions, slot) !== version) break;
       done += count;
     }
     return done;
   }
 
+  /** V8 copies shared memory by the word only between places that are aligned alike, and otherwise by the byte. */
+  private copyOut(from: number, count: number, target: Uint8Array, at: number): void {
+    const { data } = this;
+    if (count <= SHORT_COPY) {
+      for (let i = 0; i < count; i++) target[at + i] = data[from + i];
+      return;
+    }
+    const shared = data.subarray(from, from + count);
+    const skew = from % WORD_BYTES;
+    if (count < LONG_COPY || (target.byteOffset + at) % WORD_BYTES === skew) return target.set(shared, at);
+    realigned.set(shared, skew);
+    target.set(realigned.subarray(skew, skew + count), at);
+  }
+
   /** Stores consecutive pages, of which only a file's last may be short, and wakes whoever waits. */
-  store(firstPage: number, bytes: Uint8Array): void {
+  store(firstPage: number, bytes: Uint8Array, only?: ReadonlySet<number>): void {
     for (let at = 0, page = firstPage; at < bytes.length; at += PAGE_BYTES, page++) {
-      const now = Atomics.add(this.control, CLOCK, 1) + 1;
       Atomics.add(this.control, STORED, 1);
+      if (only && !only.has(page)) continue;
+      const now = Atomics.add(this.control, CLOCK, 1) + 1;
       if (this.has(page)) continue;
       const first = this.firstSlot(page);
       let slot = first;

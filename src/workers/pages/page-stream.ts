@@ -6,28 +6,32 @@ const LOT_BYTES = 2 ** 20;
 /** A read costs as much as streaming about 700 KB does, so a gap of fewer pages than this is better read through. */
 export const SCAN_GAP_PAGES = 32;
 /** How far a stream runs ahead of its reader, in pages: little at first, more the longer it lasts. */
-const [LEAST_LEAD, MOST_LEAD] = [128, 512];
+const [LEAST_LEAD, MOST_LEAD] = [128, 384];
 
 /** Reads a file forward from one page on, staying a little ahead of a scan. It is three times as fast as slices are. */
 export class PageStream {
   /** The next page to arrive. */
   next: number;
   ended = false;
+  /** Settles when it has ended, for whatever reason. */
+  readonly closed: Promise<void>;
   private limit = 0;
   private resume?: () => void;
   private readonly reader: ReadableStreamBYOBReader;
 
-  /** `rest` is the file from the page `first` on. */
+  /** `rest` is the file from the page `first` on. With `wanted`, it keeps only those pages and waits for no reader. */
   constructor(
     rest: Blob,
     private readonly cache: PageCache,
     private readonly first: number,
+    private readonly wanted?: ReadonlySet<number>,
   ) {
     this.next = first;
     this.reader = rest.stream().getReader({ mode: 'byob' });
-    this.follow(first);
+    if (wanted) this.limit = Infinity;
+    else this.follow(first);
     // On an error the stream just ends. The reader asks again, and the direct read that follows reports the error.
-    void this.pump(first * PAGE_BYTES + rest.size)
+    this.closed = this.pump(first * PAGE_BYTES + rest.size)
       .catch(() => undefined)
       .finally(() => this.close());
   }
@@ -66,9 +70,9 @@ export class PageStream {
       if (held < LOT_BYTES && !atEnd) continue;
       const whole = atEnd ? held : held - (held % PAGE_BYTES);
       const bytes = new Uint8Array(buffer);
-      this.cache.store(this.next, bytes.subarray(0, whole));
+      this.cache.store(this.next, bytes.subarray(0, whole), this.wanted);
+      this.next += Math.ceil(whole / PAGE_BYTES);
       if (atEnd) return;
-      this.next += whole / PAGE_BYTES;
       bytes.copyWithin(0, whole, held);
       held -= whole;
     }

@@ -8,15 +8,17 @@ import type { PageRequest } from './pager.ts';
 
 /** A scan tells the pager where it is each time it has gone this far. */
 const STEP_BYTES = 2 ** 20;
+/** Reads that leap further are no scan, and must not draw a stream along behind them. */
+const LEAP_BYTES = SCAN_GAP_PAGES * PAGE_BYTES;
 /** A request is repeated when nothing at all arrives for this long, as when its stream has ended. */
 const ASK_AGAIN_MS = 25;
 const ASKS_BEFORE_LATE = 40;
 
 /** A file as the parsers see it. A read that misses the cache blocks this thread until the pager has filled it. */
 export class PagedSource extends BlobBacked {
-  private readUpTo = 0;
-  private toldAt = 0;
-  private gathered = new Set<number>();
+  /** The latest two places of reading, since a container looks into its tables between the chunks of a scan. */
+  private latest = { readUpTo: 0, toldAt: 0 };
+  private earlier = { readUpTo: 0, toldAt: 0 };
 
   constructor(
     { blob, origins }: Held,
@@ -31,23 +33,30 @@ export class PagedSource extends BlobBacked {
 
   protected copyTo(target: Uint8Array, own: number): void {
     const offset = this.start + own;
-    // Reads that leap are no scan, and must not draw a stream along behind them.
-    if (Math.abs(offset - this.readUpTo) > SCAN_GAP_PAGES * PAGE_BYTES) this.toldAt = offset;
-    this.readUpTo = offset + target.length;
-    if (this.readUpTo - this.toldAt >= STEP_BYTES) {
-      this.toldAt = this.readUpTo;
-      this.ask({ type: 'passing', page: Math.floor(offset / PAGE_BYTES) });
-    }
+    this.noteRead(offset, target.length);
     let done = this.cache.copy(offset, target);
     while (done < target.length) done += this.waitFor(offset + done, target.subarray(done));
+  }
+
+  private noteRead(offset: number, length: number): void {
+    let scan = this.latest;
+    if (Math.abs(offset - scan.readUpTo) > LEAP_BYTES) {
+      this.latest = this.earlier;
+      this.earlier = scan;
+      scan = this.latest;
+      if (Math.abs(offset - scan.readUpTo) > LEAP_BYTES) scan.toldAt = offset;
+    }
+    scan.readUpTo = offset + length;
+    if (scan.readUpTo - scan.toldAt < STEP_BYTES) return;
+    scan.toldAt = scan.readUpTo;
+    this.ask({ type: 'passing', page: Math.floor(offset / PAGE_BYTES) });
   }
 
   /** Blocks until the page at `offset` has come, and returns how much of `target` could then be filled. */
   private waitFor(offset: number, target: Uint8Array): number {
     const page = Math.floor(offset / PAGE_BYTES);
     const count = Math.ceil((offset + target.length) / PAGE_BYTES) - page;
-    // What has been asked for in a gather is on its way, and asking costs as much as reading a few hundred records.
-    for (let asked = 0, again = !this.gathered.delete(page); ;) {
+    for (let asked = 0, again = true; ;) {
       const { arrivals } = this.cache;
       const copied = this.cache.copy(offset, target);
       if (copied > 0) return copied;
@@ -69,9 +78,7 @@ export class PagedSource extends BlobBacked {
         pages.add(this.start / PAGE_BYTES + page);
     }
     const missing = [...pages].filter((page) => !this.cache.has(page));
-    if (missing.length < 2) return;
-    this.gathered = new Set(missing);
-    this.ask({ type: 'gather', pages: missing });
+    if (missing.length > 1) this.ask({ type: 'gather', pages: missing });
   }
 }
 

@@ -1,3 +1,4 @@
+import { batchesOf, type Batch, type Run } from './page-batches.ts';
 import type { PageCache } from './page-cache.ts';
 import { PageSpace } from './page-space.ts';
 import { PageStream, SCAN_GAP_PAGES } from './page-stream.ts';
@@ -11,13 +12,6 @@ export type PageRequest =
   | { readonly type: 'passing'; readonly page: number }
   | { readonly type: 'gather'; readonly pages: readonly number[] };
 
-interface Run {
-  first: number;
-  count: number;
-}
-
-const GATHER_GAP_PAGES = 2;
-const GATHER_PAGES = 32;
 const MOST_GATHERS = 3;
 const LEAST_READ_PAGES = 4;
 const MOST_READ_PAGES = 128;
@@ -32,7 +26,9 @@ export class Pager {
   /** Where the last few reads ended, and how many had gone forward in a row by then. */
   private scans: { end: number; misses: number }[] = [];
   private readonly pending = new Set<number>();
-  private readonly queue: number[] = [];
+  private readonly queue: Batch[] = [];
+  /** The streams that serve dense batches. */
+  private readonly sweeps = new Set<PageStream>();
   private gathering = 0;
   private canStream = true;
   private readonly files = new PageSpace();
@@ -48,7 +44,10 @@ export class Pager {
 
   private need(page: number, count: number, late: boolean): void {
     if (this.cache.has(page)) return this.cache.wake();
-    if (late) return void this.read([{ first: page, count: 1 }], page);
+    if (late) {
+      for (const sweep of this.sweeps) sweep.close();
+      return void this.read([{ first: page, count: 1 }], page);
+    }
     if (this.pending.has(page)) return;
     const stream = this.streams.find((candidate) => candidate.reaches(page));
     if (stream) {
@@ -65,38 +64,50 @@ export class Pager {
     void this.read([{ first: page, count: pages }], page);
   }
 
-  private startStream(page: number): boolean {
+  private openStream(first: number, count?: number, wanted?: ReadonlySet<number>): PageStream | undefined {
     try {
-      if (this.canStream) this.streams.unshift(new PageStream(this.files.slice(page), this.cache, page));
+      if (this.canStream) return new PageStream(this.files.slice(first, count), this.cache, first, wanted);
     } catch {
       // Safari before 26 has no byte streams. Slices do the same job more slowly.
       this.canStream = false;
     }
-    for (const stream of this.streams.splice(MOST_STREAMS)) stream.close();
-    return this.canStream;
+    return undefined;
   }
 
-  private gather(pages: readonly number[]): void {
-    for (const page of pages) {
-      if (this.pending.has(page)) continue;
-      this.pending.add(page);
-      this.queue.push(page);
-    }
+  private startStream(page: number): boolean {
+    const started = this.openStream(page);
+    if (started) this.streams.unshift(started);
+    for (const stream of this.streams.splice(MOST_STREAMS)) stream.close();
+    return started !== undefined;
+  }
+
+  private gather(asked: readonly number[], mayStream = true): void {
+    const pages = asked.filter((page) => !this.pending.has(page));
+    for (const page of pages) this.pending.add(page);
+    const batches = batchesOf(pages, mayStream);
+    if (mayStream) this.queue.push(...batches);
+    else this.queue.unshift(...batches);
     while (this.gathering < MOST_GATHERS && this.queue.length > 0) void this.drainQueue();
   }
 
-  /** Reads in batches, in the order asked, so that the reader works on the first while the next are being sliced. */
+  /** Reads in the order asked, so that the reader works on the first batch while the next are being sliced. */
   private async drainQueue(): Promise<void> {
-    for (this.gathering++; this.queue.length > 0;) {
-      const runs: Run[] = [];
-      for (const page of this.queue.splice(0, GATHER_PAGES).sort((a, b) => a - b)) {
-        const last = runs.at(-1);
-        if (last && page - (last.first + last.count) <= GATHER_GAP_PAGES) last.count = page + 1 - last.first;
-        else runs.push({ first: page, count: 1 });
-      }
-      await this.read(runs);
-    }
+    this.gathering++;
+    for (let batch; (batch = this.queue.shift());)
+      await ('runs' in batch ? this.read(batch.runs) : this.sweep(batch.dense));
     this.gathering--;
+  }
+
+  /** What a stream fails to bring is then read in slices. */
+  private async sweep(pages: readonly number[]): Promise<void> {
+    const stream = this.openStream(pages[0], pages[pages.length - 1] + 1 - pages[0], new Set(pages));
+    if (stream) {
+      this.sweeps.add(stream);
+      await stream.closed;
+      this.sweeps.delete(stream);
+    }
+    for (const page of pages) this.pending.delete(page);
+    this.gather(stream ? pages.filter((page) => page >= stream.next) : pages, false);
   }
 
   /** Only a failure to read the `needed` page alone is reported: one bad sector must not hide its neighbours. */
