@@ -3,7 +3,7 @@ import { chunksOf } from '../core/bytes/chunks.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import type { Work } from '../core/work.ts';
 
-const MAKERS = { md5: createMD5, sha1: createSHA1, sha256: createSHA256 };
+export const MAKERS = { md5: createMD5, sha1: createSHA1, sha256: createSHA256 };
 
 export type HashName = keyof typeof MAKERS;
 export type Hashes = Partial<Record<HashName, string>>;

@@ -51,11 +51,16 @@ const storedNames = ({ hashes = {} }: Layer): (keyof typeof HASH_TITLES)[] =>
 
 /** For work such as hashing, which zeros in place of damage would make wrong. It gives up at the first. */
 export function* unlessDamaged<Result>({ damage }: Stack, work: Work<Result>): Work<Result | undefined> {
-  for (;;) {
-    const step = work.next();
-    if (damage.count > 0) return undefined;
-    if (step.done) return step.value;
-    yield step.value;
+  try {
+    for (;;) {
+      const step = work.next();
+      if (damage.count > 0) return undefined;
+      if (step.done) return step.value;
+      yield step.value;
+    }
+  } finally {
+    // Work that is given up or cancelled gets to run its `finally` blocks.
+    work.return(undefined as Result);
   }
 }
 
@@ -78,8 +83,8 @@ function hashFinding(id: string, { name, stored, computed }: HashCheck): Finding
  * Makes the work that tests every checksum and stored hash of an image's containers, on the disk as it was opened. What
  * it finds is in `stack.findings()` afterwards.
  */
-export async function verification(stack: Stack): Promise<Work<HashCheck[]>> {
-  const hashers = await Promise.all(stack.layers.map((layer) => createHasher(storedNames(layer))));
+export async function verification(stack: Stack, makeHasher = createHasher): Promise<Work<HashCheck[]>> {
+  const hashers = await Promise.all(stack.layers.map((layer) => makeHasher(storedNames(layer))));
   return (function* () {
     const all: HashCheck[] = [];
     let decoded = false;

@@ -1,6 +1,7 @@
 import { markDamage, verification, type HashCheck } from '../../analysis/verify.ts';
 import type { Work } from '../../core/work.ts';
 import { ContainedDisk } from '../opening/contained-disk.ts';
+import { createParallelHasher } from '../parallel-hasher.ts';
 import type { Session } from '../session.ts';
 
 /** A scan may meet bad chunks by the thousand, and the panes ask again after each view. */
@@ -51,7 +52,7 @@ export class ContainersApi {
   async verify(): Promise<Verdict> {
     const { session } = this;
     const { stack } = this.disk;
-    const verifying = await verification(stack);
+    const verifying = await verification(stack, createParallelHasher);
     function* work(): Work<Verdict> {
       const hashes = yield* verifying;
       yield* session.disk.runSurvey();
