@@ -27,9 +27,12 @@ import { PagedSource, pagedSources } from './pages/paged-source.ts';
 import { restore, type Rescue } from './rescue.ts';
 import { Session } from './session.ts';
 import type { ImageState } from './state.ts';
+import { warmUp } from './warm-up.ts';
 
 export interface ControlApi {
   cancel(job: number): void;
+  /** The page has its first screen, or is not going to draw one soon. */
+  drawn(): void;
   /** Goes on with indexing that was cancelled; with `scanAll`, also runs the deep scans of large volumes. */
   explore(scanAll: boolean): void;
 }
@@ -89,12 +92,15 @@ const engine = {
       ({ revision } = state);
     });
     if (rescue) restore(session.editor, rescue, paged);
+    let drawn = (): void => undefined;
+    session.scheduler.firstScreen = new Promise((resolve) => (drawn = resolve));
     const evidence = new EvidenceApi(session);
     const views = new ViewsApi(session);
     const compare = new CompareApi(session, views, stack, (recipe) => openAgain(paged, recipe));
     const apis: ImageApis = {
       control: {
         cancel: (job) => session.scheduler.cancel(({ id }) => id === job),
+        drawn,
         explore: (all) => session.explore(all),
       },
       files: new FilesApi(session),
@@ -121,3 +127,4 @@ export type EngineRoot = typeof engine;
 
 expose(engine);
 announceReady();
+warmUp();

@@ -8,13 +8,13 @@ const AUTO_SCAN_BYTES = 2 ** 30;
 /** Quick work is shown only when it is done, so that the panes do not flicker. */
 const FIRST_VIEW_MS = 25;
 const VIEW_MS = 1000;
-/** Indexing at full speed keeps two cores busy, so it stands back this long while the page draws its first screen. */
-const FIRST_DRAW_MS = 90;
 
 /** Decides what runs when: the user's jobs, their edits in turn, and indexing in the background. */
 export class Scheduler {
   /** See `ImageState.halted`. */
   halted?: string;
+  /** Indexing at full speed keeps two cores busy, so after the first view it stands back until the page has drawn that. */
+  firstScreen?: Promise<void>;
   private readonly jobs = new Set<Job>();
   private background?: Job;
   private wake?: () => void;
@@ -87,7 +87,7 @@ export class Scheduler {
         nextEmptyView = now + VIEW_MS + (now - started) / 2;
         if (hasEntries) nextView = nextEmptyView;
         publisher.publishView();
-        if (publisher.revision === 1) await new Promise((go) => setTimeout(go, FIRST_DRAW_MS));
+        if (publisher.revision === 1) await this.firstScreen;
       }
       // The user's jobs get the disk to themselves. They may be long, so the panes then do without the scan.
       while (scanning && this.jobs.size > 0 && this.background === job) {

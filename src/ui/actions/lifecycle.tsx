@@ -115,7 +115,7 @@ export async function startImage({
       if (last) updateImage(id, { state });
       else {
         dismissNotice();
-        expectFirstScreen();
+        void expectFirstScreen().then(() => engine.api.control.drawn());
         replaceImages(keep, { edits: [], origin: [], ...source, id, engine, state, saved: unsaved ? NEVER_SAVED : 0 });
         resolve();
       }
