@@ -1,6 +1,7 @@
 import react from '@vitejs/plugin-react';
 import { defineConfig, type Plugin } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
+import { pdfFiles } from './scripts/pdf-files.ts';
 import { CONTENT_POLICY, ISOLATION_HEADERS } from './src/headers.ts';
 
 /** The page carries its own policy, for hosts that send none. The dev server's inline scripts would break under it. */
@@ -36,12 +37,17 @@ export default defineConfig({
   plugins: [
     react(),
     contentPolicy,
+    pdfFiles(),
     VitePWA({
       strategies: 'injectManifest',
       srcDir: 'src/workers',
       filename: 'service.worker.ts',
       injectRegister: false,
-      injectManifest: { globPatterns: ['**/*.{html,js,css,woff2,svg,png,gz}'], rollupFormat: 'iife' },
+      injectManifest: {
+        globPatterns: ['**/*.{html,js,css,woff2,svg,png,gz}'],
+        globIgnores: ['pdfjs/**'],
+        rollupFormat: 'iife',
+      },
       manifest: {
         name: 'Blocklens',
         short_name: 'Blocklens',

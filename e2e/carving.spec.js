@@ -35,6 +35,7 @@ test('a video is carved from its pieces, played and saved', async ({ app, page }
   await app.open(app.write('card.img', card()));
   await app.tab('Carved');
   await expect(page.getByText('3 files. Finished.')).toBeVisible();
+  await app.button('Show as rows').click();
   const cards = app.rows('Carved files');
   await expect(cards).toHaveText([/WEBM.*guess/, /PNG.*verified/, /MP4.*likely.*2024-05-03 08:15/]);
   await cards.first().click();
@@ -50,7 +51,7 @@ test('a video is carved from its pieces, played and saved', async ({ app, page }
 test('a carved file that a deleted entry explains says so', async ({ app, page }) => {
   await app.openSample('fat-card.img');
   await app.tab('Carved');
-  await expect(app.rows('Carved files').filter({ hasText: 'PNG' })).toContainText(/Sketch.png/);
+  await expect(page.getByRole('option', { name: /was .*Sketch.png/ }).locator('img')).toBeVisible();
 });
 
 test('the command carves free space, or all, and names the entries that explain a file', () => {

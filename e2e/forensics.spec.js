@@ -121,7 +121,7 @@ test('hidden data, carving, the timeline and hashes', async ({ app, page }) => {
   await expect(app.rows('Hidden data')).toHaveText([/You found the slack/]);
   await app.tab('Carved');
   await expect(page.getByText('4 files. Finished.')).toBeVisible();
-  await app.rows('Carved files').filter({ hasText: 'PNG' }).click();
+  await page.getByRole('option', { name: 'Sketch.png' }).click();
   const sketch = listing(path, '--deleted').find((row) => row.path?.endsWith('Sketch.png'));
   expect(sha256((await app.download('Save')).bytes)).toBe(sketch.sha256);
   await app.tab('Timeline');

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createServer, get } from 'node:http';
 import { extname } from 'node:path';
 import { App, expect, startServer, test } from './app.js';
+import { pdf } from './card.js';
 
 const TYPES = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.svg': 'image/svg+xml' };
 
@@ -49,6 +50,22 @@ test.describe('on a static host', () => {
     await page.reload();
     await app.opening(() => page.getByRole('button', { name: /^Ember / }).click());
     await expect(app.item('Dunes')).toBeVisible();
+  });
+
+  test('the PDF reader is no part of the first visit, and works offline once it has been used', async ({ page }) => {
+    const app = await visit(page);
+    const show = async () => {
+      await app.openSample('elifs.img');
+      await app.addFile('a.pdf', pdf('Kept'));
+      await app.pick('a.pdf');
+      await expect(app.preview).toContainText('Kept');
+    };
+    expect(host.requests.filter((line) => line.includes('pdfjs/'))).toEqual([]);
+    await show();
+    host.stop();
+    page.on('dialog', (leaving) => leaving.accept());
+    await page.reload();
+    await show();
   });
 
   test('an update waits, and asks before it would discard edits', async ({ page }) => {

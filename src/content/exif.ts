@@ -3,6 +3,7 @@ import type { Reader } from './reader.ts';
 /** The bytes of one value, by a field's type. */
 const TYPE_BYTES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 const MAX_FIELDS = 1024;
+const MAX_TEXT = 64;
 const TAGS = { changed: 306, exif: 34665, taken: 36867 };
 const MONTHS = 'janfebmaraprmayjunjulaugsepoctnovdec';
 
@@ -25,11 +26,13 @@ export class Directories {
   /** The bytes of an offset: 8 in BigTIFF. */
   private readonly width: number;
 
+  /** A maker's note may give its byte order elsewhere than at its start. */
   constructor(
-    private readonly reader: Reader,
-    private readonly base = 0,
+    readonly reader: Reader,
+    readonly base = 0,
+    orderAt = base,
   ) {
-    this.littleEndian = reader.has(base, 'II');
+    this.littleEndian = reader.has(orderAt, 'II');
     this.width = this.uint(2, 2) === 43 ? 8 : 4;
   }
 
@@ -67,8 +70,15 @@ export class Directories {
     return this.uint(field.at + index * field.valueBytes, field.valueBytes);
   }
 
+  /** The directory that a field points to. */
+  follow(field: Field | undefined): Directory | undefined {
+    return field && this.read(this.value(field));
+  }
+
+  /** Up to its first zero, without the blanks that pad it. */
   text(field: Field | undefined): string {
-    return field ? this.reader.text(this.base + field.at, Math.min(field.count, 32)) : '';
+    const text = field ? this.reader.text(this.base + field.at, Math.min(field.count, MAX_TEXT)) : '';
+    return text.split('\0')[0].trim();
   }
 }
 
@@ -92,7 +102,6 @@ export function exifDate(reader: Reader, base: number): number | undefined {
   if (!reader.has(base, 'II') && !reader.has(base, 'MM')) return undefined;
   const directories = new Directories(reader, base);
   const main = directories.read(directories.first)?.fields;
-  const link = main?.get(TAGS.exif);
-  const exif = link && directories.read(directories.value(link))?.fields;
+  const exif = directories.follow(main?.get(TAGS.exif))?.fields;
   return parseDate(directories.text(exif?.get(TAGS.taken))) ?? parseDate(directories.text(main?.get(TAGS.changed)));
 }

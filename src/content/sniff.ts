@@ -16,6 +16,9 @@ const TEXTUAL = 'text/plain';
 const SIGNATURES: readonly (readonly [RegExp, FileType])[] = [
   [/^FORM.{4}AIF[FC]/s, fileType('AIFF sound', 'audio/aiff', 'aiff')],
   [/^\0\0\x01\0[^\0]\0.{3}\0[\0\x01]\0[\0-\x20]\0.{3}\0[^\0]/s, fileType('Icon', 'image/x-icon', 'ico')],
+  [/^FUJIFILMCCD-RAW /, fileType('Fujifilm raw photo', 'image/x-fuji-raf', 'raf')],
+  [/^(IIR[OS]\x08\0\0\0|MMOR\0\0\0\x08)/, fileType('Olympus raw photo', 'image/x-olympus-orf', 'orf')],
+  [/^IIU\0.\0\0\0/s, fileType('Panasonic raw photo', 'image/x-panasonic-rw2', 'rw2')],
   [/^8BPS\0[\x01\x02]/, fileType('Photoshop picture', 'image/vnd.adobe.photoshop', 'psd')],
   [/^gimp xcf /, fileType('GIMP picture', 'image/x-xcf', 'xcf')],
   [/^P[4-6]\s(#[^\n]*\n)*\d+\s\d+\s/, fileType('Netpbm picture', 'image/x-portable-anymap', 'pnm')],

@@ -32,6 +32,13 @@ function typeOf(reader: Reader, directories: Directories, { fields }: Directory)
   return /^sony/i.test(make) ? ARW : tiffType(reader.text(0, 11));
 }
 
+/** Tells the raw types apart, which a file's first bytes do not. */
+export function rawTiffType(reader: Reader): FileType | undefined {
+  const directories = new Directories(reader);
+  const first = directories.read(directories.first);
+  return first && typeOf(reader, directories, first);
+}
+
 /** The end is the furthest byte that any directory names. The first one may describe only a thumbnail. */
 export function* walkTiff(reader: Reader): Work<Walk | undefined> {
   const directories = new Directories(reader);

@@ -13,6 +13,7 @@ import { FilesApi } from './api/files.ts';
 import { InnerApi } from './api/inner.ts';
 import { ListsApi } from './api/lists.ts';
 import { catalog, ConvertingApi, newImage } from './api/making.ts';
+import { PreviewsApi } from './api/previews.ts';
 import { SavingApi } from './api/saving.ts';
 import { ScanningApi } from './api/scanning.ts';
 import { ViewsApi } from './api/views.ts';
@@ -44,6 +45,7 @@ export interface ImageApis {
   readonly lists: ListsApi;
   readonly checksums: ChecksumsApi;
   readonly views: ViewsApi;
+  readonly previews: PreviewsApi;
   readonly evidence: EvidenceApi;
   readonly scanning: ScanningApi;
   readonly saving: SavingApi;
@@ -107,6 +109,7 @@ const engine = {
       lists: new ListsApi(session),
       views,
       checksums: new ChecksumsApi(session),
+      previews: new PreviewsApi(session),
       evidence,
       scanning: new ScanningApi(session, evidence),
       saving: new SavingApi(session),

@@ -1,5 +1,6 @@
 import { PrecacheController, PrecacheRoute, type PrecacheEntry } from 'workbox-precaching';
 import { APP_HEADERS } from '../headers.ts';
+import { PDF_FOLDER } from '../pdf-folder.ts';
 import { streamedResponse, type Demand, type Offer } from './downloads.ts';
 
 declare const self: {
@@ -19,6 +20,9 @@ type WorkerEvent = Parameters<PrecacheController['install']>[0] & {
   waitUntil(work: Promise<unknown>): void;
 };
 
+/** The start of their addresses, and the name of their cache. */
+const PDF_FILES = `${self.registration.scope}pdfjs/`;
+
 const offers = new Map<string, { offer: Offer; port: MessagePort }>();
 const files = new PrecacheController();
 files.addToCacheList(self.__WB_MANIFEST);
@@ -37,12 +41,26 @@ async function earlierFile(request: Request): Promise<Response> {
   return kept ?? fetch(request);
 }
 
+/** pdf.js is as large as the rest of the app, so each of its files is stored when it is first used. */
+async function pdfFile(request: Request): Promise<Response> {
+  const cache = await caches.open(PDF_FILES);
+  const kept = await cache.match(request.url, { ignoreVary: true });
+  if (kept) return kept;
+  const response = await fetch(request);
+  // Some hosts answer for a missing file with a page. And with the storage full, the file is still of use now.
+  if (response.ok && !response.headers.get('Content-Type')?.startsWith('text/html'))
+    await cache.put(request.url, response.clone()).catch(() => undefined);
+  return response;
+}
+
 /** A tab that has just started runs this version. If it is the only one, no other version's files are in use. */
 async function dropEarlierFiles(event: WorkerEvent): Promise<void> {
   const tabs = await self.clients.matchAll({ type: 'window', includeUncontrolled: true });
   const { installing, waiting, scope } = self.registration;
-  if (!installing && !waiting && tabs.filter(({ url }) => url.startsWith(scope)).length <= 1)
-    await files.activate(event);
+  if (installing || waiting || tabs.filter(({ url }) => url.startsWith(scope)).length > 1) return;
+  await files.activate(event);
+  const cache = await caches.open(PDF_FILES);
+  for (const key of await cache.keys()) if (!key.url.startsWith(scope + PDF_FOLDER)) await cache.delete(key);
 }
 
 self.addEventListener('install', (event) => void files.install(event));
@@ -58,6 +76,7 @@ self.addEventListener('fetch', (event) => {
   }
   const params = route.match({ url, request, event, sameOrigin: url.origin === location.origin });
   if (params) event.respondWith(route.handler.handle({ url, request, event, params }).then(isolated));
+  else if (url.href.startsWith(PDF_FILES)) event.respondWith(pdfFile(request).then(isolated));
   else if (url.href.startsWith(`${self.registration.scope}assets/`))
     event.respondWith(earlierFile(request).then(isolated));
 });

@@ -2,6 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { finish } from '../../src/core/work.ts';
 import { EditingApi } from '../../src/workers/api/editing.ts';
 import { ListsApi } from '../../src/workers/api/lists.ts';
+import { PreviewsApi } from '../../src/workers/api/previews.ts';
 import { SavingApi } from '../../src/workers/api/saving.ts';
 import { sourceOf as subjectSource } from '../../src/workers/api/subject.ts';
 import { ViewsApi } from '../../src/workers/api/views.ts';
@@ -80,7 +81,7 @@ test('bytes typed into a file land and show without waiting for any index', asyn
   const { session, views, type } = scanned();
   for (const offset of [0, 1]) await type(offset, 65 + offset, A_TXT);
   expect(text(views.hex({ offset: 0, length: 4 }, A_TXT).bytes)).toBe('ABxx');
-  expect((await views.preview({ entry: A_TXT })).text).toMatch(/^ABxx/);
+  expect((await new PreviewsApi(session).preview({ entry: A_TXT })).text).toMatch(/^ABxx/);
   expect(session.disk.mounts[0].indexed).toBe(false);
 });
 

@@ -8,7 +8,8 @@ import { Button } from './Button.tsx';
 import { Problem, Untrusted } from './Parts.tsx';
 import { JobProgress, Progress } from './Progress.tsx';
 
-const DialogKey = createContext(0);
+/** What `closeDialog` knows the enclosing dialog by. */
+export const DialogKey = createContext(0);
 
 export interface DialogProps {
   readonly title: string;

@@ -18,6 +18,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     '↑ ↓ PgUp PgDn Home End': 'Move',
     '→ ←': 'Open or close a folder',
     Letters: 'Filter by name; ↓ goes back to the tree',
+    Space: 'Large preview; there the arrows step, and Enter selects',
     'F2, Delete': 'Rename, delete',
     'Shift+F10': 'All actions',
     Escape: 'Select nothing',

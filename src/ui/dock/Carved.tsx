@@ -2,7 +2,8 @@ import type { ReactNode } from 'react';
 import type { FileRow } from '../../workers/api/file-rows.ts';
 import { byteSize, hex } from '../../workers/client/shared.ts';
 import { CertaintyBadge } from '../common/Parts.tsx';
-import { Table, type Column } from '../common/Table.tsx';
+import type { Column } from '../common/Table.tsx';
+import { RowsOrTiles, ViewSwitch } from '../gallery/RowsOrTiles.tsx';
 import { FileBar } from '../lists/FileBar.tsx';
 import { fileList } from '../lists/files.ts';
 import { ScanButton, ScanStatus, useAutoScan } from './parts.tsx';
@@ -58,8 +59,11 @@ export function Carved(): ReactNode {
   );
   return (
     <>
-      <FileBar label={LABEL} source="carved" status={status} />
-      <Table
+      <FileBar label={LABEL} source="carved" status={status}>
+        <ViewSwitch of="carved" />
+      </FileBar>
+      <RowsOrTiles
+        of="carved"
         {...fileList(LABEL, 'carved', scan)}
         columns={COLUMNS}
         empty={scan?.status === 'done' ? `No file was found. ${ABOUT}` : ABOUT}

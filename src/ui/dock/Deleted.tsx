@@ -2,7 +2,8 @@ import type { ReactNode } from 'react';
 import type { FileRow } from '../../workers/api/file-rows.ts';
 import { byteSize } from '../../workers/client/shared.ts';
 import { CertaintyBadge, StateBadge } from '../common/Parts.tsx';
-import { Table, type Column } from '../common/Table.tsx';
+import type { Column } from '../common/Table.tsx';
+import { RowsOrTiles, ViewSwitch } from '../gallery/RowsOrTiles.tsx';
 import { FileBar } from '../lists/FileBar.tsx';
 import { fileList } from '../lists/files.ts';
 import { useImage } from '../store/images.ts';
@@ -48,8 +49,11 @@ export function Deleted(): ReactNode {
   );
   return (
     <>
-      <FileBar label={LABEL} source="deleted" status={<Gaps depth="recovery" />} />
-      <Table
+      <FileBar label={LABEL} source="deleted" status={<Gaps depth="recovery" />}>
+        <ViewSwitch of="deleted" />
+      </FileBar>
+      <RowsOrTiles
+        of="deleted"
         {...fileList(LABEL, 'deleted')}
         columns={COLUMNS}
         empty={`${empty} Carved may still find content that has lost its name.`}

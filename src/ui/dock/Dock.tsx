@@ -30,6 +30,7 @@ const TABS: Readonly<Record<DockTab, TabSpec>> = {
     Pane: Deleted,
     count: (state) => countText(state.counts.deleted, !gapsIn(state, 'recovery')),
   },
+  gallery: { title: 'Gallery', Pane: lazy(() => import('../gallery/FolderGallery.tsx')) },
   lists: { title: 'Free lists', Pane: lazy(async () => ({ default: (await import('./FreeLists.tsx')).FreeLists })) },
   findings: {
     title: 'Findings',

@@ -20,6 +20,7 @@ import { pickedCommands, removePicked } from '../lists/file-commands.tsx';
 import { useListView } from '../lists/store.ts';
 import { howOf, isCommand, useListState } from '../lists/use-list.ts';
 import { markDrawn } from '../marks.ts';
+import { showViewer, type Stop } from '../preview/Viewer.tsx';
 import { api, useImage } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import { jumpTo, sameEntry, stepTo, useSelection } from '../store/selection.ts';
@@ -121,10 +122,19 @@ export function FileTree({ query, empty, onType }: TreeProps): ReactNode {
   const presses = useRef(Promise.resolve());
   const inTurn = (step: () => Promise<void>): Promise<void> =>
     (presses.current = presses.current.catch(() => undefined).then(step));
+  const step = async (by: number): Promise<Stop> => {
+    const key = { 1: 'ArrowDown', '-1': 'ArrowUp', Infinity: 'End', '-Infinity': 'Home' }[by];
+    await inTurn(async () => void (key && (await press(key, hasSeveral() ? 'move' : 'only'))));
+    return { index: await currentRow(), total: (await api().files.rows(query, 0, 0)).total };
+  };
   const onKeyDown = (event: KeyboardEvent): void => {
     const key = isCommand(event, 'a') ? 'a' : event.key;
     const command = event.ctrlKey || event.metaKey;
     if (event.altKey) return;
+    if (key === ' ' && !command) {
+      event.preventDefault();
+      return void (event.repeat || showViewer({ step }));
+    }
     if (key === 'Escape') return jumpTo({});
     if (!command && /^[\p{L}\d*.]$/u.test(key)) return onType();
     if (!(command ? /^(Arrow(Up|Down)|Home|End|a| )$/ : /^(Arrow|Page|Home|End|Enter|F2|Delete)/).test(key)) return;

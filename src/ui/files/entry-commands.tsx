@@ -6,6 +6,7 @@ import {
   FolderInput,
   HardDrive,
   Hash,
+  LayoutGrid,
   Lock,
   Pencil,
   Replace,
@@ -28,6 +29,7 @@ import { Tags } from '../dialogs/Tags.tsx';
 import { showDialog } from '../store/dialogs.ts';
 import { api, currentImage, shownImage } from '../store/images.ts';
 import { tell } from '../store/notices.ts';
+import { showTab } from '../store/view.ts';
 
 /** Links and special files have no content. */
 export const hasBytes = ({ kind, size, state }: EntryDetails): boolean =>
@@ -95,6 +97,7 @@ export function entryCommands(entry: EntryDetails | undefined): Commands {
       (directory || bytes) && { label: 'Save as ZIP, with times', icon: FileArchive, run: () => saveZip(entry) },
       directory &&
         canSaveInFolder() && { label: 'Save into a folder…', icon: FolderDown, run: () => saveInFolder(ref) },
+      directory && { label: 'Show as gallery', icon: LayoutGrid, run: () => showTab('gallery') },
       bytes && { label: 'Open as image', icon: HardDrive, run: () => openInner(name, { entry: ref }) },
       bytes && { label: 'Hashes…', icon: Hash, run: hash },
     ],

@@ -4,6 +4,8 @@ import type { ListQuery } from '../../analysis/lists/query.ts';
 import type { Page } from '../../workers/api/page.ts';
 import type { Apis } from '../../workers/client/engine.ts';
 import { ROW_HEIGHT, rowAfterKey, useRows, type RowWindow, type ShownRow } from '../hooks/use-rows.ts';
+import { listTour } from '../preview/list-tour.ts';
+import { showViewer } from '../preview/Viewer.tsx';
 import { api } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import { jumpTo, stepTo, type Selection } from '../store/selection.ts';
@@ -33,7 +35,7 @@ export interface ListControl<Row> extends RowWindow<Row> {
   /** Makes a row current as the keyboard does, and gives it. */
   readonly go: (to: Place, how?: How) => Promise<Row | undefined>;
   readonly onClick: (event: MouseEvent, item: ShownRow<Row>) => void;
-  /** It prevents the default of the keys that it takes, and leaves Space alone. */
+  /** It prevents the default of the keys that it takes. */
   readonly onKeyDown: (event: KeyboardEvent) => void;
 }
 
@@ -114,6 +116,7 @@ export function useList<Row>(props: ListProps<Row>, rowHeight: number = ROW_HEIG
       return () => go({ row: rowAfterKey(event.key, cursor, rows) ?? Math.max(0, cursor) });
     if (by !== undefined) return () => go({ by }, howOf(event, 'move'));
     if (isCommand(event, ' ')) return () => go({ by: 0 }, 'toggle');
+    if (event.key === ' ' && selects && list?.total) return () => event.repeat || showViewer(listTour(props, go));
     if (isCommand(event, 'a')) return () => pickIn(label, 'all');
     if (isCommand(event, 'c')) return () => copyRows(label);
     return event.key === 'Escape' && (list?.picked ?? 0) > 1 ? () => pickIn(label, 'none') : undefined;

@@ -1,6 +1,6 @@
-import { useState, type ReactNode } from 'react';
+import { lazy, Suspense, useState, type ReactNode } from 'react';
 import type { Subject } from '../../workers/api/subject.ts';
-import type { Preview } from '../../workers/api/views.ts';
+import type { Preview } from '../../workers/api/previews.ts';
 import { byteSize, CODE_PAGES, visible } from '../../workers/client/shared.ts';
 import { Button } from '../common/Button.tsx';
 import { Select } from '../common/Inputs.tsx';
@@ -8,6 +8,7 @@ import { Empty } from '../common/Parts.tsx';
 import { useObjectUrl } from '../hooks/use-object-url.ts';
 import { useQuery } from '../hooks/use-query.ts';
 import { useImage } from '../store/images.ts';
+import { Picture } from './Picture.tsx';
 
 const ENCODINGS = {
   'utf-8': 'UTF-8',
@@ -16,23 +17,27 @@ const ENCODINGS = {
   ...CODE_PAGES,
 };
 
-export function Media({
+const Pdf = lazy(() => import('./Pdf.tsx'));
+
+function Player({
   preview,
   name,
 }: {
-  readonly preview: Extract<Preview, { blob: Blob }>;
+  readonly preview: Extract<Preview, { kind: 'audio' | 'video' }>;
   readonly name: string;
 }): ReactNode {
   const src = useObjectUrl(preview.blob);
   const [failed, setFailed] = useState<string>();
   if (!src) return null;
-  if (failed === src) return <Empty>{preview.title}. It is damaged, or this browser cannot show it.</Empty>;
-  const shared = { src, onError: () => setFailed(src) };
-  if (preview.kind === 'image') return <img {...shared} alt={visible(name)} decoding="async" draggable={false} />;
-  return <preview.kind {...shared} controls preload="metadata" aria-label={visible(name)} />;
+  if (failed === src) return <Empty>{preview.title}. It is damaged, or this browser cannot play it.</Empty>;
+  return (
+    <div className="media">
+      <preview.kind src={src} onError={() => setFailed(src)} controls preload="metadata" aria-label={visible(name)} />
+    </div>
+  );
 }
 
-/** A file's content. Pictures, sound and video go to the browser's decoders; everything else is only ever text. */
+/** A file's content. Pictures, sound and video go to the browser's decoders, and PDF to pdf.js. The rest is only ever text. */
 export function Content({
   subject,
   name,
@@ -46,7 +51,7 @@ export function Content({
   const content = useImage(({ state }) => state.history.content);
   // Not on every revision: a video must not restart because indexing went on.
   const { data, error } = useQuery<Preview>(
-    ({ views }) => views.preview(subject, encoding),
+    ({ previews }) => previews.preview(subject, encoding),
     [version, encoding, content],
     false,
   );
@@ -61,14 +66,16 @@ export function Content({
       </Empty>
     );
   }
-  if (data.kind !== 'text')
+  if (data.kind === 'image') return <Picture preview={data} name={name} />;
+  if (data.kind === 'pdf')
     return (
-      <div className="media">
-        <Media preview={data} name={name} />
-      </div>
+      <Suspense>
+        <Pdf blob={data.blob} name={name} />
+      </Suspense>
     );
+  if (data.kind !== 'text') return <Player preview={data} name={name} />;
   return (
-    <div className="text-preview">
+    <div className="preview">
       <pre className="mono" tabIndex={0}>
         {data.text.replace(/[^\t\n]+/g, visible)}
       </pre>

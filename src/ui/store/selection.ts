@@ -7,7 +7,7 @@ import { api } from './images.ts';
 
 export interface Selection extends Target {
   /** The pane that made it. The others scroll to it. */
-  readonly from?: 'tree' | 'hex' | 'map';
+  readonly from?: 'tree' | 'gallery' | 'hex' | 'map';
   /** The end of `span` that the keyboard moves. */
   readonly caret?: number;
   /** A carved file, which has no entry. */

@@ -2,7 +2,7 @@ import { create } from 'zustand';
 import type { ListItem } from '../../core/model/format.ts';
 
 export type DockTab =
-  'deleted' | 'lists' | 'findings' | 'hidden' | 'search' | 'carved' | 'timeline' | 'changes' | 'compare';
+  'deleted' | 'gallery' | 'lists' | 'findings' | 'hidden' | 'search' | 'carved' | 'timeline' | 'changes' | 'compare';
 
 export type PaneName = 'files' | 'map' | 'hex' | 'structure' | 'preview' | 'dock';
 

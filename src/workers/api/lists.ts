@@ -1,9 +1,10 @@
 import { outermostLive, withContents } from '../../analysis/lists/chosen.ts';
 import type { Gesture, ListState } from '../../analysis/lists/list.ts';
 import type { Items, ListQuery } from '../../analysis/lists/query.ts';
-import { entriesWhere, refOf, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
+import { entriesWhere, fullPath, refOf, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
 import { entryOrder } from '../../analysis/tree-order.ts';
 import { visible } from '../../core/bytes/display.ts';
+import { ROOT } from '../../core/model/entries.ts';
 import type { Carved } from '../../recovery/carving/carved.ts';
 import type { Session } from '../session.ts';
 import { shownChoice, type Choice } from './choice.ts';
@@ -67,6 +68,17 @@ export class ListsApi {
     return source === 'deleted'
       ? this.deleted.page(this.deletedFiles, query, first, count, row)
       : this.children.page(this.filesIn(source.folder), query, first, count, row);
+  }
+
+  /** The folder that holds an entry, and its place there. With `enter`, a folder stands for itself. */
+  folderAt(ref: EntryRef, enter: boolean): { folder: EntryRef; path: string; position?: number } {
+    const { shown } = this.session;
+    const { mount, id } = resolve(shown, ref) ?? { mount: shown.mounts.at(ref.mount) ?? shown.mounts[0], id: ROOT };
+    const { entries } = mount.index;
+    const found = { mount, id: id === ROOT || (enter && entries.isDirectory(id)) ? id : entries.parent(id) };
+    const folder = refOf(shown, found);
+    const position = found.id === id ? undefined : this.filesIn(folder)().findIndex((file) => file.id === id);
+    return { folder, path: fullPath(shown, found), position };
   }
 
   pick(id: number, gesture: Gesture): ListState {

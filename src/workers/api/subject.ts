@@ -19,3 +19,10 @@ export async function sourceOf(session: Session, { entry, span, extents, canonic
   const whole = entry ? contentOf(await session.locate(entry)) : image;
   return span ? new SliceSource(whole, span.offset, span.length) : whole;
 }
+
+/** As the panes show it, which after a byte edit may be by the index from before. */
+export async function shownSourceOf(session: Session, { entry, ...subject }: Subject): Promise<ByteSource> {
+  if (!entry) return sourceOf(session, subject);
+  const content = contentOf(await session.locateShown(entry));
+  return subject.span ? new SliceSource(content, subject.span.offset, subject.span.length) : content;
+}

@@ -3,19 +3,15 @@ import { hexWindow, type HexWindow } from '../../analysis/hex-window.ts';
 import { blockText, inspect, type Inspection, type Target } from '../../analysis/inspect.ts';
 import { kindTotals, mapBins, type Bins, type Grid } from '../../analysis/map-bins.ts';
 import { MAP_MARKS, type Layer, type LayerName } from '../../analysis/marks.ts';
-import { contentOf, fragmentsOf, placeAt, placesIn, placeText } from '../../analysis/owners.ts';
+import { fragmentsOf, placeAt, placesIn, placeText } from '../../analysis/owners.ts';
 import { RangeSet } from '../../analysis/range-set.ts';
 import { resolve, type EntryRef } from '../../analysis/refs.ts';
 import { byteSize } from '../../core/bytes/display.ts';
-import { decodeTextFile, type TextFile } from '../../core/bytes/text-file.ts';
-import { HOLE, type ByteSource, type Range } from '../../core/bytes/source.ts';
-import { SliceSource } from '../../core/bytes/views.ts';
-import { sniff } from '../../content/sniff.ts';
+import { HOLE, type Range } from '../../core/bytes/source.ts';
 import type { RegionKind } from '../../core/model/claims.ts';
 import { Refusal } from '../../core/refusal.ts';
-import { blobOf } from '../blobs.ts';
 import type { Session } from '../session.ts';
-import { sourceOf, type Subject } from './subject.ts';
+import { shownSourceOf, type Subject } from './subject.ts';
 
 export interface MapView extends Bins {
   readonly grid: Grid;
@@ -37,13 +33,7 @@ export interface CellView {
   readonly more: boolean;
 }
 
-export type Preview =
-  | { readonly kind: 'image' | 'audio' | 'video'; readonly title: string; readonly blob: Blob }
-  | ({ readonly kind: 'text'; readonly cutAt?: number } & TextFile)
-  | { readonly kind: 'none'; readonly title: string };
-
 const MOST_COPIED_BYTES = 16 * 2 ** 20;
-const PREVIEW_TEXT_BYTES = 32 * 1024;
 const [LOOKED_AT_PLACES, SHOWN_PLACES] = [200, 4];
 
 /** What the hex view, map, structure pane and preview show. Each answer costs by what is on screen. */
@@ -143,35 +133,10 @@ export class ViewsApi {
     };
   }
 
-  private async shownSource({ entry, ...subject }: Subject): Promise<ByteSource> {
-    if (!entry) return sourceOf(this.session, subject);
-    const content = contentOf(await this.session.locateShown(entry));
-    return subject.span ? new SliceSource(content, subject.span.offset, subject.span.length) : content;
-  }
-
   /** It copies what the hex view shows, with every byte that was typed before. */
   async copy(subject: Subject, style: CopyStyle): Promise<string> {
-    const source = await this.session.scheduler.inTurn(() => this.shownSource(subject));
+    const source = await this.session.scheduler.inTurn(() => shownSourceOf(this.session, subject));
     if (source.size <= MOST_COPIED_BYTES) return bytesAsText(source.read(0, source.size), style);
     throw new Refusal(`At most ${byteSize(MOST_COPIED_BYTES)} can be copied. Save the selection as a file instead.`);
-  }
-
-  /** The type comes from the bytes, never the name. HTML and SVG have no signature here, so they show as text. */
-  async preview(subject: Subject, encoding?: string): Promise<Preview> {
-    const source = await this.shownSource(subject);
-    const head = source.read(0, PREVIEW_TEXT_BYTES);
-    const type = encoding ? undefined : sniff(head);
-    const kind = (['image', 'audio', 'video'] as const).find((name) => type?.mime.startsWith(`${name}/`));
-    if (type && kind && !type.mime.includes('xml')) {
-      return { kind, title: type.title, blob: await this.session.run(undefined, blobOf(source, type.mime)) };
-    }
-    const cutShort = source.size > head.length;
-    const file = decodeTextFile(head, { encoding, cutShort, fallback: this.session.shown.options.codePage });
-    // Codes from 0x80 up do not count: in a code page other than the one guessed, they are letters.
-    const controls = file.text.replace(/\0+$/, '').match(/(?![\t\n\f\x80-\x9f])\p{Cc}/gu)?.length ?? 0;
-    if (encoding || (!kind && controls <= file.text.length / 50 && file.text[0] !== '\0')) {
-      return { kind: 'text', ...file, cutAt: cutShort ? head.length : undefined };
-    }
-    return { kind: 'none', title: type?.title ?? 'Binary data' };
   }
 }
