@@ -15,7 +15,9 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     'Ctrl+M': 'Maximise or restore the pane',
   },
   'Tree and tables': {
-    '↑ ↓ PgUp PgDn Home End': 'Move',
+    '↑ ↓ PgUp PgDn Home End': 'Move; with Shift, select',
+    'Ctrl+↑ ↓, Ctrl+Space': 'Move and keep the selection, add or remove a row',
+    'Ctrl+A, Ctrl+C': 'Select all, copy a table’s rows',
     '→ ←': 'Open or close a folder',
     Letters: 'Filter by name; ↓ goes back to the tree',
     Space: 'Large preview; there the arrows step, and Enter selects',
