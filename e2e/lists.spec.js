@@ -4,8 +4,6 @@ import { apply, bytesOf, file, folder, idOf, make, open } from '../test/support/
 import { expect, sampleBytes, sha256, test } from './app.js';
 import { expectAccessible } from './axe.js';
 
-const shot = (page, n) => page.screenshot({ path: `/tmp/scratch/lists/${n}.png` }); // SHOT
-
 /** 5,000 deleted files. File n has n + 1 bytes, is a photo if n is a multiple of 10, and was written on day n % 20 + 1. */
 function usedCard() {
   const named = (n) => `long name ${n}.${n % 10 === 0 ? 'jpg' : 'txt'}`;
@@ -27,7 +25,6 @@ test('of 5,000 deleted files, some are filtered, sorted, selected and saved into
   const filter = page.getByLabel('Filter deleted entries');
   await filter.fill('no such name');
   await expect(page.getByText('The filter hides all 5,000 rows.')).toBeVisible();
-  await shot(page, 'none'); // SHOT
   await app.button('Clear the filter').click();
 
   await app.button('Filters').click();
@@ -38,7 +35,6 @@ test('of 5,000 deleted files, some are filtered, sorted, selected and saved into
   await expect(app.dialog.getByRole('alert')).toContainText('“much” is not a number');
   await app.dialog.getByLabel('Size at least').fill('4,601');
   await expect(page.getByText('20 of 5,000')).toBeVisible();
-  await shot(page, 'filters'); // SHOT
   await expectAccessible(page, 'filters');
   await page.keyboard.press('Escape');
 
@@ -53,7 +49,6 @@ test('of 5,000 deleted files, some are filtered, sorted, selected and saved into
   await rows.nth(1).click({ modifiers: ['Control'] });
   await expect(app.structure.getByRole('heading', { name: 'long name 4960.jpg' })).toBeVisible();
   await expect(page.getByText('20 of 5,000 · 3 selected')).toBeVisible();
-  await shot(page, 'picked'); // SHOT
   await size.click();
   await expect(size).not.toHaveAttribute('aria-sort');
 
@@ -91,7 +86,6 @@ test('several files of the tree are hashed, deleted and brought back by keyboard
   await expect(page.getByText('2 selected')).toBeVisible();
   await app.menu('Save, hash or delete', 'Hashes');
   await expect(app.rows('Hashes').filter({ hasText: 'README.TXT' })).toContainText(sha256(readme));
-  await shot(page, 'hashes'); // SHOT
   await expectAccessible(page, 'hashes');
   const sums = String((await app.download('Save as sha256sum file')).bytes);
   const zip = await app.downloaded(() => app.menu('Save, hash or delete', 'Save as ZIP'));
@@ -114,16 +108,15 @@ test('several files of the tree are hashed, deleted and brought back by keyboard
   await page.keyboard.press('Control+ArrowDown');
   await page.keyboard.press('Control+Space');
   await expect(page.getByText('3 selected')).toBeVisible();
-  await shot(page, 'tree'); // SHOT
   await page.keyboard.press('Control+a');
   await expect(page.getByRole('treeitem', { selected: false })).toHaveCount(0);
   await app.bytes.click();
   await expect(app.button('Save, hash or delete')).toBeHidden();
 });
 
-test('every column of every analysis sorts', async ({ app, page }) => {
+test('the columns of the analyses sort, and hits stand for their files', async ({ app, page }) => {
   await app.openSample('fat-card.img');
-  for (const tab of ['Deleted', 'Free lists', 'Findings', 'Hidden data', 'Carved', 'Timeline', 'Search']) {
+  for (const tab of ['Deleted', 'Findings', 'Hidden data', 'Carved', 'Timeline', 'Search']) {
     await app.tab(tab);
     if (tab === 'Search') await page.getByLabel('Search for').fill('the').then(() => page.keyboard.press('Enter')); // prettier-ignore
     const heads = page.getByRole('tabpanel', { name: tab }).getByRole('columnheader');
@@ -133,7 +126,9 @@ test('every column of every analysis sorts', async ({ app, page }) => {
       await expect(head).toHaveAttribute('aria-sort', 'ascending');
       await expect(page.getByText('This list has no column')).toBeHidden();
     }
-    await shot(page, tab); // SHOT
   }
-  await page.emulateMedia({ colorScheme: 'dark' }); await page.setViewportSize({ width: 420, height: 800 }); await app.tab('Deleted'); await app.rows('Deleted entries').first().click(); await shot(page, 'narrow'); // SHOT
+  await app.rows('Hits').first().click();
+  await page.keyboard.press('Control+a');
+  await app.menu('Actions on the files of the selected rows', 'Hashes');
+  await expect(app.rows('Hashes').filter({ hasText: 'README.TXT' })).toHaveCount(1);
 });

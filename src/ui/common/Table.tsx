@@ -75,6 +75,18 @@ function Head<Row>({ label, columns, sort }: Pick<TableProps<Row>, 'label' | 'co
   );
 }
 
+/** A path that does not fit gives up its folders before its name. */
+function Text({ text, path }: { readonly text: string; readonly path: boolean }): ReactNode {
+  if (!path) return <Untrusted>{text}</Untrusted>;
+  const name = Math.max(0, text.lastIndexOf('/'));
+  return (
+    <>
+      <Untrusted>{text.slice(0, name)}</Untrusted>
+      <Untrusted>{text.slice(name)}</Untrusted>
+    </>
+  );
+}
+
 function tracksOf(columns: readonly { readonly width: string }[]): { gridTemplateColumns: string } {
   return { gridTemplateColumns: columns.map(({ width }) => width).join(' ') };
 }
@@ -123,7 +135,7 @@ export function Table<Row>({ columns, empty, onKey, ...props }: TableProps<Row>)
                   const text = typeof content === 'string' ? content : undefined;
                   return (
                     <span key={title} role="gridcell" className={className} title={text}>
-                      {text === undefined ? content : <Untrusted>{text}</Untrusted>}
+                      {text === undefined ? content : <Text text={text} path={className === 'path'} />}
                     </span>
                   );
                 })}

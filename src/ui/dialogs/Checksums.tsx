@@ -13,7 +13,7 @@ import { api } from '../store/images.ts';
 const LABEL = 'Hashes';
 
 const COLUMNS: readonly Column<Checksum>[] = [
-  { title: 'File', sort: 'path', width: 'minmax(90px, 3fr)', cell: ({ path }) => path },
+  { title: 'File', sort: 'path', className: 'path', width: 'minmax(90px, 3fr)', cell: ({ path }) => path },
   {
     title: 'Size',
     sort: 'size',
@@ -28,7 +28,7 @@ const COLUMNS: readonly Column<Checksum>[] = [
     className: 'mono',
     cell: ({ sha256 }) => sha256 ?? '',
   },
-  { title: 'Remark', sort: 'remark', width: 'minmax(70px, 3fr)', className: 'muted', cell: ({ remark }) => remark },
+  { title: 'Remark', sort: 'remark', width: 'minmax(70px, 2fr)', className: 'muted', cell: ({ remark }) => remark },
 ];
 
 /** The hashes of many files. */

@@ -43,7 +43,13 @@ const COLUMNS: readonly Column<FileRow>[] = [
     className: 'muted',
     cell: ({ modified }) => modified.slice(0, 19),
   },
-  { title: 'Was', sort: 'was', width: 'minmax(90px, 2fr)', cell: ({ carved }) => carved?.explainedBy?.path ?? '' },
+  {
+    title: 'Was',
+    sort: 'was',
+    className: 'path',
+    width: 'minmax(90px, 2fr)',
+    cell: ({ carved }) => carved?.explainedBy?.path ?? '',
+  },
   { title: 'Why', sort: 'why', width: 'minmax(90px, 3fr)', className: 'muted', cell: ({ why }) => why },
 ];
 

@@ -16,7 +16,8 @@ const COLUMNS: readonly Column<FileRow>[] = [
   {
     title: 'Path',
     sort: 'path',
-    width: 'minmax(120px, 3fr)',
+    className: 'path',
+    width: 'minmax(120px, 4fr)',
     cell: ({ path, likelyName }) => (likelyName ? `${likelyName} · ${path}` : path),
   },
   { title: 'Recovery', sort: 'state', width: '72px', cell: ({ state }) => state && <StateBadge state={state} /> },

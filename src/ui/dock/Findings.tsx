@@ -35,10 +35,8 @@ export function Findings(): ReactNode {
     emptyText(state, 'integrity', 'Nothing wrong was found.', 'Nothing wrong was found in what was checked.'),
   );
   const [cursor, setCursor] = useState(0);
-  const shown = Math.min(cursor, error + warning + note - 1);
-  const hidden = useListView(LABEL, ({ state }) => state !== undefined && state.total < state.all && state.cursor < 0);
-  const { data } = useQuery(({ evidence }) => evidence.finding(shown), shown);
-  const current = hidden ? undefined : data;
+  const position = useListView(LABEL, ({ state }) => state?.position ?? -1);
+  const current = useQuery(({ evidence }) => evidence.finding(position), position).data;
   const repair = current?.repair;
   return (
     <>
@@ -59,7 +57,7 @@ export function Findings(): ReactNode {
           columns={COLUMNS}
           load={({ evidence }, first, count, query) => evidence.findings(first, count, query)}
           selects={selectRange}
-          cursor={shown}
+          cursor={Math.min(cursor, error + warning + note - 1)}
           onCursor={setCursor}
           empty={empty}
         />

@@ -22,7 +22,7 @@ const BINS = 48;
 const COLUMNS: readonly Column<EventRow>[] = [
   { title: 'Time, as stored', sort: 'time', width: '166px', cell: ({ time }) => time },
   { title: 'Event', sort: 'what', width: 'minmax(72px, 0.6fr)', className: 'muted', cell: ({ what }) => what },
-  { title: 'Path', sort: 'path', width: 'minmax(120px, 1fr)', cell: ({ path }) => path },
+  { title: 'Path', sort: 'path', className: 'path', width: 'minmax(120px, 1fr)', cell: ({ path }) => path },
   { title: 'Deleted', sort: 'state', width: '68px', cell: ({ state }) => state && <StateBadge state={state} /> },
 ];
 

@@ -72,8 +72,12 @@ export function useList<Row>(props: ListProps<Row>, rowHeight: number = ROW_HEIG
   const cursor = list?.cursor ?? kept ?? own;
   const [id, all] = [list?.id, list?.all];
   const lost = list?.position === -1;
+  const reported = useRef<number>(undefined);
   useEffect(() => {
-    if (kept === undefined || kept < 0 || kept === listView(label).state?.position) return;
+    // The owner only repeats what it was told. Going there again would end a selection of several rows.
+    const echo = kept === reported.current;
+    reported.current = undefined;
+    if (echo || kept === undefined || kept < 0 || kept === listView(label).state?.position) return;
     attempt(() => pickIn(label, { to: { position: kept }, how: 'only' }));
   }, [label, kept, id, all, lost]);
 
@@ -86,6 +90,7 @@ export function useList<Row>(props: ListProps<Row>, rowHeight: number = ROW_HEIG
   const moves = useRef(0);
   const arrive = (position: number, row: Row, move: (selection: Selection) => void): void => {
     setOwn(position);
+    if (position !== kept) reported.current = position;
     onCursor?.(position, row);
     if (selects) move(selects(row));
   };
