@@ -31,6 +31,7 @@ test('20 photos are picked from a camera card’s gallery and saved, by mouse an
   await tile(page, nameOf(2)).click();
   await tile(page, nameOf(19)).click({ modifiers: ['Shift'] });
   await tile(page, nameOf(22)).click({ modifiers: ['ControlOrMeta'] });
+  await tile(page, nameOf(24)).hover();
   await tile(page, nameOf(24)).locator('.tick').click();
   await expect(app.button('Save 20')).toBeVisible();
   expect(await page.getByRole('listbox').getByRole('option').count()).toBeLessThan(100);
