@@ -31,10 +31,10 @@ function addTotals(disk: Disk, start: number, end: number, totals: Float64Array)
   }
 }
 
-/** Bytes of each kind, by kind ID. They add up to the image's size. */
-export function kindTotals(disk: Disk): number[] {
+/** Bytes of each kind, by kind ID. They add up to the length of the range, which is the whole image unless given. */
+export function kindTotals(disk: Disk, start = 0, end: number = disk.source.size): number[] {
   const totals = new Float64Array(REGION_KINDS.length);
-  addTotals(disk, 0, disk.source.size, totals);
+  addTotals(disk, start, end, totals);
   return Array.from(totals);
 }
 

@@ -16,6 +16,7 @@ import { catalog, ConvertingApi, newImage } from './api/making.ts';
 import { PreviewsApi } from './api/previews.ts';
 import { SavingApi } from './api/saving.ts';
 import { ScanningApi } from './api/scanning.ts';
+import { SkippingApi } from './api/skipping.ts';
 import { ViewsApi } from './api/views.ts';
 import { announceReady } from './lifeline.ts';
 import { ContainedDisk } from './opening/contained-disk.ts';
@@ -48,6 +49,7 @@ export interface ImageApis {
   readonly previews: PreviewsApi;
   readonly evidence: EvidenceApi;
   readonly scanning: ScanningApi;
+  readonly skipping: SkippingApi;
   readonly saving: SavingApi;
   readonly editing: EditingApi;
   readonly added: AddedApi;
@@ -112,6 +114,7 @@ const engine = {
       previews: new PreviewsApi(session),
       evidence,
       scanning: new ScanningApi(session, evidence),
+      skipping: new SkippingApi(session),
       saving: new SavingApi(session),
       editing: new EditingApi(session),
       added: new AddedApi(session),

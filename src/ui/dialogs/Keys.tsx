@@ -28,6 +28,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
   Bytes: {
     'Arrows, PgUp PgDn': 'Move; with Shift, select',
     'Home End': 'Ends of the row; with Ctrl, of the image',
+    'Ctrl+→, Ctrl+←': 'Skip to the next or previous byte that differs',
     'Ctrl+A, Ctrl+C, Ctrl+V': 'Select all, copy, paste',
     Enter: 'Switch between digits and text',
     '0–9, A–F': 'Overwrite; in the text column, any character',

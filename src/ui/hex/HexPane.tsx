@@ -1,4 +1,4 @@
-import { Crosshair, Ellipsis, FileDigit } from 'lucide-react';
+import { ArrowDownToLine, ArrowUpToLine, Crosshair, Ellipsis, FileDigit } from 'lucide-react';
 import { useEffect, useMemo, useRef, type ReactNode } from 'react';
 import { useShallow } from 'zustand/shallow';
 import { HEX_BYTES } from '../../workers/client/shared.ts';
@@ -9,11 +9,12 @@ import { showGoTo } from '../dialogs/GoTo.tsx';
 import { hasBytes } from '../files/entry-commands.tsx';
 import { useSize } from '../hooks/use-size.ts';
 import { useImage } from '../store/images.ts';
-import { jumpTo, useSelection } from '../store/selection.ts';
+import { jumpTo, refreshFocus, useSelection } from '../store/selection.ts';
 import { byteCommands } from './byte-commands.ts';
 import { Geometry } from './geometry.ts';
 import { hexPlace, useHex } from './hex-state.ts';
 import { HexView } from './HexView.tsx';
+import { skipEqualBytes, stopSkipping } from './skip.ts';
 
 const SCROLLBAR_WIDTH = 12;
 
@@ -29,6 +30,7 @@ function Ruler({ geometry }: { readonly geometry: Geometry }): ReactNode {
 export function HexPane(): ReactNode {
   const pane = useRef<HTMLElement>(null);
   const focusedRef = useRef(false);
+  const caretRef = useRef(0);
   const { width } = useSize(pane);
   const imageSize = useImage(({ state }) => state.size);
   const { focus, selection } = useSelection(useShallow(({ focus, selection }) => ({ focus, selection })));
@@ -45,8 +47,14 @@ export function HexPane(): ReactNode {
     if (!file) jumpTo({ entry: entry?.ref, span: { offset: focus?.fileOffset ?? 0, length: 1 } });
     else jumpTo(focus?.selection.span && focus.ranges.length > 0 ? { span: focus.ranges[0] } : { entry: file.ref });
   };
+  const skip = async (backwards: boolean): Promise<void> => {
+    if (waiting) await refreshFocus();
+    const place = hexPlace(useSelection.getState(), sticky);
+    const caret = useSelection.getState().selection.caret ?? place.span?.offset ?? caretRef.current;
+    await skipEqualBytes(place.file?.ref, caret, backwards);
+  };
   return (
-    <section ref={pane} className="pane" aria-label="Hex">
+    <section ref={pane} className="pane" aria-label="Hex" onKeyDown={({ key }) => key === 'Escape' && stopSkipping()}>
       <PaneBar title="Hex">
         {file && (
           <span className="clip muted">
@@ -63,6 +71,18 @@ export function HexPane(): ReactNode {
         >
           File only
         </Button>
+        <Button
+          icon={ArrowUpToLine}
+          label="Previous different byte"
+          hint="Skip back to the previous byte that differs (Ctrl+←)"
+          onPress={() => skip(true)}
+        />
+        <Button
+          icon={ArrowDownToLine}
+          label="Next different byte"
+          hint="Skip to the next byte that differs (Ctrl+→)"
+          onPress={() => skip(false)}
+        />
         <Button icon={Crosshair} hint="Go to an offset, sector or block (Ctrl+G)" onPress={showGoTo}>
           Go to
         </Button>
@@ -77,7 +97,7 @@ export function HexPane(): ReactNode {
         <HexView
           key={file ? `${file.ref.mount} ${file.ref.path} ${file.record}` : ''}
           file={file?.ref}
-          {...{ size, span, waiting, geometry, focusedRef }}
+          {...{ size, span, waiting, geometry, focusedRef, caretRef }}
         />
       )}
     </section>

@@ -2,7 +2,6 @@ import {
   useEffect,
   useLayoutEffect,
   useMemo,
-  useRef,
   useState,
   type MouseEvent,
   type ReactNode,
@@ -23,10 +22,13 @@ import { useHex } from './hex-state.ts';
 import { HexRow } from './HexRow.tsx';
 import { Highlight, type Viewport } from './Highlight.tsx';
 import { useHexInput, type HexContext } from './use-hex-input.ts';
+import { useOpeningPlace, usePlacing } from './use-placing.ts';
 
 interface HexViewProps extends Omit<HexContext, 'caret' | 'scroller'> {
   /** Whether the view that this one replaces had the focus. */
   readonly focusedRef: RefObject<boolean>;
+  /** Gets the caret, which is at the top of the view while nothing is selected. */
+  readonly caretRef: RefObject<number>;
 }
 
 const OVERSCAN_ROWS = 4;
@@ -34,7 +36,7 @@ const OVERSCAN_ROWS = 4;
 const covers = (data: HexWindow | undefined, offset: number): data is HexWindow =>
   data !== undefined && offset >= data.offset && offset < data.offset + data.bytes.length;
 
-export function HexView({ file, size, span, waiting, geometry, focusedRef }: HexViewProps): ReactNode {
+export function HexView({ file, size, span, waiting, geometry, focusedRef, caretRef }: HexViewProps): ReactNode {
   const { perRow } = geometry;
   const rowCount = Math.ceil(size / perRow);
   const { scroller, spacer, shift, offset: scrolled, height } = useScroller(rowCount * HEX_ROW_HEIGHT);
@@ -63,17 +65,9 @@ export function HexView({ file, size, span, waiting, geometry, focusedRef }: Hex
   const { column, digit } = useHex();
   const handlers = useHexInput({ file, size, span, waiting, caret, geometry, scroller });
 
-  // The top byte stays in place when the rows change width, and a selection from another pane comes into view.
-  const placed = useRef({ perRow, scrolled, selection: undefined as unknown });
-  useLayoutEffect(() => {
-    const before = placed.current;
-    if (before.perRow !== perRow)
-      scroller.scrollTo(roundDown((before.scrolled * before.perRow) / perRow, HEX_ROW_HEIGHT));
-    const isNew = span !== undefined && selection !== before.selection;
-    if (isNew && (selection.from !== 'hex' || !before.selection))
-      scroller.reveal(Math.floor(caret / perRow) * HEX_ROW_HEIGHT, HEX_ROW_HEIGHT, true);
-    placed.current = { perRow, scrolled: scroller.state.offset, selection: isNew ? selection : before.selection };
-  });
+  usePlacing(scroller, perRow, selection, span && caret);
+  useOpeningPlace(scroller, perRow, file ? undefined : data);
+  useLayoutEffect(() => void (caretRef.current = caret));
 
   // Back and forward can replace the view of the image with that of a file, which must then have the keyboard.
   useLayoutEffect(() => {

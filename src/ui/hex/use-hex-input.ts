@@ -10,6 +10,7 @@ import { canWait, holdKeys, keep } from '../store/type-ahead.ts';
 import { copyBytes, pasteBytes } from './byte-commands.ts';
 import { HEX_ROW_HEIGHT, type Geometry, type HexColumn } from './geometry.ts';
 import { dropDigit, useHex } from './hex-state.ts';
+import { skipEqualBytes } from './skip.ts';
 import { NOWHERE, typeAt } from './typing.ts';
 
 export interface HexContext {
@@ -87,7 +88,9 @@ export function useHexInput({ file, size, span, waiting, caret, geometry, scroll
       Home: command ? 0 : roundDown(caret, perRow),
       End: command ? size : roundDown(caret, perRow) + perRow - 1,
     };
-    if (key in targets && !altKey && size > 0) moveCaret(targets[key], shiftKey);
+    if (command && !shiftKey && (key === 'ArrowLeft' || key === 'ArrowRight'))
+      attempt(() => holdKeys(skipEqualBytes(file, caret, key === 'ArrowLeft')));
+    else if (key in targets && !altKey && size > 0) moveCaret(targets[key], shiftKey);
     else if (command && key === 'a' && size > 0) select(0, size);
     else if (command && key === 'c' && span) attempt(() => copyBytes({ entry: file, span }, 'hex'));
     else if (key === 'Enter') switchColumn();

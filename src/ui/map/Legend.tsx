@@ -25,10 +25,12 @@ export function Legend({
   totals,
   layers,
   colouring,
+  brief,
 }: {
   readonly totals?: readonly number[];
   readonly layers?: readonly LayerName[];
   readonly colouring: Colouring;
+  readonly brief: boolean;
 }): ReactNode {
   const changed = useImage(({ state }) => state.history.applied > 0);
   const hits = useImage(({ state }) => (state.scans.search?.count ?? 0) > 0);
@@ -39,14 +41,14 @@ export function Legend({
     </data>
   );
   return (
-    <ul className="legend" aria-label="Legend">
+    <ul className={`legend ${brief ? 'brief' : ''}`} aria-label="Legend">
       {colouring === 'entropy' ? (
         <li>
           Uniform, 0 <Ramp colours={ENTROPY_COLOURS} /> 8 bits a byte, compressed or encrypted
         </li>
       ) : (
         LEGEND.filter(([kind]) => totals?.[KIND_IDS[kind]]).map(([kind, { title }]) => (
-          <li key={kind}>
+          <li key={kind} title={brief ? byteSize(totals?.[KIND_IDS[kind]] ?? 0) : undefined}>
             {colouring === 'file' && kind === 'data' ? (
               <Ramp colours={[1, 2, 3].map(fileColour)} />
             ) : (

@@ -1,31 +1,36 @@
 import { useLayoutEffect, useRef, type ReactNode } from 'react';
+import type { Area } from '../../analysis/areas.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import type { MapView } from '../../workers/api/views.ts';
-import { HOLE } from '../../workers/client/shared.ts';
 import { useScheme } from '../hooks/use-media.ts';
 import { markDrawn } from '../marks.ts';
 import { useSelection } from '../store/selection.ts';
-import { useView } from '../store/view.ts';
 import type { Frame } from './camera.ts';
+import { fadeAround, paintVolumes } from './paint-areas.ts';
 import { INKS, paintCells, type Colouring, type Sheet } from './paint-cells.ts';
-import { markRanges, paintFlags, paintOutline, paintRoute } from './paint-marks.ts';
+import { markRanges, paintFlags, paintOutline } from './paint-marks.ts';
+import { paintRoute } from './paint-route.ts';
+import type { RouteLayout } from './route-layout.ts';
 
 /** Room round the cells for outlines and numbers, in CSS pixels. */
 export const MAP_MARGIN = 6;
 
-/** Draws the frame that `view` was made for, which trails the wanted one while the engine works. */
-export function MapCanvas({
-  view,
-  frame,
-  colouring,
-}: {
+interface MapCanvasProps {
   readonly view: MapView;
   readonly frame: Frame;
   readonly colouring: Colouring;
-}): ReactNode {
+  /** Those of the disk. */
+  readonly areas?: readonly Area[];
+  /** The other cells fade. */
+  readonly lit?: Range;
+  readonly route?: RouteLayout;
+}
+
+/** Draws the frame that `view` was made for, which trails the wanted one while the engine works. */
+export function MapCanvas({ view, frame, colouring, areas, lit, route }: MapCanvasProps): ReactNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const scheme = useScheme();
   const focus = useSelection((state) => state.focus);
-  const chain = useView((state) => state.chain);
   const { columns, pitch, count } = frame;
   const [width, height] = [columns * pitch + 2 * MAP_MARGIN, (count / columns) * pitch + 2 * MAP_MARGIN];
   // Whole device pixels for each cell keep the grid crisp.
@@ -41,22 +46,17 @@ export function MapCanvas({
     context.fillRect(0, 0, context.canvas.width, context.canvas.height);
     context.translate(margin, margin);
     paintCells(sheet, view, colouring);
+    if (areas) paintVolumes(sheet, view.grid, areas);
     paintFlags(sheet, view);
+    if (lit) fadeAround(sheet, view.grid, lit);
     const picked = focus?.selection.entry && !focus.selection.span;
     paintOutline(
       sheet,
       markRanges(view.grid, picked ? view.selected.slice() : new Uint8Array(count), focus?.ranges ?? []),
     );
-    const fragments = focus?.entry?.fragments.filter(({ offset }) => offset !== HOLE) ?? [];
-    if (chain && !picked)
-      paintRoute(sheet, view.grid, {
-        stops: chain.items,
-        firstNumber: chain.first + 1,
-        current: chain.current - chain.first,
-      });
-    else if (fragments.length > 1) paintRoute(sheet, view.grid, { stops: fragments, firstNumber: 1 });
+    if (route) paintRoute(sheet, route, scale);
     markDrawn('map');
-  }, [chain, colouring, columns, count, focus, pitch, scale, scheme, view]);
+  }, [areas, colouring, columns, count, focus, lit, pitch, route, scale, scheme, view]);
 
   return (
     <canvas

@@ -1,4 +1,5 @@
 import type { Grid } from '../../analysis/map-bins.ts';
+import type { Range } from '../../core/bytes/source.ts';
 import type { Blocks } from '../../core/model/format.ts';
 import { roundDown, roundUp } from '../../workers/client/shared.ts';
 
@@ -16,7 +17,7 @@ export interface Zoom {
 
 const [LEAST_PITCH, MOST_PITCH] = [8, 18];
 /** Records of a few bytes can be told apart at this zoom. */
-const LEAST_BYTES = 16;
+const LEAST_BYTES = 4;
 
 export const cellOf = ({ start, bytesPerCell }: Grid, offset: number): number =>
   Math.floor((offset - start) / bytesPerCell);
@@ -37,13 +38,18 @@ export class Camera {
       const columns = Math.max(2, Math.floor(width / pitch));
       return { pitch, columns, count: columns * Math.max(1, Math.floor(height / pitch)) };
     };
-    const needed = size / (shape(LEAST_PITCH).count - 1);
-    const unit = blocks?.size ?? 512;
-    const bytesPerCell = needed >= unit ? roundUp(needed, unit) : 2 ** Math.max(0, Math.ceil(Math.log2(needed)));
+    const bytesPerCell = this.scaleFor(size, shape(LEAST_PITCH).count);
     const start = this.aligned(0, bytesPerCell);
     let pitch = LEAST_PITCH;
     while (pitch < MOST_PITCH && start + shape(pitch + 1).count * bytesPerCell >= size) pitch++;
     this.whole = { ...shape(pitch), start, bytesPerCell };
+  }
+
+  /** The fewest bytes a cell with which `count` cells hold a length, wherever it starts. */
+  private scaleFor(length: number, count: number): number {
+    const needed = length / (count - 1);
+    const unit = this.blocks?.size ?? 512;
+    return needed >= unit ? roundUp(needed, unit) : 2 ** Math.max(0, Math.ceil(Math.log2(needed)));
   }
 
   private aligned(offset: number, bytesPerCell: number): number {
@@ -58,6 +64,13 @@ export class Camera {
     // The last row may be partly empty, so that panning by rows keeps the columns where they are.
     const start = Math.max(0, Math.min(zoom.start, this.size - (count - columns) * bytesPerCell - 1));
     return { ...this.whole, bytesPerCell, start: this.aligned(start, bytesPerCell) };
+  }
+
+  /** The closest frame that holds all of a range. */
+  fitting({ offset, length }: Range): Frame {
+    const bytesPerCell = Math.max(LEAST_BYTES, this.scaleFor(length, this.whole.count));
+    if (bytesPerCell >= this.whole.bytesPerCell) return this.whole;
+    return { ...this.whole, bytesPerCell, start: this.aligned(offset, bytesPerCell) };
   }
 
   canZoomIn({ bytesPerCell }: Frame): boolean {

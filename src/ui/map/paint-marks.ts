@@ -5,22 +5,10 @@ import { endOf, MAP_MARKS } from '../../workers/client/shared.ts';
 import { cellOf } from './camera.ts';
 import { cornerOf, INKS, type Sheet } from './paint-cells.ts';
 
-/** Pieces that follow one another: a file's fragments, or the items of a free list. */
-export interface Route {
-  readonly stops: readonly (Range & { readonly problem?: string; readonly loopsTo?: number })[];
-  /** The number shown on the first stop. */
-  readonly firstNumber: number;
-  /** The index of the stop that stands out. */
-  readonly current?: number;
-}
-
-/** More arrows or numbers than this would hide the map. */
-const MOST_ARROWS = 80;
-
 const RIBBON = new Path2D('M1.5 -1H8.5V10L5 7L1.5 10Z');
 
 /** Strokes a path in a colour with a rim of paper, so that it shows on every kind. */
-function strokeRimmed({ context, gap, scheme }: Sheet, path: Path2D, colour: string, weight = 1.5): void {
+export function strokeRimmed({ context, gap, scheme }: Sheet, path: Path2D, colour: string, weight = 1.5): void {
   for (const [style, width] of [
     [INKS[scheme].paper, weight + 1.5],
     [colour, weight],
@@ -87,88 +75,4 @@ export function paintOutline(sheet: Sheet, cells: Uint8Array): void {
     if ((cell + 1) % columns === 0 || !cells[cell + 1]) edge(x + side, y, 0, side);
   });
   strokeRimmed(sheet, path, INKS[sheet.scheme].ink);
-}
-
-function arrow(sheet: Sheet, grid: Grid, fromCell: number, toCell: number, colour: string, weight: number): void {
-  const { side, columns } = sheet;
-  const centre = (cell: number): number[] => {
-    // An end that is off the map is drawn just beyond its edge, in its own column.
-    const column = ((cell % columns) + columns) % columns;
-    const near = cell < 0 ? column - 3 * columns : cell >= grid.count ? grid.count + 2 * columns + column : cell;
-    return cornerOf(sheet, near).map((corner) => corner + side / 2);
-  };
-  const [[x1, y1], [x2, y2]] = [centre(fromCell), centre(toCell)];
-  const length = Math.hypot(x2 - x1, y2 - y1);
-  if (length === 0 || Math.max(fromCell, toCell) < 0 || Math.min(fromCell, toCell) >= grid.count) return;
-  // Arrows bow downwards, so that those in the first row stay on the canvas.
-  const bow = (Math.min(3 * side, Math.max(1.5 * side, length / 4)) / length) * (x2 >= x1 ? 1 : -1);
-  const [cx, cy] = [(x1 + x2) / 2 - (y2 - y1) * bow, (y1 + y2) / 2 + (x2 - x1) * bow];
-  const angle = Math.atan2(y2 - cy, x2 - cx);
-  const [tipX, tipY] = [x2 - Math.cos(angle) * side * 0.7, y2 - Math.sin(angle) * side * 0.7];
-  const path = new Path2D();
-  path.moveTo(x1, y1);
-  path.quadraticCurveTo(cx, cy, tipX, tipY);
-  for (const turn of [-0.5, 0.5]) {
-    path.moveTo(tipX, tipY);
-    path.lineTo(tipX - Math.cos(angle + turn) * 6 * sheet.gap, tipY - Math.sin(angle + turn) * 6 * sheet.gap);
-  }
-  strokeRimmed(sheet, path, colour, weight);
-}
-
-/** Draws a number on a cell and adds its box to `drawn`, unless it would cover one that is there. */
-function badge(sheet: Sheet, cell: number, text: string, colour: string, drawn: DOMRect[]): void {
-  const { context, side, gap, scheme, columns } = sheet;
-  context.font = `600 ${10 * gap}px Inter Variable, sans-serif`;
-  const [width, height] = [Math.max(13 * gap, context.measureText(text).width + 6 * gap), 13 * gap];
-  const [left, top] = cornerOf(sheet, cell);
-  const x = Math.max(0, Math.min(columns * side - width, left + (side - width) / 2));
-  const y = top + (side - height) / 2;
-  const box = new DOMRect(x, y, width, height);
-  if (
-    drawn.some(
-      (other) => other.left < box.right && box.left < other.right && other.top < box.bottom && box.top < other.bottom,
-    )
-  )
-    return;
-  drawn.push(box);
-  context.fillStyle = colour;
-  context.beginPath();
-  context.roundRect(x, y, width, height, 4 * gap);
-  context.fill();
-  [context.fillStyle, context.textAlign, context.textBaseline] = [INKS[scheme].paper, 'center', 'middle'];
-  context.fillText(text, x + width / 2, y + height / 2 + gap / 2);
-}
-
-/** Arrows from each stop to the next, and numbers on the stops. A loop or broken link is red and marked with "!". */
-export function paintRoute(sheet: Sheet, grid: Grid, { stops, firstNumber, current }: Route): void {
-  const { ink, accent, changed: alarm } = INKS[sheet.scheme];
-  const [starts, ends] = [
-    stops.map(({ offset }) => cellOf(grid, offset)),
-    stops.map((stop) => cellOf(grid, Math.max(stop.offset, endOf(stop) - 1))),
-  ];
-  const onMap = (cell: number): boolean => cell >= 0 && cell < grid.count;
-  const nearest = [...stops.keys()]
-    .filter((i) => onMap(starts[i]) || onMap(ends[i]) || onMap(starts[i + 1]))
-    .sort((a, b) => Math.abs(a - (current ?? 0)) - Math.abs(b - (current ?? 0)))
-    .slice(0, MOST_ARROWS);
-  for (const i of nearest.toReversed()) {
-    const { loopsTo } = stops[i];
-    // A file goes on from the end of a fragment; a list, from the link at the head of an item.
-    const from = current === undefined ? ends[i] : starts[i];
-    if (loopsTo !== undefined) arrow(sheet, grid, from, cellOf(grid, loopsTo), alarm, 2);
-    else if (i + 1 < stops.length) {
-      // While the user steps along a list, the other links fade behind the one that leads on from here.
-      sheet.context.globalAlpha = current === undefined || i === current ? 1 : current < 0 ? 0.7 : 0.3;
-      arrow(sheet, grid, from, starts[i + 1], ink, i === current ? 2.2 : 1);
-      sheet.context.globalAlpha = 1;
-    }
-  }
-  const drawn: DOMRect[] = [];
-  for (const i of nearest
-    .filter((index) => onMap(starts[index]))
-    .sort((a, b) => Number(!stops[a].problem) - Number(!stops[b].problem))) {
-    const { problem } = stops[i];
-    const colour = problem ? alarm : i === current ? accent : ink;
-    badge(sheet, starts[i], `${firstNumber + i}${problem ? '!' : ''}`, colour, drawn);
-  }
 }

@@ -66,16 +66,19 @@ const PANES: Readonly<Record<PaneName, ReactNode>> = {
   ),
 };
 
+/** The side panes grow with the window only so far. The rest goes to the bytes, for 32 in a row. */
+const [TREE_SIZE, DETAILS_SIZE] = innerWidth > 1500 ? [420, 390] : ['38%', '26%'];
+
 const Explorer = memo(function Explorer(): ReactNode {
   return (
     <Split id="explorer" orientation="horizontal">
-      <Panel id="files" defaultSize="38%" minSize={240}>
+      <Panel id="files" defaultSize={TREE_SIZE} minSize={240}>
         {PANES.files}
       </Panel>
       <Divider label="Resize the tree" />
       <Panel id="bytes" minSize={380}>
         <Split id="centre" orientation="vertical">
-          <Panel id="map" defaultSize="46%" minSize={110}>
+          <Panel id="map" defaultSize="57%" minSize={130}>
             {PANES.map}
           </Panel>
           <Divider label="Resize the map" />
@@ -136,7 +139,7 @@ function Panels(): ReactNode {
         <WithDock />
       </Panel>
       <Divider label="Resize the details" />
-      <Panel id="details" defaultSize="26%" minSize={260}>
+      <Panel id="details" defaultSize={DETAILS_SIZE} minSize={260}>
         <Split id="right" orientation="vertical">
           <Panel id="structure" minSize={120}>
             {PANES.structure}

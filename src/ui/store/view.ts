@@ -6,12 +6,14 @@ export type DockTab =
 
 export type PaneName = 'files' | 'map' | 'hex' | 'structure' | 'preview' | 'dock';
 
-/** The stretch of a free list that the map draws as arrows. */
+/** The stretch of a free list that the map numbers. */
 export interface Chain {
   readonly items: readonly ListItem[];
   /** The position in the list of the first of `items`. */
   readonly first: number;
   readonly current: number;
+  /** Goes to the item at a position in the list. */
+  readonly pick: (position: number) => void;
 }
 
 interface View {

@@ -1,3 +1,4 @@
+import { diskAreas, volumeAreas, type Area } from '../../analysis/areas.ts';
 import { bytesAsText, type CopyStyle } from '../../analysis/byte-text.ts';
 import { hexWindow, type HexWindow } from '../../analysis/hex-window.ts';
 import { blockText, inspect, type Inspection, type Target } from '../../analysis/inspect.ts';
@@ -111,6 +112,13 @@ export class ViewsApi {
       totals: kindTotals(disk),
       layers: [...this.layers.keys()],
     };
+  }
+
+  /** The areas of the disk, and at most `most` of one volume. */
+  areas(mount: number, most: number): { disk: Area[]; volume: Area[] } {
+    const disk = this.session.shown;
+    const volume = disk.mounts.at(mount);
+    return { disk: diskAreas(disk), volume: volume ? volumeAreas(disk, volume, most) : [] };
   }
 
   cell({ offset, length }: Range): CellView {
