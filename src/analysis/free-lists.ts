@@ -1,4 +1,4 @@
-import type { Range } from '../core/bytes/source.ts';
+import { contains, overlap, type Range } from '../core/bytes/source.ts';
 import type { Disk } from '../disk/disk.ts';
 import type { FreeList, ListItem } from '../core/model/format.ts';
 import type { Work } from '../core/work.ts';
@@ -17,7 +17,6 @@ export interface VolumeLists {
   readonly mount: number;
   /** In image offsets. */
   readonly lists: readonly FreeList[];
-  readonly space: FreeSpace;
 }
 
 function moved(item: ListItem, by: number): ListItem {
@@ -45,6 +44,12 @@ export function freeSpace(pieces: readonly Range[]): FreeSpace {
   };
 }
 
+/** The position of the item in which a range starts, else of the first that it touches, or -1. */
+export function itemAt(items: readonly Range[], range: Range): number {
+  const holder = items.findIndex((item) => contains(item, range.offset));
+  return holder >= 0 ? holder : items.findIndex((item) => overlap(item, range));
+}
+
 /** The items that are room for data, not table slots. */
 export const roomIn = (lists: readonly FreeList[]): ListItem[] =>
   lists.flatMap(({ slots, items }) => (slots ? [] : items));
@@ -55,7 +60,7 @@ export function* freeLists(disk: Disk): Work<VolumeLists[]> {
     if (!volume.lists) continue;
     const own = yield* volume.lists(index);
     const lists = own.map((list) => ({ ...list, items: list.items.map((item) => moved(item, offset)) }));
-    if (lists.length > 0) all.push({ mount, lists, space: freeSpace(roomIn(lists)) });
+    if (lists.length > 0) all.push({ mount, lists });
   }
   return all;
 }

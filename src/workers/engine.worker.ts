@@ -10,6 +10,7 @@ import { ContainersApi, showDamageSoon } from './api/containers.ts';
 import { EditingApi } from './api/editing.ts';
 import { EvidenceApi } from './api/evidence.ts';
 import { FilesApi } from './api/files.ts';
+import { FreeListsApi } from './api/free-lists.ts';
 import { InnerApi } from './api/inner.ts';
 import { ListsApi } from './api/lists.ts';
 import { catalog, ConvertingApi, newImage } from './api/making.ts';
@@ -48,6 +49,7 @@ export interface ImageApis {
   readonly views: ViewsApi;
   readonly previews: PreviewsApi;
   readonly evidence: EvidenceApi;
+  readonly freeLists: FreeListsApi;
   readonly scanning: ScanningApi;
   readonly skipping: SkippingApi;
   readonly saving: SavingApi;
@@ -113,6 +115,7 @@ const engine = {
       checksums: new ChecksumsApi(session),
       previews: new PreviewsApi(session),
       evidence,
+      freeLists: new FreeListsApi(session, evidence),
       scanning: new ScanningApi(session, evidence),
       skipping: new SkippingApi(session),
       saving: new SavingApi(session),

@@ -1,4 +1,4 @@
-import { ArrowDownToLine, ArrowUpToLine, Crosshair, Ellipsis, FileDigit } from 'lucide-react';
+import { ChevronsDown, ChevronsUp, Crosshair, Ellipsis, FileDigit } from 'lucide-react';
 import { useEffect, useMemo, useRef, type ReactNode } from 'react';
 import { useShallow } from 'zustand/shallow';
 import { HEX_BYTES } from '../../workers/client/shared.ts';
@@ -72,13 +72,13 @@ export function HexPane(): ReactNode {
           File only
         </Button>
         <Button
-          icon={ArrowUpToLine}
+          icon={ChevronsUp}
           label="Previous different byte"
           hint="Skip back to the previous byte that differs (Ctrl+←)"
           onPress={() => skip(true)}
         />
         <Button
-          icon={ArrowDownToLine}
+          icon={ChevronsDown}
           label="Next different byte"
           hint="Skip to the next byte that differs (Ctrl+→)"
           onPress={() => skip(false)}

@@ -1,12 +1,4 @@
-import {
-  useEffect,
-  useLayoutEffect,
-  useMemo,
-  useState,
-  type MouseEvent,
-  type ReactNode,
-  type RefObject,
-} from 'react';
+import { useEffect, useLayoutEffect, useMemo, useState, type MouseEvent, type ReactNode, type RefObject } from 'react';
 import type { HexWindow } from '../../analysis/hex-window.ts';
 import { roundDown, roundUp } from '../../workers/client/shared.ts';
 import { ContextMenu, type Point } from '../common/Menu.tsx';

@@ -51,6 +51,9 @@ export function useOpeningPlace(scroller: Scroller, perRow: number, first: HexWi
     const near = first.bytes.findIndex((byte) => byte !== 0);
     if (near >= 0) show(first.offset + near);
     // If it fails, the view stays at the start, and whatever reads those bytes next says why.
-    else api().skipping.firstData().then(show, () => undefined);
+    else
+      api()
+        .skipping.firstData()
+        .then(show, () => undefined);
   }, [first, opening, scroller]);
 }

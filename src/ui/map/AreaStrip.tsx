@@ -58,14 +58,19 @@ export function AreaStrip({ label, areas, picked, mount, onPick, onHover }: Area
                 </span>
                 <span className="more muted">
                   <span className="clip">
-                    <Untrusted>{[partition, byteSize(length)].filter(Boolean).join(' · ')}</Untrusted>
+                    <Untrusted>{partition ?? byteSize(length)}</Untrusted>
+                    {partition && <span className="size"> · {byteSize(length)}</span>}
                   </span>
                 </span>
               </>
             )}
             <span className="shares">
               {LEGEND.filter(([kind]) => totals[KIND_IDS[kind]] > 0).map(([kind]) => (
-                <i key={kind} className={`kind-${kind}`} style={{ flexGrow: (100 * totals[KIND_IDS[kind]]) / length }} />
+                <i
+                  key={kind}
+                  className={`kind-${kind}`}
+                  style={{ flexGrow: (100 * totals[KIND_IDS[kind]]) / length }}
+                />
               ))}
             </span>
           </button>

@@ -6,7 +6,7 @@ import { useScheme } from '../hooks/use-media.ts';
 import { markDrawn } from '../marks.ts';
 import { useSelection } from '../store/selection.ts';
 import type { Frame } from './camera.ts';
-import { fadeAround, paintVolumes } from './paint-areas.ts';
+import { fadeAround, nameVolumes, paintVolumes } from './paint-areas.ts';
 import { INKS, paintCells, type Colouring, type Sheet } from './paint-cells.ts';
 import { markRanges, paintFlags, paintOutline } from './paint-marks.ts';
 import { paintRoute } from './paint-route.ts';
@@ -47,6 +47,7 @@ export function MapCanvas({ view, frame, colouring, areas, lit, route }: MapCanv
     context.translate(margin, margin);
     paintCells(sheet, view, colouring);
     if (areas) paintVolumes(sheet, view.grid, areas);
+    if (areas && colouring !== 'entropy') nameVolumes(sheet, view, areas, route ? ['unparsed'] : ['unparsed', 'free']);
     paintFlags(sheet, view);
     if (lit) fadeAround(sheet, view.grid, lit);
     const picked = focus?.selection.entry && !focus.selection.span;

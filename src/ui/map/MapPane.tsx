@@ -52,7 +52,8 @@ export function MapPane(): ReactNode {
   const [colouring, setColouring] = useState<Colouring>('kind');
   const mainBlocks = useImage(({ state }) => workingVolume(state).blocks);
   const start = area?.offset ?? zoom?.start;
-  const blocks = (start === undefined ? undefined : volumes.findLast(({ offset }) => offset <= start)?.blocks) ?? mainBlocks;
+  const blocks =
+    (start === undefined ? undefined : volumes.findLast(({ offset }) => offset <= start)?.blocks) ?? mainBlocks;
   const camera = useMemo(
     () => new Camera(size, width - 2 * MAP_MARGIN, height - 2 * MAP_MARGIN, blocks),
     [blocks, height, size, width],
@@ -123,7 +124,12 @@ export function MapPane(): ReactNode {
           disabled={!camera.canZoomIn(frame)}
           onPress={() => zoomBy(1)}
         />
-        <Button icon={Scan} label="Show the whole image" disabled={!zoomed && !area} onPress={() => setZoom(undefined)} />
+        <Button
+          icon={Scan}
+          label="Show the whole image"
+          disabled={!zoomed && !area}
+          onPress={() => setZoom(undefined)}
+        />
       </PaneBar>
       {volumes.length > 1 && <AreaStrip label="Partitions" areas={areas?.disk ?? []} mount={volume.mount} {...strip} />}
       <AreaStrip label={`Areas of ${volume.partition ?? 'the volume'}`} areas={areas?.volume ?? []} {...strip} />
@@ -139,14 +145,26 @@ export function MapPane(): ReactNode {
           {...handlers}
         >
           {data && (
-            <MapCanvas view={data.view} frame={data.frame} colouring={colouring} areas={areas?.disk} lit={hovered ?? data.area} route={layout} />
+            <MapCanvas
+              view={data.view}
+              frame={data.frame}
+              colouring={colouring}
+              areas={areas?.disk}
+              lit={hovered ?? data.area}
+              route={layout}
+            />
           )}
         </div>
       </div>
       {pointer && (
         <CellTip at={pointer} range={{ offset: offsetOf(frame, pointer.cell), length: frame.bytesPerCell }} />
       )}
-      <Legend totals={data?.view.totals} layers={data?.view.layers} colouring={colouring} brief={outer.height < ROOMY_HEIGHT} />
+      <Legend
+        totals={data?.view.totals}
+        layers={data?.view.layers}
+        colouring={colouring}
+        brief={outer.height < ROOMY_HEIGHT}
+      />
     </section>
   );
 }

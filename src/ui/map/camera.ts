@@ -13,6 +13,7 @@ export interface Frame extends Grid {
 export interface Zoom {
   readonly start: number;
   readonly bytesPerCell: number;
+  readonly pitch: number;
 }
 
 const [LEAST_PITCH, MOST_PITCH] = [8, 18];
@@ -30,26 +31,27 @@ export class Camera {
 
   constructor(
     private readonly size: number,
-    width: number,
-    height: number,
+    private readonly width: number,
+    private readonly height: number,
     private readonly blocks?: Blocks,
   ) {
-    const shape = (pitch: number): Pick<Frame, 'columns' | 'count' | 'pitch'> => {
-      const columns = Math.max(2, Math.floor(width / pitch));
-      return { pitch, columns, count: columns * Math.max(1, Math.floor(height / pitch)) };
-    };
-    const bytesPerCell = this.scaleFor(size, shape(LEAST_PITCH).count);
-    const start = this.aligned(0, bytesPerCell);
-    let pitch = LEAST_PITCH;
-    while (pitch < MOST_PITCH && start + shape(pitch + 1).count * bytesPerCell >= size) pitch++;
-    this.whole = { ...shape(pitch), start, bytesPerCell };
+    this.whole = this.fit({ offset: 0, length: size }, 1);
   }
 
-  /** The fewest bytes a cell with which `count` cells hold a length, wherever it starts. */
-  private scaleFor(length: number, count: number): number {
-    const needed = length / (count - 1);
+  private shape(pitch: number): Pick<Frame, 'columns' | 'count' | 'pitch'> {
+    const columns = Math.max(2, Math.floor(this.width / pitch));
+    return { pitch, columns, count: columns * Math.max(1, Math.floor(this.height / pitch)) };
+  }
+
+  /** The fewest bytes a cell, and then the largest cells, with which a range fits. */
+  private fit({ offset, length }: Range, leastBytes: number): Frame {
+    const needed = Math.max(leastBytes, length / (this.shape(LEAST_PITCH).count - 1));
     const unit = this.blocks?.size ?? 512;
-    return needed >= unit ? roundUp(needed, unit) : 2 ** Math.max(0, Math.ceil(Math.log2(needed)));
+    const bytesPerCell = needed >= unit ? roundUp(needed, unit) : 2 ** Math.ceil(Math.log2(needed));
+    const start = this.aligned(offset, bytesPerCell);
+    let pitch = LEAST_PITCH;
+    while (pitch < MOST_PITCH && start + this.shape(pitch + 1).count * bytesPerCell >= offset + length) pitch++;
+    return { ...this.shape(pitch), start, bytesPerCell };
   }
 
   private aligned(offset: number, bytesPerCell: number): number {
@@ -60,17 +62,16 @@ export class Camera {
   frame(zoom: Zoom | undefined): Frame {
     if (!zoom || zoom.bytesPerCell >= this.whole.bytesPerCell) return this.whole;
     const { bytesPerCell } = zoom;
-    const { count, columns } = this.whole;
+    const { count, columns, pitch } = this.shape(zoom.pitch);
     // The last row may be partly empty, so that panning by rows keeps the columns where they are.
     const start = Math.max(0, Math.min(zoom.start, this.size - (count - columns) * bytesPerCell - 1));
-    return { ...this.whole, bytesPerCell, start: this.aligned(start, bytesPerCell) };
+    return { count, columns, pitch, bytesPerCell, start: this.aligned(start, bytesPerCell) };
   }
 
   /** The closest frame that holds all of a range. */
-  fitting({ offset, length }: Range): Frame {
-    const bytesPerCell = Math.max(LEAST_BYTES, this.scaleFor(length, this.whole.count));
-    if (bytesPerCell >= this.whole.bytesPerCell) return this.whole;
-    return { ...this.whole, bytesPerCell, start: this.aligned(offset, bytesPerCell) };
+  fitting(range: Range): Frame {
+    const frame = this.fit(range, LEAST_BYTES);
+    return frame.bytesPerCell < this.whole.bytesPerCell ? frame : this.whole;
   }
 
   canZoomIn({ bytesPerCell }: Frame): boolean {
@@ -83,7 +84,11 @@ export class Camera {
     const power = Math.log2(from.bytesPerCell);
     const bytesPerCell = Math.max(LEAST_BYTES, 2 ** ((steps > 0 ? Math.ceil(power) : Math.floor(power)) - steps));
     if (bytesPerCell >= this.whole.bytesPerCell) return undefined;
-    return this.frame({ bytesPerCell, start: Math.min(this.size, offsetOf(from, cell + 0.5)) - cell * bytesPerCell });
+    return this.frame({
+      ...from,
+      bytesPerCell,
+      start: Math.min(this.size, offsetOf(from, cell + 0.5)) - cell * bytesPerCell,
+    });
   }
 
   panned(from: Frame, cells: number): Zoom | undefined {

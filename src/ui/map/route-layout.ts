@@ -78,7 +78,8 @@ function curve(from: Spot, to: Spot, height: number): Spot[] {
   const steps = Math.max(16, Math.ceil(length / 2));
   return Array.from({ length: steps + 1 }, (_, step) => {
     const t = step / steps;
-    const along = (axis: keyof Spot): number => (1 - t) ** 2 * from[axis] + 2 * t * (1 - t) * bend[axis] + t ** 2 * to[axis];
+    const along = (axis: keyof Spot): number =>
+      (1 - t) ** 2 * from[axis] + 2 * t * (1 - t) * bend[axis] + t ** 2 * to[axis];
     return { x: along('x'), y: along('y') };
   });
 }
@@ -88,7 +89,9 @@ function linksOf({ stops, current }: Route): { from: number; to: number; tone: A
   return stops.flatMap(({ loopsTo }, from) => {
     if (loopsTo !== undefined) return { from, to: stops.findIndex(({ offset }) => offset === loopsTo), tone: 'alarm' };
     const drawn = current === undefined ? stops.length <= MOST_ARROWS + 1 : from === current || from + 1 === current;
-    return drawn && from + 1 < stops.length ? { from, to: from + 1, tone: from + 1 === current ? 'faint' : 'plain' } : [];
+    return drawn && from + 1 < stops.length
+      ? { from, to: from + 1, tone: from + 1 === current ? 'faint' : 'plain' }
+      : [];
   });
 }
 

@@ -1,4 +1,12 @@
-import { useEffect, useRef, useState, type DOMAttributes, type KeyboardEvent, type PointerEvent, type RefObject } from 'react';
+import {
+  useEffect,
+  useRef,
+  useState,
+  type DOMAttributes,
+  type KeyboardEvent,
+  type PointerEvent,
+  type RefObject,
+} from 'react';
 import { flushSync } from 'react-dom';
 import type { Point } from '../common/Menu.tsx';
 import { api } from '../store/images.ts';
@@ -37,7 +45,8 @@ export function useMapInput({ stage, size, camera, frame, setZoom, pickAt }: Map
   };
   const cellAt = (event: { clientX: number; clientY: number }): number => {
     const { x, y } = spotAt(event);
-    const within = (pixels: number, most: number): number => Math.max(0, Math.min(most - 1, Math.floor(pixels / frame.pitch)));
+    const within = (pixels: number, most: number): number =>
+      Math.max(0, Math.min(most - 1, Math.floor(pixels / frame.pitch)));
     return within(y, frame.count / frame.columns) * frame.columns + within(x, frame.columns);
   };
   const selectedCell = (): number | undefined => {
@@ -67,7 +76,7 @@ export function useMapInput({ stage, size, camera, frame, setZoom, pickAt }: Map
       const [steps, cell] = [Math.sign(travel.current), cellAt(event)];
       travel.current = 0;
       // Each step starts from what the one before left, however soon it comes.
-flushSync(() => setZoom(camera.zoomed(frame, steps, cell)));
+      flushSync(() => setZoom(camera.zoomed(frame, steps, cell)));
     };
     element?.addEventListener('wheel', onWheel, { passive: false });
     return () => element?.removeEventListener('wheel', onWheel);
@@ -116,7 +125,6 @@ flushSync(() => setZoom(camera.zoomed(frame, steps, cell)));
     stepTo({ span: { offset, length: Math.min(size, offsetOf(frame, cell) + bytesPerCell) - offset }, from: 'map' });
     if (cell < 0 || cell >= count) setZoom(camera.showing(frame, offset, false));
   };
-
 
   return {
     pointer,

@@ -1,4 +1,4 @@
-import { freeLists, roomIn, type FreeSpace, type VolumeLists } from '../../analysis/free-lists.ts';
+import { freeLists, roomIn, type VolumeLists } from '../../analysis/free-lists.ts';
 import { createHasher, type Hashes, type HashName } from '../../analysis/hashes.ts';
 import type { Hidden } from '../../analysis/hidden.ts';
 import type { ListQuery } from '../../analysis/lists/query.ts';
@@ -8,28 +8,17 @@ import { counted, hex } from '../../core/bytes/display.ts';
 import { totalLength } from '../../core/bytes/source.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Finding } from '../../core/model/findings.ts';
-import type { FreeList, ListItem } from '../../core/model/format.ts';
+import type { ListItem } from '../../core/model/format.ts';
 import type { Work } from '../../core/work.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { checkedSnapshot } from '../lost-files.ts';
 import type { Session } from '../session.ts';
 import { eventRow, eventSpec, type EventRow } from './event-rows.ts';
-import { PagedList, pageOf, type Page } from './page.ts';
+import { PagedList, type Page } from './page.ts';
 import { sourceOf, type Subject } from './subject.ts';
 
 /** A finding in image offsets. */
 export type FindingView = Finding & { readonly mount: number };
-
-export interface ListSummary extends Omit<FreeList, 'items'> {
-  readonly mount: number;
-  readonly count: number;
-  /** The position of the first item with a problem, or -1. */
-  readonly firstProblem: number;
-  readonly space: FreeSpace;
-}
-
-/** `holdsData` is absent until free space has been read, and for table slots. */
-export type ListRow = ListItem & { readonly holdsData?: boolean };
 
 const SEVERITIES = ['error', 'warning', 'note'];
 
@@ -83,7 +72,7 @@ export class EvidenceApi {
     return this.findingList.page(this.allFindings, query, first, count, (finding) => finding);
   }
 
-  private volumeLists(disk: Disk = this.session.shown): Promise<VolumeLists[]> {
+  volumeLists(disk: Disk = this.session.shown): Promise<VolumeLists[]> {
     function* work(): Work<VolumeLists[]> {
       if (!disk.mounts.every(({ surveyed }) => surveyed)) yield* disk.runSurvey();
       return yield* freeLists(disk);
@@ -99,25 +88,6 @@ export class EvidenceApi {
   /** The places in all free lists that would be zero if wiped. */
   async freeRoom(): Promise<ListItem[]> {
     return (await this.volumeLists(this.session.disk)).flatMap(({ lists }) => roomIn(lists));
-  }
-
-  async freeLists(): Promise<ListSummary[]> {
-    return (await this.volumeLists()).flatMap(({ mount, lists, space }) =>
-      lists.map(({ items, ...list }) => {
-        return { ...list, mount, space, count: items.length, firstProblem: items.findIndex(({ problem }) => problem) };
-      }),
-    );
-  }
-
-  /** `number` is a position in `freeLists`. */
-  async listItems(number: number, first: number, count: number): Promise<Page<ListRow>> {
-    const list = (await this.volumeLists()).flatMap(({ lists }) => lists).at(number);
-    const scan = list?.slots ? undefined : this.session.scans.get('residue');
-    return pageOf(list?.items, first, count, (item) => {
-      const { offset, length } = item.payload ?? item;
-      const found = length > 0 && scan?.result.runs.touches(offset, length);
-      return { ...item, holdsData: found || (scan?.status === 'done' ? false : undefined) };
-    });
   }
 
   hidden(first: number, count: number, query?: ListQuery): Page<Hidden> {

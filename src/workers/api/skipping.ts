@@ -26,7 +26,11 @@ export class SkippingApi {
   constructor(private readonly session: Session) {}
 
   /** The nearest byte that differs from the one at `from`, in the image or in `file`. It sees all that was typed before. */
-  async next(from: number, backwards: boolean, file?: EntryRef): Promise<{ offset?: number; value: number } | undefined> {
+  async next(
+    from: number,
+    backwards: boolean,
+    file?: EntryRef,
+  ): Promise<{ offset?: number; value: number } | undefined> {
     const { session } = this;
     this.stop();
     const request = this.requests;
