@@ -1,24 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, sha256, test } from './app.js';
-
-const AXE = readFileSync('node_modules/axe-core/axe.min.js', 'utf8');
-
-async function expectAccessible(page, state) {
-  await page.evaluate(AXE);
-  const { violations } = await page.evaluate(async () => {
-    await Promise.allSettled(document.getAnimations().map(({ finished }) => finished));
-    return window.axe.run({ preload: false });
-  });
-  const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-  expect
-    .soft(
-      serious.flatMap(({ id, nodes }) =>
-        nodes.slice(0, 3).map(({ html, failureSummary }) => `${id}: ${html.slice(0, 160)} ${failureSummary}`),
-      ),
-      state,
-    )
-    .toEqual([]);
-}
+import { expectAccessible } from './axe.js';
 
 for (const colorScheme of ['light', 'dark']) {
   test(`axe finds no serious violation in the ${colorScheme} theme`, async ({ app, page }) => {

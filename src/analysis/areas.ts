@@ -1,6 +1,6 @@
 import { endOf, type Range } from '../core/bytes/source.ts';
 import { KIND_IDS, type RegionKind } from '../core/model/claims.ts';
-import { NONE } from '../core/model/entries.ts';
+import { NONE, ROOT } from '../core/model/entries.ts';
 import type { Disk } from '../disk/disk.ts';
 import type { Mount } from '../disk/mount.ts';
 import { KIND_LOOKS } from './kinds.ts';
@@ -54,7 +54,7 @@ function structuresOf({ index: { claims, entries }, offset: base, source }: Moun
   const [latest, longest] = [new Map<string, Range>(), new Map<string, Range>()];
   for (let id = 0; id < claims.count; id++) {
     const owner = claims.owners.data[id];
-    if (claims.ranks.data[id] !== KIND_IDS.metadata || (owner !== NONE && !entries.isSystem(owner))) continue;
+    if (claims.ranks.data[id] !== KIND_IDS.metadata || (owner !== NONE && owner !== ROOT && !entries.isSystem(owner))) continue;
     const claim = claims.get(id);
     const before = latest.get(claim.label);
     const offset = before && endOf(before) === claim.offset ? before.offset : claim.offset;
@@ -67,6 +67,12 @@ function structuresOf({ index: { claims, entries }, offset: base, source }: Moun
   return runs
     .filter(({ offset, length }) => length >= LEAST_AREA_BYTES || offset === base)
     .sort((a, b) => Number(b.offset === first) - Number(a.offset === first) || b.length - a.length);
+}
+
+/** The slack after a structure is the rest of its room, and not the start of what follows. */
+function withPadding(disk: Disk, mount: Mount, area: Named): Named {
+  const [next] = placesIn(disk, endOf(area), mount.offset + mount.source.size);
+  return next?.kind === 'slack' && next.length < area.length ? { ...area, length: area.length + next.length } : area;
 }
 
 /** What lies between the structures is named by what it holds. */
@@ -90,8 +96,9 @@ export function volumeAreas(disk: Disk, mount: Mount, most: number): Area[] {
     for (const structure of structures.toSorted((a, b) => a.offset - b.offset)) {
       if (structure.offset < at) continue;
       fillTo(structure.offset);
-      areas.push(measured(disk, structure));
-      at = endOf(structure);
+      const area = withPadding(disk, mount, structure);
+      areas.push(measured(disk, area));
+      at = endOf(area);
     }
     fillTo(mount.offset + mount.source.size);
     if (areas.length <= most || structures.length === 0) return areas;

@@ -10,7 +10,7 @@ import { strokeRimmed } from './paint-marks.ts';
 
 /** A line where each volume of a disk starts and ends. */
 export function paintVolumes(sheet: Sheet, grid: Grid, areas: readonly Area[]): void {
-  const { context, columns, side, gap, scheme } = sheet;
+  const { columns, side, gap, scheme } = sheet;
   const volumes = areas.filter(({ partition }) => partition !== undefined);
   const borders = new Path2D();
   for (const offset of volumes.flatMap((area) => [area.offset, endOf(area)])) {
