@@ -25,7 +25,12 @@ function noteScrolling(slot: HTMLElement): () => void {
     const pushed = lists.filter(
       ({ list, top }) => list.scrollTop < top && list.scrollTop + list.clientHeight >= list.scrollHeight - 1,
     );
-    requestAnimationFrame(() => pushed.forEach(({ list, top }) => (list.scrollTop = top)));
+    requestAnimationFrame(() => {
+for (const { list, top } of pushed) {
+list.scrollTop = top;
+// A `Scroller` must hear of this before it learns its new size, or it goes back to where it was.
+list.dispatchEvent(new Event('scroll'));
+}});
   };
 }
 

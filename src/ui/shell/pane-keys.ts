@@ -8,14 +8,14 @@ const nameOf = (slot: HTMLElement): PaneName => slot.dataset.slot as PaneName;
 const focusedSlot = (): HTMLElement | undefined => slots().find((slot) => slot.contains(document.activeElement));
 
 function enter(slot: HTMLElement): void {
-  const pane = slot.querySelector<HTMLElement>('[data-pane]') ?? slot;
-  (pane.querySelector<HTMLElement>('[role=tab][aria-selected=true]') ?? pane).focus();
+  const find = (selector: string): HTMLElement | null => slot.querySelector(selector);
+  (find('[role=tab][aria-selected=true]') ?? find('[data-pane]') ?? find(':scope > button'))?.focus();
 }
 
 /** While a pane is maximised, the next one takes its place. */
 export function nextPane(step: number): void {
   const { maximised } = useView.getState();
-  const panes = slots().filter((slot) => slot.querySelector('[data-pane]') ?? nameOf(slot) === maximised);
+  const panes = slots();
   const current = panes.findIndex((slot) => (maximised ? nameOf(slot) === maximised : slot === focusedSlot()));
   const next = panes.at((Math.max(current, step < 0 ? 0 : -1) + step) % panes.length);
   if (!next) return;
