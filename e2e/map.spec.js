@@ -53,11 +53,11 @@ test('a free chain is read at 1280×720, by keyboard and from the map', async ({
   await expect(app.status).toContainText(`${hex(blocks[0])} `);
   const position = await spotOfCurrent();
   await app.goTo(String(blocks[8] + 20));
-  await expect(current).toHaveAccessibleName(/^9: /);
-  await chain.getByRole('option', { name: /^2: / }).click();
+  await expect(current).toHaveAccessibleName(/^9 0x/);
+  await chain.getByRole('option', { name: /^2 0x/ }).click();
   await expect.poll(spotOfCurrent).not.toEqual(position);
   await cells.click({ position });
-  await expect(current).toHaveAccessibleName(/^1: /);
+  await expect(current).toHaveAccessibleName(/^1 0x/);
 
   await app.button('Show as a table').click();
   await app.button('Offset').click();
@@ -75,7 +75,7 @@ test('a free chain is read at 1280×720, by keyboard and from the map', async ({
 test('the strip zooms to an area, and a maximised pane keeps its place', async ({ app, page }) => {
   await app.openSample('fat-card.img');
   const partitions = page.getByRole('toolbar', { name: 'Partitions' }).getByRole('button');
-  await expect(partitions.first()).toHaveAccessibleName('MBR, 512 B at 0x0');
+  await expect(partitions.first()).toHaveAccessibleDescription('MBR, 512 B at 0x0');
   await partitions.first().focus();
   for (const key of ['ArrowRight', 'ArrowRight', 'Enter']) await page.keyboard.press(key);
   await expect(app.status).toContainText('0x8000 ');

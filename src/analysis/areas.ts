@@ -54,7 +54,8 @@ function structuresOf({ index: { claims, entries }, offset: base, source }: Moun
   const [latest, longest] = [new Map<string, Range>(), new Map<string, Range>()];
   for (let id = 0; id < claims.count; id++) {
     const owner = claims.owners.data[id];
-    if (claims.ranks.data[id] !== KIND_IDS.metadata || (owner !== NONE && owner !== ROOT && !entries.isSystem(owner))) continue;
+    if (claims.ranks.data[id] !== KIND_IDS.metadata || (owner !== NONE && owner !== ROOT && !entries.isSystem(owner)))
+      continue;
     const claim = claims.get(id);
     const before = latest.get(claim.label);
     const offset = before && endOf(before) === claim.offset ? before.offset : claim.offset;

@@ -21,7 +21,7 @@ interface FreeChainProps {
 /** These go with `.chain` in the styles. The width includes the arrow, and is the least that a node gets. */
 const [NODE_WIDTH, ROW_HEIGHT] = [168, 37];
 
-function nameOf({ position, offset, length, label, holdsData, problem }: ListRow): string {
+function hintOf({ position, offset, length, label, holdsData, problem }: ListRow): string {
   const parts = [
     `${grouped(position + 1)}: ${label}`,
     `${byteSize(length)} at ${hex(offset)}`,
@@ -104,11 +104,11 @@ export function FreeChain({ list, number, inputs, cursor, next, onGo }: FreeChai
                   id={`${id}-${position}`}
                   className={`node ${problem ? 'broken' : ''}`}
                   role="option"
-                  aria-label={nameOf(item)}
+
                   aria-selected={position === cursor}
                   aria-posinset={position + 1}
                   aria-setsize={count}
-                  title={nameOf(item)}
+                  title={hintOf(item)}
                   onClick={() => onGo(position)}
                 >
                   <span className="line">
@@ -121,7 +121,7 @@ export function FreeChain({ list, number, inputs, cursor, next, onGo }: FreeChai
                     <span className="clip grow">
                       <Untrusted>{item.label}</Untrusted>
                     </span>
-                    {holdsData && <i className="has-data" />}
+                    {holdsData && <i className="has-data" role="img" aria-label="has data" />}
                   </span>
                 </div>
                 <ArrowRight size={14} aria-hidden />

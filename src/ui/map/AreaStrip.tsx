@@ -44,7 +44,7 @@ export function AreaStrip({ label, areas, picked, mount, onPick, onHover }: Area
             style={{ flexGrow: nameless ? 0 : 100 * Math.sqrt(length / total) }}
             tabIndex={i === Math.min(stop, areas.length - 1) ? 0 : -1}
             title={name}
-            aria-label={name}
+            aria-label={nameless ? name : undefined}
             aria-pressed={pressed}
             onFocus={() => setStop(i)}
             onClick={() => onPick(pressed ? undefined : area)}

@@ -26,11 +26,12 @@ function noteScrolling(slot: HTMLElement): () => void {
       ({ list, top }) => list.scrollTop < top && list.scrollTop + list.clientHeight >= list.scrollHeight - 1,
     );
     requestAnimationFrame(() => {
-for (const { list, top } of pushed) {
-list.scrollTop = top;
-// A `Scroller` must hear of this before it learns its new size, or it goes back to where it was.
-list.dispatchEvent(new Event('scroll'));
-}});
+      for (const { list, top } of pushed) {
+        list.scrollTop = top;
+        // A `Scroller` must hear of this before it learns its new size, or it goes back to where it was.
+        list.dispatchEvent(new Event('scroll'));
+      }
+    });
   };
 }
 
