@@ -26,5 +26,5 @@ test('a flash dump shows the versions of a littlefs file, its tags, and a wear-l
   await app.pick('Partition 3/dawn.jpg');
   await expect(app.preview.getByRole('img')).toBeVisible();
   await expect(app.hex).toContainText('FF D8 FF');
-  await expect(page.getByRole('button', { name: /FAT12 with wear levelling/ })).toBeVisible();
+  await expect(page.getByRole('banner')).toContainText('FAT12 with wear levelling');
 });

@@ -17,8 +17,8 @@ import { useListWalk } from './use-list-walk.ts';
 
 const COLUMNS: readonly Column<ListRow>[] = [
   { title: 'No.', width: '56px', sort: 'position', className: 'number muted', cell: (_, index) => grouped(index + 1) },
-  { ...OFFSET_COLUMN, sort: 'offset' },
-  { ...LENGTH_COLUMN, sort: 'length' },
+  OFFSET_COLUMN,
+  LENGTH_COLUMN,
   {
     title: 'Content',
     width: '80px',
