@@ -22,7 +22,7 @@ export interface Area extends Range {
 
 type Named = Omit<Area, 'totals'>;
 
-/** Smaller structures are records, not areas, unless the volume starts with one. */
+/** Smaller structures are records, not areas, unless one is alone of its kind and starts a sector. */
 const LEAST_AREA_BYTES = 512;
 /** A stretch between two structures that is a smaller share of the volume than this is only padding. */
 const LEAST_SHARE = 1 / 200;
@@ -52,6 +52,7 @@ export function diskAreas(disk: Disk): Area[] {
 /** For each label of the format's own metadata, its longest run; in image offsets, and in the order of their worth. */
 function structuresOf({ index: { claims, entries }, offset: base, source }: Mount): Named[] {
   const [latest, longest] = [new Map<string, Range>(), new Map<string, Range>()];
+  const repeated = new Set<string>();
   for (let id = 0; id < claims.count; id++) {
     const owner = claims.owners.data[id];
     if (claims.ranks.data[id] !== KIND_IDS.metadata || (owner !== NONE && owner !== ROOT && !entries.isSystem(owner)))
@@ -60,20 +61,24 @@ function structuresOf({ index: { claims, entries }, offset: base, source }: Moun
     const before = latest.get(claim.label);
     const offset = before && endOf(before) === claim.offset ? before.offset : claim.offset;
     const run = { offset, length: source.available(offset, endOf(claim) - offset) };
+    if (before) repeated.add(claim.label);
     latest.set(claim.label, run);
     if (run.length > (longest.get(claim.label)?.length ?? 0)) longest.set(claim.label, run);
   }
   const runs = [...longest].map(([title, { offset, length }]) => ({ title, offset: base + offset, length }));
   const first = Math.min(...runs.map(({ offset }) => offset));
+  const standsAlone = ({ title, offset }: Named): boolean =>
+    !repeated.has(title) && (offset - base) % LEAST_AREA_BYTES === 0;
   return runs
-    .filter(({ offset, length }) => length >= LEAST_AREA_BYTES || offset === base)
+    .filter((run) => run.length >= LEAST_AREA_BYTES || run.offset === base || standsAlone(run))
     .sort((a, b) => Number(b.offset === first) - Number(a.offset === first) || b.length - a.length);
 }
 
 /** The slack after a structure is the rest of its room, and not the start of what follows. */
 function withPadding(disk: Disk, mount: Mount, area: Named): Named {
   const [next] = placesIn(disk, endOf(area), mount.offset + mount.source.size);
-  return next?.kind === 'slack' && next.length < area.length ? { ...area, length: area.length + next.length } : area;
+  const isPadding = next?.kind === 'slack' && next.length < Math.max(area.length, LEAST_AREA_BYTES);
+  return isPadding ? { ...area, length: area.length + next.length } : area;
 }
 
 /** What lies between the structures is named by what it holds. */

@@ -47,6 +47,12 @@ describe('areas', () => {
     const few = brief(volumeAreas(disk, disk.mounts[2], 3));
     expect([few.length <= 3, few[0][0], few.at(-1)[0]]).toEqual([true, 'Boot sector', 'Data']);
   });
+
+  test('a table of a few bytes is an area too', () => {
+    const small = open(make(fat, { size: 2 ** 17 }, [file('a.txt', 'a')])).disk;
+    const titles = volumeAreas(small, small.mounts[0], 20).map(({ title }) => title);
+    expect(titles).toEqual(['Boot sector', 'FAT 1', 'FAT 2', 'Root directory', 'Data']);
+  });
 });
 
 describe('skipping', () => {
