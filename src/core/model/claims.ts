@@ -34,11 +34,11 @@ export interface Claim extends Range {
 /** Claims as columns, in the order they were made. They may overlap and leave gaps; `RegionMap` settles that. */
 export class ClaimTable {
   readonly offsets = new NumberColumn(Float64Array);
-  readonly lengths = new NumberColumn(Float64Array);
+  readonly lengths = new NumberColumn(Uint32Array);
   /** The kind's ID, plus `NESTED`; or `RETRACTED`. */
   readonly ranks = new NumberColumn(Uint8Array);
   readonly owners = new NumberColumn(Int32Array);
-  private readonly labelIds = new NumberColumn(Int32Array);
+  private readonly labelIds = new NumberColumn(Uint8Array);
   private readonly columns = [this.offsets, this.lengths, this.ranks, this.owners, this.labelIds];
   private readonly labels = new Labels();
   private order: Int32Array = new Int32Array(0);
@@ -53,10 +53,10 @@ export class ClaimTable {
     if (!(length > 0 && offset >= 0)) return;
     const id = NumberColumn.addRow(this.columns);
     this.offsets.data[id] = offset;
-    this.lengths.data[id] = length;
+    this.lengths.put(id, length);
     this.ranks.data[id] = rank;
     this.owners.data[id] = owner;
-    this.labelIds.data[id] = this.labels.idOf(label);
+    this.labelIds.put(id, this.labels.idOf(label));
     this.version++;
   }
 

@@ -40,7 +40,7 @@ type Numbers = Float64Array | Int32Array | Uint32Array | Uint16Array | Uint8Arra
 
 export class NumberColumn extends Column<number, Numbers> {
   constructor(
-    private readonly Type: new (length: number) => Numbers,
+    private Type: new (length: number) => Numbers,
     room = 64,
   ) {
     super(new Type(room));
@@ -51,6 +51,20 @@ export class NumberColumn extends Column<number, Numbers> {
     this.data[this.length++] = value;
   }
 
+  override set(row: number, value: number): void {
+    super.set(row, value);
+    this.put(row, value);
+  }
+
+  /** Fills in a new row of a column whose type is too narrow for rare values. Such a one makes it a column of doubles. */
+  put(row: number, value: number): void {
+    this.data[row] = value;
+    if (this.data[row] === value || this.Type === Float64Array) return;
+    this.Type = Float64Array;
+    this.resize(this.data.length);
+    this.data[row] = value;
+  }
+
   /** Memory costs time only once it is touched, as copying does. So columns grow in leaps, and are trimmed when done. */
   private grow(): void {
     this.resize(this.length * (this.length < 2 ** 17 ? 8 : this.length < 2 ** 19 ? 4 : 2));
@@ -58,7 +72,7 @@ export class NumberColumn extends Column<number, Numbers> {
 
   /** Gives back unused room, if there is much. Some is left for the rows that an edit adds. */
   trim(): void {
-    if (this.data.length > 1.25 * this.length + 4096) this.resize(Math.ceil(1.05 * this.length) + 64);
+    if (this.data.length > 1.1 * this.length + 8192) this.resize(Math.ceil(1.01 * this.length) + 4096);
   }
 
   private resize(room: number): void {

@@ -1,4 +1,4 @@
-import type { Range } from '../bytes/source.ts';
+import { HOLE, type Range } from '../bytes/source.ts';
 import { markAll, NumberColumn, OptionalColumn, ValueColumn, type Rewind } from './columns.ts';
 import {
   ENTRY_KINDS,
@@ -18,6 +18,7 @@ import { NameColumn, type NameView } from './name-column.ts';
 
 /** Added to the kind of a file that the format keeps for itself. */
 const SYSTEM = 4;
+const LISTED = HOLE - 1;
 
 const known = (value: number): number | undefined => (Number.isNaN(value) ? undefined : value);
 
@@ -32,11 +33,11 @@ export class EntryTable {
   private readonly depths = new NumberColumn(Uint16Array);
   private readonly kinds = new NumberColumn(Uint8Array);
   private readonly states = new NumberColumn(Uint8Array);
-  private readonly sizes = new NumberColumn(Float64Array);
+  private readonly sizes = new NumberColumn(Uint32Array);
   private readonly records = new NumberColumn(Float64Array);
-  private readonly styleIds = new NumberColumn(Int32Array);
-  private readonly firstExtents = new NumberColumn(Int32Array);
-  private readonly extentCounts = new NumberColumn(Int32Array);
+  private readonly styleIds = new NumberColumn(Uint8Array);
+  /** The offset of a file that is one extent of its size, as most are. Else `LISTED` less its place in `lists`, or NaN. */
+  private readonly places = new NumberColumn(Float64Array);
   private readonly modified = new NumberColumn(Float64Array);
   private readonly created = new NumberColumn(Float64Array);
   private readonly accessed = new NumberColumn(Float64Array);
@@ -45,9 +46,8 @@ export class EntryTable {
   private readonly changed = new OptionalColumn();
   private readonly formatIds = new OptionalColumn();
 
-  private readonly extentOffsets = new NumberColumn(Float64Array);
-  private readonly extentLengths = new NumberColumn(Float64Array);
-  private readonly extentColumns = [this.extentOffsets, this.extentLengths];
+  /** For each list of extents: their count, then the offset and length of each. */
+  private readonly lists = new NumberColumn(Float64Array);
   private readonly names = new NameColumn();
   /** It ends with the last entry that has any. */
   private readonly allNotes = new ValueColumn<EntryNotes | undefined>();
@@ -75,11 +75,10 @@ export class EntryTable {
     this.kinds.data[id] =
       (entry.directory ? 1 : entry.kind ? ENTRY_KINDS.indexOf(entry.kind) : 0) + (entry.system ? SYSTEM : 0);
     this.states.data[id] = entry.state ? STATES.indexOf(entry.state) : 0;
-    this.sizes.data[id] = entry.size ?? 0;
+    this.sizes.put(id, entry.size ?? 0);
     this.records.data[id] = entry.record ?? NONE;
-    this.styleIds.data[id] = this.styleId(entry.attributes ?? '', entry.user, entry.mode, entry.zone);
-    this.firstExtents.data[id] = extents ? this.pushExtents(extents) : 0;
-    this.extentCounts.data[id] = extents?.length ?? 0;
+    this.styleIds.put(id, this.styleId(entry.attributes ?? '', entry.user, entry.mode, entry.zone));
+    this.places.data[id] = extents ? this.placeOf(extents, entry.size ?? 0) : NaN;
     this.modified.data[id] = entry.modified ?? NaN;
     this.created.data[id] = entry.created ?? NaN;
     this.accessed.data[id] = entry.accessed ?? NaN;
@@ -113,7 +112,11 @@ export class EntryTable {
   update(id: number, change: Partial<Omit<NewEntry, 'parent' | 'directory' | 'kind' | 'system'>>): void {
     if (change.name !== undefined) this.names.set(id, change.name);
     if (change.state) this.states.set(id, STATES.indexOf(change.state));
-    if (change.size !== undefined) this.sizes.set(id, change.size);
+    if (change.size !== undefined || change.extents) {
+      const { size = this.size(id), extents = this.extents(id) } = change;
+      this.places.set(id, this.placeOf(extents, size));
+      this.sizes.set(id, size);
+    }
     if (change.record !== undefined) this.records.set(id, change.record);
     if ((change.attributes ?? change.user ?? change.mode ?? change.zone) !== undefined) {
       const old = this.style(id);
@@ -121,10 +124,7 @@ export class EntryTable {
       this.styleIds.set(id, this.styleId(attributes, user, mode, zone));
     }
     if (change.notes) this.setNotes(id, { ...this.notes(id), ...change.notes });
-    if (change.extents) {
-      this.firstExtents.set(id, this.pushExtents(change.extents));
-      this.extentCounts.set(id, change.extents.length);
-    }
+
     if (change.modified !== undefined) this.modified.set(id, change.modified);
     if (change.created !== undefined) this.created.set(id, change.created);
     if (change.accessed !== undefined) this.accessed.set(id, change.accessed);
@@ -132,14 +132,17 @@ export class EntryTable {
     if (change.id !== undefined) this.formatIds.set(id, change.id);
   }
 
-  private pushExtents(extents: readonly Range[]): number {
-    const first = this.extentOffsets.length;
+  private placeOf(extents: readonly Range[], size: number): number {
+    if (extents.length === 0) return NaN;
+    if (extents.length === 1 && extents[0].length === size && extents[0].offset >= HOLE) return extents[0].offset;
+    const { lists } = this;
+    const place = LISTED - lists.length;
+    lists.push(extents.length);
     for (let i = 0; i < extents.length; i++) {
-      const row = NumberColumn.addRow(this.extentColumns);
-      this.extentOffsets.data[row] = extents[i].offset;
-      this.extentLengths.data[row] = extents[i].length;
+      lists.push(extents[i].offset);
+      lists.push(extents[i].length);
     }
-    return first;
+    return place;
   }
 
   /** Made anew at each call. To compare many names, use `nameView`. */
@@ -237,13 +240,16 @@ export class EntryTable {
   }
 
   extentCount(id: number): number {
-    return this.extentCounts.data[id];
+    const place = this.places.data[id];
+    return place > LISTED ? 1 : place <= LISTED ? this.lists.data[LISTED - place] : 0;
   }
 
   extents(id: number): Range[] {
+    const place = this.places.data[id];
+    if (place > LISTED) return [{ offset: place, length: this.size(id) }];
     const extents: Range[] = [];
-    for (let i = this.firstExtents.data[id], left = this.extentCount(id); left > 0; i++, left--) {
-      extents.push({ offset: this.extentOffsets.data[i], length: this.extentLengths.data[i] });
+    for (let at = LISTED - place + 1, left = this.extentCount(id); left > 0; at += 2, left--) {
+      extents.push({ offset: this.lists.data[at], length: this.lists.data[at + 1] });
     }
     return extents;
   }
@@ -291,7 +297,7 @@ export class EntryTable {
   }
 
   private get columns(): (NumberColumn | OptionalColumn | NameColumn)[] {
-    return [...this.rowColumns, this.changed, this.formatIds, ...this.extentColumns, this.names];
+    return [...this.rowColumns, this.changed, this.formatIds, this.lists, this.names];
   }
 
   trim(): void {

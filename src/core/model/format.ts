@@ -61,7 +61,7 @@ export interface Format {
   open(source: ByteSource, options: ReadOptions): Volume;
   /** Without them, a lost volume is found only at the usual offsets. */
   readonly landmarks?: readonly Landmark[];
-  /** It can do without its header, so it is probed again with some `reach` when nothing else explains the bytes. */
+  /** It can do without its header, at the cost of more reads, so it is probed again with some `reach` when nothing else explains the bytes. */
   readonly infers?: boolean;
   /** Absent if the format cannot be written from scratch. */
   readonly maker?: Maker;

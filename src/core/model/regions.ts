@@ -63,7 +63,7 @@ export class RegionMap {
     private readonly gap: Gap,
   ) {
     // Most claims make one region. Some are split, or have a gap after them.
-    const room = Math.ceil(1.2 * claims.count) + 8;
+    const room = Math.ceil(1.05 * claims.count) + 8;
     [this.starts, this.claimIds] = [new NumberColumn(Float64Array, room), new NumberColumn(Int32Array, room)];
     const order = claims.sorted();
     const [offsets, lengths, ranks] = [claims.offsets.data, claims.lengths.data, claims.ranks.data];

@@ -93,11 +93,12 @@ export function* checkFolders(tree: Tree, index: VolumeIndex): Work {
     const names = new Set<string>();
     for (const child of entries.children(entry)) {
       if (entries.isSystem(child)) continue;
-      if (names.has(entries.name(child))) {
+      const name = entries.name(child);
+      if (names.has(name)) {
         const at = { offset: entries.record(child), length: ext.geometry.inodeSize };
         report(index, 'duplicate-name', `Two entries have the path ${entries.path(child)}.`, at, child);
       }
-      names.add(entries.name(child));
+      names.add(name);
       if (++steps % 8192 === 0) yield;
     }
   }

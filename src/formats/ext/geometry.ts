@@ -109,8 +109,10 @@ function findBackup(source: ByteSource, starts: readonly number[]): Geometry | u
   return undefined;
 }
 
-/** The primary superblock, or a backup if that is ruined. Each place tried costs a read, so `effort` says where
- * to look when nothing shows that the primary was ext's: nowhere, where the bytes suggest it, or everywhere. */
+/**
+ * The primary superblock, or a backup if that is ruined. Each place that is tried costs a read, so `effort` says where
+ * to look when the primary lacks even the magic number: nowhere, at the likely places, or at all of them.
+ */
 export function findGeometry(source: ByteSource, effort: 'none' | 'likely' | 'all'): Geometry | undefined {
   const primary = readGeometry(source, SUPERBLOCK_OFFSET);
   const counted = primary && primary.groupCount * primary.stored.groupInodes === primary.stored.inodeCount;

@@ -23,6 +23,8 @@ export class Catalogue {
   readonly compressed: number[] = [];
   /** Free base records that have attributes. */
   readonly freed: number[] = [];
+  /** Folders that were put together without reading their attribute list, with the extension records that were taken. */
+  readonly presumed = new Map<number, readonly number[]>();
   readonly tree: Tree;
   owners = new Map<number, string | undefined>();
 

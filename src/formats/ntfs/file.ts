@@ -3,7 +3,7 @@ import { appendRange, HOLE, totalLength, type Range } from '../../core/bytes/sou
 import { utf16At } from '../../core/bytes/text.ts';
 import { reference, referenceAt, type Reference } from './fields.ts';
 import type { Geometry } from './geometry.ts';
-import { FILE_NAME, FILE_RECORD, NON_RESIDENT, RESIDENT, STANDARD } from './layout.ts';
+import { FILE_NAME, FILE_RECORD, LIST_ENTRY, NON_RESIDENT, RESIDENT, STANDARD } from './layout.ts';
 import { DOS_ONLY, RECORD_FLAG, TYPE } from './names.ts';
 import { attributeLength, firstAttribute, isResident, readRuns, residentExtents } from './record.ts';
 import { ownerIn } from './security.ts';
@@ -71,6 +71,8 @@ export class NtfsFile {
   /** What else is wrong with its records, as a clause. */
   problem?: string;
   lacksAttributes = false;
+  /** The bytes of its attribute list that no attribute taken so far accounts for. */
+  unlisted = 0;
 
   constructor(
     private readonly geometry: Geometry,
@@ -98,6 +100,8 @@ export class NtfsFile {
     for (let at = firstAttribute(bytes); (length = attributeLength(bytes, at)) > 0; at += length) {
       if (isResident(bytes, at)) this.takeResident(record, at);
       else this.takeRuns(bytes, at, length);
+      if (u32(bytes, at) === TYPE.list) this.unlisted += this.find(TYPE.list)?.size ?? 0;
+      else this.unlisted -= (LIST_ENTRY.size + 2 * bytes[at + RESIDENT.fields.nameLength.offset] + 7) & ~7;
     }
     if (length < 0) this.lose('an attribute does not fit its record, so it and those after it are left out');
   }

@@ -52,8 +52,22 @@ export class FolderSurvey {
 
   *checkLive(): Work {
     const { mft, liveFolders } = this.catalogue;
-    for (const files of mft.files(liveFolders.toSorted((a, b) => a - b))) yield* this.read(files);
+    for (const files of mft.files(liveFolders.toSorted((a, b) => a - b))) {
+      for (const file of files) this.checkList(file);
+      yield* this.read(files);
+    }
     yield* this.reportUnlisted();
+  }
+
+  private checkList(file: NtfsFile): void {
+    const { catalogue } = this;
+    const { mft, index, presumed, entries } = catalogue;
+    const taken = presumed.get(file.number);
+    if (!taken) return;
+    const listed = mft.listedRecords(file).add(file.number);
+    if (listed.size === taken.length + 1 && taken.every((number) => listed.has(number))) return;
+    const message = `${index.entries.path(entries[file.number])} is damaged: its attribute list does not name just the records that say they are its own. It is read from those.`;
+    index.report('error', 'ntfs.record', message, catalogue.rangeOf(file.number), { entries: [entries[file.number]] });
   }
 
   *read(folders: readonly NtfsFile[]): Work {

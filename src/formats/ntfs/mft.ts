@@ -81,7 +81,7 @@ export class Mft {
   }
 
   /** The records that a file's attribute list names. */
-  private listedRecords(file: NtfsFile): Set<number> {
+  listedRecords(file: NtfsFile): Set<number> {
     const list = this.valueOf(file.find(TYPE.list)).read(0, MOST_LIST_BYTES);
     const { offset } = LIST_ENTRY.fields.record;
     return new Set(Array.from(listEntries(list), ({ at }) => recordOf(referenceAt(list, at + offset))));
@@ -116,6 +116,12 @@ export class Mft {
       const batch = numbers.slice(start, start + BATCH);
       const records = batch.flatMap((number) => [number, ...(this.extensions.get(number) ?? [])]);
       this.source.prefetch(records.slice(0, 2 * BATCH).flatMap((number) => this.placeOf(number)));
+      const extended = batch.flatMap((number) => (this.extensions.has(number) && this.record(number)) || []);
+      this.source.prefetch(
+        extended
+          .flatMap((base) => new NtfsFile(this.geometry, base).find(TYPE.list)?.extents[0] ?? [])
+          .map(({ offset }) => ({ offset, length: 1 })),
+      );
       yield batch.flatMap((number) => this.file(number) ?? []);
     }
   }

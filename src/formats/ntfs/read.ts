@@ -1,7 +1,7 @@
 import { chunksOf } from '../../core/bytes/chunks.ts';
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { u16, u32 } from '../../core/bytes/integers.ts';
-import { totalLength, type Range } from '../../core/bytes/source.ts';
+import { totalLength } from '../../core/bytes/source.ts';
 import { addTo } from '../../core/collections.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
@@ -20,8 +20,8 @@ import { readOwners } from './security.ts';
 /** So many files may wait in memory for a folder that comes later. Any more are read again at the end. */
 const MOST_HELD = 30_000;
 
-/** The attribute lists of folders that were put aside are announced in lots of this many. */
-const LISTS_AHEAD = 64;
+/** With so many files waiting, a folder whose records have not all passed is read out of turn. */
+const PATIENCE = 4096;
 
 /** Windows puts this after the end mark of a record's attributes. */
 const AFTER_END = 0x1147_7982;
@@ -37,11 +37,10 @@ export class TableReader {
   /** The records of files that could not be added as they passed. */
   private readonly later: number[] = [];
   /**
-   * Folders with an attribute list, and where that lies. Each is read when a file first needs it. By then its list has
-   * been announced, and its extension records, made as it filled, are mostly near.
+   * Folders with an attribute list, whose extension records are taken as they pass. The list's size tells when all are
+   * there, which spares a read far from the table for each. The survey holds the list itself against them.
    */
-  private readonly aside = new Map<Reference, Range>();
-  private fetched = 0;
+  private readonly aside = new Map<Reference, { readonly folder: NtfsFile; readonly taken: number[] }>();
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -55,13 +54,12 @@ export class TableReader {
     const { recordSize } = mft.geometry;
     for (const { offset, bytes } of chunksOf(mft.table, 0, mft.count * recordSize)) {
       this.readChunk(offset / recordSize, bytes);
+      if (this.aside.size >= this.mostHeld) yield* this.readAside(() => true);
+      else if (tree.held >= PATIENCE) yield* this.readAside((wanted) => tree.isAwaited(wanted));
       yield offset / mft.table.size;
     }
-    for (const files of mft.files(Array.from(this.aside.keys(), recordOf).concat(later))) {
-      this.aside.clear();
-      for (const file of files) this.offer(file, Infinity);
-      yield;
-    }
+    yield* this.readAside(() => true);
+    yield* this.readAgain(later);
     yield* tree.settle((entry, wanted) => {
       const children = index.entries.children(entry);
       const message = `Record ${grouped(recordOf(wanted))} should be the folder of ${counted(children.length, 'file')}, but is gone, reused or inside itself. Its files are listed in ${index.entries.path(entry)}.`;
@@ -87,7 +85,7 @@ export class TableReader {
   }
 
   private readRecord(record: FileRecord): void {
-    const { mft, slots, sequences, freed, tree } = this.catalogue;
+    const { mft, slots, sequences, freed } = this.catalogue;
     const { number, bytes } = record;
     const inUse = u16(bytes, FILE_RECORD.fields.flags.offset) & RECORD_FLAG.inUse;
     slots[number] = inUse ? SLOT.inUse : SLOT.free;
@@ -95,45 +93,46 @@ export class TableReader {
     if (baseOf(record) > 0) {
       const base = recordOf(baseOf(record));
       addTo(mft.extensions, base, number);
+      if (inUse) this.extend(record);
     } else if (inUse) {
       const file = new NtfsFile(mft.geometry, record);
-      const list = file.find(TYPE.list);
+      if (!file.find(TYPE.list)) this.offer(file, this.mostHeld);
       // Extension records may lie anywhere. Only what others wait for is worth a read out of turn.
-      if (!list) this.offer(file, this.mostHeld);
       else if (!file.directory && number !== RECORD.mft) this.later.push(number);
-      else if (number <= RECORD.extend || tree.isAwaited(file.reference))
-        this.offer(mft.file(number) ?? file, Infinity);
-      else this.aside.set(file.reference, list.extents[0] ?? record.place[0]);
+      else if (number > RECORD.extend && file.unlisted > 0 && !mft.extensions.has(number))
+        this.aside.set(file.reference, { folder: file, taken: [] });
+      else this.offer(mft.file(number) ?? file, Infinity);
     } else if (number > RECORD.extend && attributeLength(bytes, firstAttribute(bytes)) > 0) freed.push(number);
   }
 
-  private offer(file: NtfsFile, mostHeld: number): void {
-    const names = namesOf(file);
-    if (this.aside.size > 0 && this.catalogue.tree.missing(names) !== undefined) this.fetchFolders(names);
-    this.place(file, mostHeld);
+  private extend(record: FileRecord): void {
+    const found = this.aside.get(baseOf(record));
+    if (!found) return;
+    const { folder, taken } = found;
+    folder.take(record);
+    taken.push(record.number);
+    if (folder.unlisted !== 0) return;
+    this.aside.delete(folder.reference);
+    this.catalogue.presumed.set(folder.number, taken);
+    folder.join();
+    this.offer(folder, Infinity);
   }
 
-  /** Reads the folders of some names that were put aside, and theirs in turn. */
-  private fetchFolders(names: readonly Name[]): void {
-    const { aside } = this;
-    const { mft } = this.catalogue;
-    const wanted = [...names];
-    for (const { parent } of wanted) {
-      if (!aside.has(parent)) continue;
-      if (this.fetched++ % LISTS_AHEAD === 0) {
-        const lists: Range[] = [];
-        for (const { offset } of aside.values()) if (lists.push({ offset, length: 1 }) === 2 * LISTS_AHEAD) break;
-        mft.source.prefetch(lists);
-      }
-      aside.delete(parent);
-      const folder = mft.file(recordOf(parent));
-      if (!folder) continue;
-      for (const name of namesOf(folder)) wanted.push(name);
-      this.place(folder, Infinity);
+  /** Reads some of the folders that were put aside by their lists. */
+  private readAside(test: (wanted: Reference) => boolean): Work {
+    const due = [...this.aside.keys()].filter(test);
+    for (const wanted of due) this.aside.delete(wanted);
+    return this.readAgain(due.map(recordOf));
+  }
+
+  private *readAgain(numbers: readonly number[]): Work {
+    for (const files of this.catalogue.mft.files(numbers)) {
+      for (const file of files) this.offer(file, Infinity);
+      yield;
     }
   }
 
-  private place(file: NtfsFile, mostHeld: number): void {
+  private offer(file: NtfsFile, mostHeld: number): void {
     const { mft, tree, index } = this.catalogue;
     if (file.number === RECORD.root) return this.addRoot(file);
     if (file.number > RECORD.extend && file.number < RECORD.firstFree && file.names.length === 0) {

@@ -118,7 +118,7 @@ export class Recovery {
           add: ([parent]) => (parent !== NONE && isNew(parent, name.text) ? this.addLost(name, parent) : NONE),
         });
       } else if (this.offered.has(file) || catalogue.liveEntry(file) !== NONE) {
-        if (!name.isAlias) addTo(otherNames, recordOf(file), name);
+        if (!name.isAlias) addTo(otherNames, recordOf(file), { parent: name.parent, text: name.text });
       } else if (!lost.has(file)) {
         lost.add(file);
         const knownAs = name.flags & FILE_FLAG.directory ? [file] : undefined;

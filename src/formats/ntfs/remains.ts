@@ -84,7 +84,12 @@ export class Remains {
       } else {
         const isShort = totalLength(stored.extents) < stored.size;
         const hasGaps = stored.flaw === 'gaps' || isShort;
-        this.candidates.push({ ...target, doubt: doubt ?? (stored.size === 0 ? EMPTIED : undefined), hasGaps });
+        this.candidates.push({
+          entry: target.entry,
+          count,
+          doubt: doubt ?? (stored.size === 0 ? EMPTIED : undefined),
+          hasGaps,
+        });
         if (isShort && !decoder && stored.size <= mft.source.size) {
           this.conclude(target, 'partial', {}, [
             ...extents,
@@ -104,8 +109,8 @@ export class Remains {
           count;
       const label = attribute.type === TYPE.indexBlocks ? LABEL.index : LABEL.deleted;
       const written = isCompressed(attribute) ? Infinity : roundUp(attribute.valid, mft.geometry.clusterSize);
-      for (const run of sliceExtents(attribute.extents, 0, written)) {
-        if (run.offset !== HOLE) this.holdings.push({ ...run, owner, label, changed: file.changed || 0 });
+      for (const { offset, length } of sliceExtents(attribute.extents, 0, written)) {
+        if (offset !== HOLE) this.holdings.push({ offset, length, owner, label, changed: file.changed || 0 });
       }
     }
   }
@@ -191,15 +196,15 @@ export class Remains {
   *judge(): Work {
     const { index } = this.catalogue;
     const users = yield* this.lastUsers();
-    const whole: (Candidate & Range)[] = [];
+    const whole: (Range & { candidate: Candidate })[] = [];
     for (const [i, candidate] of this.candidates.entries()) {
       if (i % 1024 === 0) yield;
       if (!this.cut(candidate, users)) continue;
       const offset = Math.max(0, index.entries.extents(candidate.entry).at(0)?.offset ?? 0);
-      whole.push({ ...candidate, offset, length: SNIFF_BYTES });
+      whole.push({ candidate, offset, length: SNIFF_BYTES });
     }
     let done = 0;
-    for (const candidate of prefetched(
+    for (const { candidate } of prefetched(
       index.source,
       whole.sort((a, b) => a.offset - b.offset),
     )) {
