@@ -4,7 +4,6 @@ import type { Pattern, TextEncoding } from '../../analysis/search/matcher.ts';
 import type { HitRow } from '../../workers/api/scanning.ts';
 import { Button } from '../common/Button.tsx';
 import { Checkbox, Select } from '../common/Inputs.tsx';
-import { Spacer } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
 import { hasBytes } from '../files/entry-commands.tsx';
 import { PickedMenu } from '../lists/FileBar.tsx';
@@ -144,7 +143,6 @@ export function Search(): ReactNode {
         )}
         {!!scan?.count && (
           <>
-            <Spacer />
             <ListFilter of={LABEL} />
             <PickedMenu of={LABEL} />
           </>
