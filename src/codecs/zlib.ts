@@ -30,8 +30,13 @@ function step(stream: ZStream, input: Uint8Array, output: Uint8Array<ArrayBuffer
   return zlibInflate(stream, Z_NO_FLUSH);
 }
 
-const outputFor = (stored: Uint8Array, most: number): Uint8Array =>
-  new Uint8Array(Math.min(most, stored.length * MAX_RATIO));
+/** A new buffer for each chunk keeps the collector busy. So what these two give is only to be read, and at once. */
+const usualOutput = new Uint8Array(2 ** 18);
+
+function outputFor(stored: Uint8Array, most: number): Uint8Array {
+  const length = Math.min(most, stored.length * MAX_RATIO);
+  return length <= usualOutput.length ? usualOutput.subarray(0, length) : new Uint8Array(length);
+}
 
 /** The first `length` bytes of a bare deflate stream, or nothing if it is damaged or has fewer. */
 export function inflateRaw(stored: Uint8Array, length: number): Uint8Array | undefined {
@@ -53,14 +58,11 @@ function inflateChecked(stored: Uint8Array, most: number): Uint8Array | undefine
 const BLANK = { ratio: 100, mostBytes: 2 ** 20 };
 let lastBlank: { stored: Uint8Array; most: number; bytes: Uint8Array | undefined } | undefined;
 
-/**
- * A whole zlib stream, or nothing if it is damaged, fails its Adler-32 or holds more than `most` bytes. The result may
- * be given again, and so must not be changed.
- */
+/** A whole zlib stream, or nothing if it is damaged, fails its Adler-32 or holds more than `most` bytes. */
 export function inflateZlib(stored: Uint8Array, most: number): Uint8Array | undefined {
   if (stored.length * BLANK.ratio > most || most > BLANK.mostBytes) return inflateChecked(stored, most);
   if (lastBlank?.most !== most || !equalBytes(lastBlank.stored, stored))
-    lastBlank = { stored: new Uint8Array(stored), most, bytes: inflateChecked(stored, most) };
+    lastBlank = { stored: new Uint8Array(stored), most, bytes: inflateChecked(stored, most)?.slice() };
   return lastBlank.bytes;
 }
 

@@ -10,6 +10,8 @@ export interface StoredChunk extends Piece {
 const mostStored = (chunkSize: number): number => 2 * chunkSize + 1024;
 
 class Chunks extends ChunkedSource {
+  private buffer = new Uint8Array(0);
+
   constructor(
     size: number,
     chunkSize: number,
@@ -19,11 +21,17 @@ class Chunks extends ChunkedSource {
     super(size, chunkSize);
   }
 
+  private readStored({ source, offset, length }: Piece): Uint8Array {
+    const count = source.available(offset, Math.min(length, mostStored(this.chunkSize)));
+    if (count > this.buffer.length) this.buffer = new Uint8Array(count);
+    const bytes = this.buffer.subarray(0, count);
+    source.readInto(offset, bytes);
+    return bytes;
+  }
+
   protected decode(chunk: number): Uint8Array | undefined {
     const stored = this.locate(chunk);
-    const bytes = stored?.decode(
-      stored.source.read(stored.offset, Math.min(stored.length, mostStored(this.chunkSize))),
-    );
+    const bytes = stored?.decode(this.readStored(stored));
     if (bytes && bytes.length >= this.available(chunk * this.chunkSize, this.chunkSize)) return bytes;
     this.damage.note();
     return undefined;

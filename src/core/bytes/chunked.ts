@@ -37,26 +37,36 @@ export abstract class ChunkedSource extends ByteSource {
     super();
   }
 
-  /** A chunk's bytes, or nothing if it is damaged. If they are fewer than a chunk, zeros follow. */
+  /** A chunk's bytes, or nothing if it is damaged. If they are too few, zeros follow. They are copied at once. */
   protected abstract decode(chunk: number): Uint8Array | undefined;
 
   protected isCached(chunk: number): boolean {
     return this.cache.has(chunk);
   }
 
-  private chunk(number: number): Uint8Array {
+  /** A full cache gives up the chunk that was used longest ago, and its buffer serves again. */
+  private roomFor(length: number): Uint8Array {
     const { cache } = this;
-    let bytes = cache.get(number);
-    if (bytes) cache.delete(number);
+    if (cache.size > 1 && cache.size * this.chunkSize >= CACHE_BYTES) {
+      const [[oldest, { buffer }]] = cache;
+      cache.delete(oldest);
+      if (buffer.byteLength >= length) return new Uint8Array(buffer, 0, length);
+    }
+    return new Uint8Array(length);
+  }
+
+  private chunk(number: number): Uint8Array {
+    let bytes = this.cache.get(number);
+    if (bytes) this.cache.delete(number);
     else {
       const before = this.input?.faultyReads;
-      bytes = this.decode(number);
-      if (this.input?.faultyReads !== before) bytes = undefined;
-      if (!bytes) this.bad.add(number);
-      if (cache.size > 1 && cache.size * this.chunkSize >= CACHE_BYTES)
-        cache.delete(cache.keys().next().value as number);
+      const decoded = this.decode(number);
+      const sound = decoded && this.input?.faultyReads === before;
+      bytes = this.roomFor(sound ? decoded.length : 0);
+      if (sound) bytes.set(decoded);
+      else this.bad.add(number);
     }
-    cache.set(number, (bytes ??= new Uint8Array(0)));
+    this.cache.set(number, bytes);
     return bytes;
   }
 
