@@ -11,11 +11,15 @@ function reflectedTable(polynomial: number): Int32Array {
   return table;
 }
 
-const BIG_ENDIAN = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte << 24;
-  for (let bit = 0; bit < 8; bit++) crc = (crc << 1) ^ (crc < 0 ? 0x04c11db7 : 0);
-  return crc;
-});
+/** For a CRC of this many bits that takes the highest first: what each byte does to the register. */
+export const bigEndianTable = (polynomial: number, width: number): Int32Array =>
+  Int32Array.from({ length: 256 }, (_, byte) => {
+    let crc = byte << 24;
+    for (let bit = 0; bit < 8; bit++) crc = (crc << 1) ^ (crc < 0 ? polynomial << (32 - width) : 0);
+    return crc >>> (32 - width);
+  });
+
+const BIG_ENDIAN = bigEndianTable(0x04c11db7, 32);
 
 /** Lowest bit first, eight bytes at a step. */
 function reflected(table: Int32Array, crc: number, bytes: Uint8Array, at: number, end: number): number {

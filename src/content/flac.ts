@@ -1,3 +1,4 @@
+import { bigEndianTable } from '../codecs/running-crc.ts';
 import { isZero } from '../core/bytes/search.ts';
 import type { Work } from '../core/work.ts';
 import { broken, whole, type Reader, type Walk } from './reader.ts';
@@ -8,12 +9,7 @@ const SAMPLE_BITS = [0, 8, 12, 0, 16, 20, 24, 32];
 /** No encoder writes a Rice code this long, and it keeps a cut-off file from running on through zeros. */
 const MAX_UNARY_BITS = 2 ** 16;
 
-/** CRC-16 with the polynomial 0x8005, highest bit first. */
-const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte << 8;
-  for (let bit = 0; bit < 8; bit++) crc = (crc << 1) ^ (crc & 0x8000 ? 0x8005 : 0);
-  return crc;
-});
+const CRC_TABLE = bigEndianTable(0x8005, 16);
 
 /** A frame states no length, so its codes are stepped through. */
 class FrameWalk {

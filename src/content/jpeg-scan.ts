@@ -6,7 +6,7 @@ const QUICK_BITS = 10;
 const SLICE = 2 ** 14;
 /** No block is longer. */
 const BLOCK_BYTES = 256;
-const RESTART = 0xd0;
+export const RESTART = 0xd0;
 const LEAP_BITS = 12;
 /** The parts of a leap: the bits that it takes, whether it ends the block, and the coefficients that it passes. */
 const [LEAP_LENGTH, LEAP_ENDS, LEAP_PASSES_SHIFT] = [31, 32, 6];

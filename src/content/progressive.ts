@@ -1,10 +1,9 @@
 import type { Work } from '../core/work.ts';
-import type { HuffmanTable } from './jpeg-scan.ts';
+import { RESTART, type HuffmanTable } from './jpeg-scan.ts';
 import type { Reader } from './reader.ts';
 
 /** A scan may pass over thousands of blocks with one code, so the work is bounded by these. */
 const [MAX_BLOCKS, MAX_SCANS] = [2 ** 21, 64];
-const RESTART = 0xd0;
 
 export interface Geometry {
   readonly width: number;

@@ -132,8 +132,11 @@ export class FillSource extends ByteSource {
 
   protected copyTo(target: Uint8Array, offset: number): void {
     const { pattern } = this;
-    if (pattern.length === 1) target.fill(pattern[0]);
-    else for (let i = 0; i < target.length; i++) target[i] = pattern[(offset + i) % pattern.length];
+    if (pattern.length === 1) return void target.fill(pattern[0]);
+    let done = 0;
+    for (; done < Math.min(pattern.length, target.length); done++)
+      target[done] = pattern[(offset + done) % pattern.length];
+    for (; done > 0 && done < target.length; done *= 2) target.copyWithin(done, 0, done);
   }
 }
 
