@@ -21,6 +21,8 @@ export function* chunksOf(source: ByteSource, offset = 0, length: number = sourc
 
 /** The browser's cache holds whole pages, so no range costs less than this. */
 const PAGE_BYTES = 16 * 1024;
+/** The cache must hold the batch just read, the one in hand and the next, and a range may straddle two pages. */
+const BATCH_BYTES = PREFETCH_BYTES / 4;
 
 /**
  * Goes through scattered ranges, announcing them to the source one batch ahead, so that it reads while the caller works.
@@ -29,7 +31,7 @@ const PAGE_BYTES = 16 * 1024;
 export function* prefetched<Part extends Range>(source: ByteSource, parts: readonly Part[]): Generator<Part> {
   let announced: Part[] = [];
   for (let start = 0, end = 0; start < parts.length; start = end) {
-    for (let bytes = 0; end < parts.length && bytes < PREFETCH_BYTES / 2; end++)
+    for (let bytes = 0; end < parts.length && bytes < BATCH_BYTES; end++)
       bytes += Math.max(PAGE_BYTES, parts[end].length);
     const batch = parts.slice(start, end);
     source.prefetch(batch.filter(({ length }) => length < CHUNK_BYTES));
