@@ -81,11 +81,11 @@ function withPadding(disk: Disk, mount: Mount, area: Named): Named {
   return isPadding ? { ...area, length: area.length + next.length } : area;
 }
 
-/** What lies between the structures is named by what it holds. */
+/** What lies between the structures is the room for data, unless it is nearly all of one other kind. */
 function between(disk: Disk, offset: number, end: number): Area {
   const totals = kindTotals(disk, offset, end);
   const has = (...kinds: RegionKind[]): boolean => kinds.some((kind) => totals[KIND_IDS[kind]] > 0);
-  const main = (Object.keys(KIND_IDS) as RegionKind[]).find((kind) => totals[KIND_IDS[kind]] === Math.max(...totals));
+  const main = (Object.keys(KIND_IDS) as RegionKind[]).find((kind) => totals[KIND_IDS[kind]] > 0.99 * (end - offset));
   const title = has('data', 'deleted') || !main ? 'Data' : KIND_LOOKS[main].title;
   return { offset, length: end - offset, title, totals };
 }
