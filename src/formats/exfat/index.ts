@@ -12,16 +12,17 @@ import { MAX_FOLDER_BYTES } from './layout.ts';
 import { blanks, freeClusters } from './lists.ts';
 import { TreeReader } from './read.ts';
 import { recover, scan, type Finds } from './recover/index.ts';
-import { FIRST_READ } from './slots.ts';
 import { findRootEntries, readSystem, type Exfat } from './system.ts';
 import { exfatMaker, settingsOf } from './write/create.ts';
 import { ExfatWriter } from './write/index.ts';
 
+/** So much of the root is read for the label on opening. */
+const GLANCE_BYTES = 16 * 1024;
 const UNREADABLE = 'The boot sector does not describe an exFAT volume, and there is no backup. No file can be found.';
 
 function openVolume(source: ByteSource, geometry: Geometry): Volume {
   // A label far into the root is found when the volume is indexed, as are the bitmap and the up-case table.
-  let { label } = finish(findRootEntries(source, geometry, FIRST_READ));
+  let { label } = finish(findRootEntries(source, geometry, GLANCE_BYTES));
   let exfat: Exfat = { source, geometry, bitmap: [], upcaseExtents: [] };
   let describe = createDescriber(exfat);
   let finds: Finds | undefined;

@@ -8,7 +8,7 @@ import { EntrySet } from './entry-set.ts';
 import { FILE, SLOT_SIZE, TYPE } from './layout.ts';
 
 /** Most folders end within a few sectors, though their cluster may have megabytes. */
-export const FIRST_READ = 32 * 1024;
+const FIRST_READ = 32 * 1024;
 const LARGEST_READ = 256 * 1024;
 
 /** Goes through folders, with their reads gathered. A folder grows only when it is full, so only its last cluster may be mostly unused. */
