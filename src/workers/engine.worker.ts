@@ -3,6 +3,7 @@ import type { OpenOptions } from '../disk/disk.ts';
 import type { Stack } from '../disk/open-stack.ts';
 import type { Opening } from '../disk/open.ts';
 import { AddedApi } from './api/added.ts';
+import { BookmarksApi } from './api/bookmarks.ts';
 import { ChangesApi } from './api/changes.ts';
 import { CompareApi } from './api/compare.ts';
 import { ChecksumsApi } from './api/checksums.ts';
@@ -48,6 +49,7 @@ export interface ImageApis {
   readonly checksums: ChecksumsApi;
   readonly views: ViewsApi;
   readonly previews: PreviewsApi;
+  readonly bookmarks: BookmarksApi;
   readonly evidence: EvidenceApi;
   readonly freeLists: FreeListsApi;
   readonly scanning: ScanningApi;
@@ -114,6 +116,7 @@ const engine = {
       views,
       checksums: new ChecksumsApi(session),
       previews: new PreviewsApi(session),
+      bookmarks: new BookmarksApi(session, views),
       evidence,
       freeLists: new FreeListsApi(session, evidence),
       scanning: new ScanningApi(session, evidence),

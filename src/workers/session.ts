@@ -1,3 +1,4 @@
+import { Bookmarks } from '../analysis/bookmarks/bookmarks.ts';
 import { resolve, type EntryRef, type Found } from '../analysis/refs.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import { Refusal } from '../core/refusal.ts';
@@ -13,12 +14,14 @@ import type { ImageState } from './state.ts';
 /** One open image in the engine, as the APIs see it: its editor, and what has been worked out from it. */
 export class Session {
   readonly editor: Editor;
+  readonly bookmarks: Bookmarks;
   readonly publisher: Publisher;
   readonly scheduler: Scheduler;
   scans = new Scans();
 
   constructor(source: ByteSource, options: OpenOptions, send: (state: ImageState) => void) {
     this.editor = new Editor(source, options);
+    this.bookmarks = new Bookmarks(this.editor);
     this.publisher = new Publisher(
       this.editor,
       () => ({ halted: this.scheduler.halted, jobs: this.scheduler.states(), scans: this.scans.states() }),

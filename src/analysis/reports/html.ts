@@ -1,9 +1,11 @@
 import { byteSize, counted, grouped, hex, visible } from '../../core/bytes/display.ts';
 import type { Disk } from '../../disk/disk.ts';
 import { KIND_IDS, REGION_KINDS, type RegionKind } from '../../core/model/claims.ts';
+import { statusText, subjectText, type Located } from '../bookmarks/locate.ts';
 import { KIND_LOOKS } from '../kinds.ts';
 import { findingRows, type EntryRow } from '../listing.ts';
 import { kindTotals, mapBins } from '../map-bins.ts';
+import { RangeSet } from '../range-set.ts';
 import type { ContainerFacts, ImageFacts } from './image-facts.ts';
 
 const escape = (value: unknown): string =>
@@ -39,7 +41,9 @@ function* table(title: string, heads: readonly string[], rows: Iterable<readonly
   yield count === 0 ? '<p>None.</p>\n' : '</table>\n';
 }
 
-function* map(disk: Disk): Generator<string> {
+function* map(disk: Disk, marks: readonly Located[]): Generator<string> {
+  const marked = new RangeSet();
+  for (const range of marks.flatMap(({ ranges }) => ranges)) marked.add(range);
   const [columns, rows] = [128, 16];
   const bytesPerCell = Math.ceil(disk.source.size / (columns * rows));
   const { main, present } = mapBins(disk, { start: 0, bytesPerCell, count: columns * rows });
@@ -52,6 +56,7 @@ function* map(disk: Disk): Generator<string> {
       markup`<rect x="${x + left}" y="${y + top}" width="${width}" height="${9 - top}" fill="${KIND_LOOKS[kind].light}"/>`;
     if (kinds !== 0) yield rect(REGION_KINDS[main[cell]], 0, 9, 0);
     yield* lesser.map((kind, i) => rect(kind, (9 * i) / lesser.length, 9 / lesser.length, 6));
+    if (marked.touches(cell * bytesPerCell, bytesPerCell)) yield markup`<path d="M${x + 1} ${y}h4v6l-2-2-2 2z"/>`;
   }
   yield '</svg><p>';
   const totals = kindTotals(disk);
@@ -60,6 +65,7 @@ function* map(disk: Disk): Generator<string> {
     if (bytes > 0)
       yield markup`<span class="key"><span style="color:${light}">■</span> ${title}: ${counted(bytes, 'byte')}</span>`;
   }
+  if (marks.length > 0) yield '<span class="key">A black ribbon is a bookmark.</span>';
   yield '</p>\n';
 }
 
@@ -109,7 +115,12 @@ function* provenance(image: ImageFacts): Generator<string> {
 }
 
 /** One file that needs nothing else, and whose policy lets nothing run or load. */
-export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryRow[]): Generator<string> {
+export function* htmlReport(
+  disk: Disk,
+  image: ImageFacts,
+  rows: readonly EntryRow[],
+  marks: readonly Located[],
+): Generator<string> {
   const stored = comparison(image);
   yield `<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">\n<style>${STYLE}</style>\n`;
@@ -148,7 +159,19 @@ export function* htmlReport(disk: Disk, image: ImageFacts, rows: readonly EntryR
       byteSize(source.size),
     ]),
   );
-  yield* map(disk);
+  yield* map(disk, marks);
+  yield* table(
+    'Bookmarks',
+    ['Note', 'Volume', 'What is marked', 'Offset', 'Bytes', 'State'],
+    marks.map(({ row }) => [
+      row.note,
+      row.volume && grouped(row.volume),
+      subjectText(row),
+      row.offset === undefined ? '' : hex(row.offset),
+      row.length && grouped(row.length),
+      statusText(row),
+    ]),
+  );
   yield* table(
     'Findings',
     ['Severity', 'Code', 'Offset', 'Message'],

@@ -1,6 +1,7 @@
 import type { Overlay } from '../../core/bytes/overlay.ts';
 import type { Patch } from '../../core/bytes/patch-list.ts';
 import { appendRange, type Range } from '../../core/bytes/source.ts';
+import type { Move } from './move.ts';
 
 /** One side of a change: the image's size, and its bytes in the ranges that the change touches. */
 export interface Side {
@@ -15,6 +16,7 @@ export interface Change {
   readonly ranges: readonly Range[];
   readonly before: Side;
   readonly after: Side;
+  readonly move?: Move;
 }
 
 /** What it would mean to lay a draft over the part of `image` that starts at `offset`. */

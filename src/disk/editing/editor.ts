@@ -10,6 +10,7 @@ import type { CatchUp, Operation, Writer } from '../../core/model/writer.ts';
 import type { Mount } from '../mount.ts';
 import { changeFrom, joinChanges, laySide, type Change } from './change.ts';
 import { checkOperation, whyReadOnly } from './guards.ts';
+import { moveOf } from './move.ts';
 
 /** An operation worked out in full but not yet applied. It is void once the image changes. */
 export interface Plan {
@@ -126,7 +127,10 @@ export class Editor {
     if (format.maker) checkOperation(index, format.maker.traits, operation);
     const draft = new Overlay(mount.source, disk.mounts.length === 1);
     const catchUp = yield* perform(volume.writer({ draft, index, now }), operation);
-    const change = changeFrom(titleOf(index, operation), this.image, mount.offset, draft);
+    const change = {
+      ...changeFrom(titleOf(index, operation), this.image, mount.offset, draft),
+      move: moveOf(mount, operation),
+    };
     return { change, revision, follower: catchUp ? { mount, catchUp } : undefined };
   }
 

@@ -21,7 +21,7 @@ import { resetSelection } from '../store/selection.ts';
 import { useView } from '../store/view.ts';
 import { givenFile, unwrap, type FindNearby } from './unwrap.tsx';
 
-export interface Opening extends Partial<Pick<OpenImage, 'handle' | 'edits' | 'origin' | 'rescue'>> {
+export interface Opening extends Partial<Pick<OpenImage, 'handle' | 'edits' | 'origin' | 'rescue' | 'bookmarks'>> {
   readonly recipe: Recipe;
   readonly nearby?: FindNearby;
   /** How many of the open images stay beneath the new one. None unless given. */
@@ -35,17 +35,25 @@ const RESCUE_DELAY_MS = 250;
 const SPARE_DELAY_MS = 1000;
 let lastId = 0;
 
-/** Asks before edits are thrown away, if any of the images above the first `keep` has some. */
+/** Asks before edits or bookmarks are thrown away, if any of the images above the first `keep` has some. */
 export async function mayClose(keep = 0): Promise<boolean> {
   const all = useImages.getState().stack.slice(keep).filter(isUnsaved);
   const unsaved = all.findLast((image) => !isDownloaded(image)) ?? all.at(-1);
-  if (!unsaved) return true;
+  const marked = useImages
+    .getState()
+    .stack.slice(keep)
+    .filter(({ bookmarks }) => bookmarks?.unsaved);
+  const bookmarks = marked.map(({ name }) => ` The bookmarks of ${name} have not been saved.`).join('');
+  if (!unsaved)
+    return (
+      !bookmarks || confirm({ title: 'Discard unsaved bookmarks?', text: bookmarks, action: 'Discard', danger: true })
+    );
   const what = unsaved.saved === NEVER_SAVED ? 'has not been' : 'has changes that have not been';
   return confirm({
     title: 'Discard unsaved changes?',
     text: isDownloaded(unsaved)
-      ? `A download of ${unsaved.name} was started, but the browser does not say how it ended. Check that it is complete first.`
-      : `${unsaved.name} ${what} downloaded or saved.`,
+      ? `A download of ${unsaved.name} was started, but the browser does not say how it ended. Check that it is complete first.${bookmarks}`
+      : `${unsaved.name} ${what} downloaded or saved.${bookmarks}`,
     action: 'Discard',
     danger: true,
   });
@@ -165,6 +173,7 @@ export async function revive(image: OpenImage): Promise<void> {
     rescue: state.history.applied > 0 ? image.rescue : undefined,
     keep: useImages.getState().stack.length - 1,
     options: state.options,
+    bookmarks: image.bookmarks,
     unsaved: image.saved === NEVER_SAVED,
   });
 }

@@ -105,9 +105,16 @@ export async function saveAs(): Promise<void> {
     await write(handle, copy, !emptiedSource);
   } catch (error) {
     const keep = useImages.getState().stack.length - 1;
-    const { rawName, origin } = image;
+    const { rawName, origin, bookmarks } = image;
     if (emptiedSource)
-      await startImage({ recipe: madeImage(rawName, { blob: copy, origins: [] }), edits, origin, unsaved: true, keep });
+      await startImage({
+        recipe: madeImage(rawName, { blob: copy, origins: [] }),
+        edits,
+        origin,
+        bookmarks,
+        unsaved: true,
+        keep,
+      });
     throw failure(
       error,
       emptiedSource

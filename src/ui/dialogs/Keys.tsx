@@ -9,6 +9,7 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     'Ctrl+S': 'Download the image',
     'Ctrl+F': 'Search',
     'Ctrl+G': 'Go to an offset, sector or block',
+    'Ctrl+B': 'Bookmark the selection',
     'Ctrl+Z, Ctrl+Shift+Z': 'Undo, redo',
     'Alt+←, Alt+→': 'Back, forward',
     'F6, Shift+F6': 'Next pane, previous pane',

@@ -4,7 +4,7 @@ import { Tab, TabList, TabPanel, Tabs } from 'react-aria-components';
 import type { ImageState, ScanState } from '../../workers/state.ts';
 import { Button } from '../common/Button.tsx';
 import { Spacer } from '../common/Parts.tsx';
-import { useImage } from '../store/images.ts';
+import { useImage, type OpenImage } from '../store/images.ts';
 import { hideDock, showTab, useView, type DockTab } from '../store/view.ts';
 import { Carved } from './Carved.tsx';
 import { Changes } from './Changes.tsx';
@@ -18,7 +18,7 @@ import { Timeline } from './Timeline.tsx';
 interface TabSpec {
   readonly title: string;
   readonly Pane: ComponentType;
-  readonly count?: (state: ImageState) => string | undefined;
+  readonly count?: (state: ImageState, image: OpenImage) => string | undefined;
 }
 
 const found = (scan?: ScanState, whole = true): string | undefined =>
@@ -46,6 +46,11 @@ const TABS: Readonly<Record<DockTab, TabSpec>> = {
   search: { title: 'Search', Pane: Search, count: ({ scans }) => found(scans.search) },
   carved: { title: 'Carved', Pane: Carved, count: ({ scans }) => found(scans.carve) },
   timeline: { title: 'Timeline', Pane: Timeline },
+  bookmarks: {
+    title: 'Bookmarks',
+    Pane: lazy(async () => ({ default: (await import('../bookmarks/Bookmarks.tsx')).Bookmarks })),
+    count: (_, { bookmarks }) => (bookmarks?.list.length ? countText(bookmarks.list.length, true) : undefined),
+  },
   changes: {
     title: 'Changes',
     Pane: Changes,
@@ -58,7 +63,7 @@ const TABS: Readonly<Record<DockTab, TabSpec>> = {
 };
 
 function Count({ tab }: { readonly tab: DockTab }): ReactNode {
-  const count = useImage(({ state }) => TABS[tab].count?.(state));
+  const count = useImage((image) => TABS[tab].count?.(image.state, image));
   const alarming = useImage(({ state }) => tab === 'findings' && state.counts.error > 0);
   return count !== undefined && <span className={`count ${alarming ? 'error' : ''}`}>{count}</span>;
 }

@@ -20,6 +20,7 @@ import { applyEdit, childOf, chooseFiles } from '../actions/edit.ts';
 import { openInner } from '../actions/open.tsx';
 import { canSaveInFolder, saveInFolder } from '../actions/save-in-folder.ts';
 import { saveEntry, saveZip } from '../actions/save.ts';
+import { bookmarkCommand } from '../bookmarks/commands.ts';
 import type { Commands } from '../common/Menu.tsx';
 import { showHashes } from '../dialogs/Hash.tsx';
 import { Move } from '../dialogs/Move.tsx';
@@ -100,6 +101,7 @@ export function entryCommands(entry: EntryDetails | undefined): Commands {
       directory && { label: 'Show as gallery', icon: LayoutGrid, run: () => showTab('gallery') },
       bytes && { label: 'Open as image', icon: HardDrive, run: () => openInner(name, { entry: ref }) },
       bytes && { label: 'Hashes…', icon: Hash, run: hash },
+      !isRoot && bookmarkCommand({ entry: ref }),
     ],
     [
       !isRoot && readOnly !== undefined && { label: readOnly, icon: Lock, remark: true, disabled, run: () => {} },

@@ -5,6 +5,7 @@ import type { Range } from '../../core/bytes/source.ts';
 import { counted, encodeUtf8, hex, parseHex } from '../../workers/client/shared.ts';
 import { openInner } from '../actions/open.tsx';
 import { saveBytes } from '../actions/save.ts';
+import { bookmarkCommand } from '../bookmarks/commands.ts';
 import type { Command, Commands } from '../common/Menu.tsx';
 import { showHashes } from '../dialogs/Hash.tsx';
 import { prompt } from '../dialogs/Prompt.tsx';
@@ -84,6 +85,7 @@ export function byteCommands(bytes: Bytes | undefined): Commands {
         icon: Hash,
         ...run((target) => showHashes({ what: describe(target), subject: target, size: target.span.length })),
       },
+      bookmarkCommand(bytes),
       { label: 'Save as a file', icon: Download, ...run((target) => saveBytes(target, fileName(target))) },
       { label: 'Open as image', icon: HardDrive, ...run((target) => openInner(fileName(target), target)) },
     ],

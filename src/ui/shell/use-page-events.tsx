@@ -3,6 +3,7 @@ import { flushSync } from 'react-dom';
 import { carriesFiles, openDropped } from '../actions/drop.ts';
 import { pickImage } from '../actions/open.tsx';
 import { downloadImage } from '../actions/save.ts';
+import { bookmark } from '../bookmarks/commands.ts';
 import { showGoTo } from '../dialogs/GoTo.tsx';
 import { Keys } from '../dialogs/Keys.tsx';
 import { bytesElement } from '../hex/hex-state.ts';
@@ -23,6 +24,7 @@ const SHORTCUTS: Readonly<Record<string, { run: () => unknown; always?: boolean;
   'Ctrl+s': { run: downloadImage, typing: true },
   'Ctrl+f': { run: showSearch, typing: true },
   'Ctrl+g': { run: showGoTo, typing: true },
+  'Ctrl+b': { run: bookmark, typing: true },
   'Ctrl+z': { run: () => api().editing.undo() },
   'Ctrl+Shift+z': { run: redo },
   'Ctrl+y': { run: redo },
@@ -64,7 +66,8 @@ function onFocusIn({ target }: FocusEvent): void {
 }
 
 function onBeforeUnload(event: BeforeUnloadEvent): void {
-  if (useImages.getState().stack.some(isUnsaved) && !useUpdate.getState().leaving) event.preventDefault();
+  const unsaved = useImages.getState().stack.some((image) => isUnsaved(image) || image.bookmarks?.unsaved);
+  if (unsaved && !useUpdate.getState().leaving) event.preventDefault();
 }
 
 /** Shortcuts, the warning on leaving, and drops anywhere on the page. Returns whether files are being dragged over it. */

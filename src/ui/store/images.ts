@@ -1,4 +1,5 @@
 import { create } from 'zustand';
+import type { Kept } from '../../analysis/bookmarks/bookmarks.ts';
 import type { Provenance } from '../../analysis/reports/image-facts.ts';
 import type { Apis, Engine } from '../../workers/client/engine.ts';
 import type { Unwrapped } from '../../workers/opening/describe.ts';
@@ -16,6 +17,12 @@ export interface OpenImage extends Provenance, Unwrapped {
   readonly downloaded?: number;
   /** In case the engine dies. */
   readonly rescue?: Rescue;
+  /** A copy of the engine's, with those that were last removed. */
+  readonly bookmarks?: {
+    readonly list: readonly Kept[];
+    readonly unsaved: boolean;
+    readonly removed?: readonly Kept[];
+  };
   /** Why its engine died. */
   readonly death?: string;
   /** The name of one of `origins` that can no longer be read. */

@@ -67,7 +67,7 @@ export function keep(event: KeyboardEvent | ClipboardEvent): void {
 
 /** Whether a key can wait its turn. The rest belong to the browser, or as Ctrl+V does, lead to an event that can. */
 export function canWait(event: KeyboardEvent): boolean {
-  if (isCommand(event) && isCharacter(event)) return /^[acfgsyz]$/i.test(event.key);
+  if (isCommand(event) && isCharacter(event)) return /^[abcfgsyz]$/i.test(event.key);
   return isCharacter(event) || /^(Arrow|Page|Home|End|Enter|Backspace|Delete|F2|F6)/.test(event.key);
 }
 

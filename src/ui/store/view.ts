@@ -2,7 +2,17 @@ import { create } from 'zustand';
 import type { ListItem } from '../../core/model/format.ts';
 
 export type DockTab =
-  'deleted' | 'gallery' | 'lists' | 'findings' | 'hidden' | 'search' | 'carved' | 'timeline' | 'changes' | 'compare';
+  | 'deleted'
+  | 'gallery'
+  | 'lists'
+  | 'findings'
+  | 'hidden'
+  | 'search'
+  | 'carved'
+  | 'timeline'
+  | 'bookmarks'
+  | 'changes'
+  | 'compare';
 
 export type PaneName = 'files' | 'map' | 'hex' | 'structure' | 'preview' | 'dock';
 

@@ -2,6 +2,7 @@ import { ArrowLeft, ArrowRight } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Inspection } from '../../analysis/inspect.ts';
 import { byteSize, grouped, hex, KIND_LOOKS } from '../../workers/client/shared.ts';
+import { BookmarkButton, Notes } from '../bookmarks/Notes.tsx';
 import { Button, Link } from '../common/Button.tsx';
 import { Empty, Facts, PaneBar, Spacer, StateBadge, Swatch, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
@@ -92,6 +93,7 @@ export function StructurePane(): ReactNode {
     <section className="pane" aria-label="Structure">
       <PaneBar title="Structure">
         <Spacer />
+        <BookmarkButton />
         <Button
           icon={ArrowLeft}
           label="Back"
@@ -108,6 +110,7 @@ export function StructurePane(): ReactNode {
         />
       </PaneBar>
       <div className="scroll flowing" role="group" aria-label="Details" tabIndex={0} data-pane>
+        <Notes />
         <Details />
       </div>
     </section>

@@ -174,6 +174,7 @@ export class SavingApi {
         disk,
         () => facts(image),
         (text) => builder.add(text),
+        session.bookmarks,
       );
       return builder.finish();
     }
