@@ -54,7 +54,7 @@ export function settingsFrom({ id, maker }: Writable, pairs: readonly string[]):
 function settingLines(setting: Setting): string[] {
   const { key, label, hint, type, initial } = setting;
   const values = setting.type === 'choice' ? Object.keys(setting.choices).join('|') : type.toUpperCase();
-  let usual = typeof initial === 'number' ? byteSize(initial) : initial || 'none';
+  let usual = typeof initial === 'string' ? initial || 'none' : initial ? byteSize(initial) : '0';
   if (key === 'size') usual = `what the content needs${initial ? `, or ${usual} without --from` : ''}`;
   const about =
     key === 'time'

@@ -12,13 +12,12 @@ import { Disk } from '../disk/disk.ts';
 import { createImage } from '../disk/editing/create.ts';
 import { formatNamed, settingsFrom, type Writable } from './create-settings.ts';
 import { Failure } from './failure.ts';
-import { openFile, reading } from './file-source.ts';
+import { isSameFile, openFile, reading } from './file-source.ts';
 import type { Flags } from './flags.ts';
-import { isSameFile, nodesFrom } from './from-folder.ts';
-import { foundAt } from './out-folder.ts';
+import { nodesFrom } from './from-folder.ts';
 import { jsonLine, warn, writeLines } from './output.ts';
 import { showProgress, withProgress } from './progress.ts';
-import { fillFile, writing } from './writing.ts';
+import { fillFile, foundAt, writing } from './writing.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 

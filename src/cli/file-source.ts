@@ -109,9 +109,11 @@ export class FileSource extends ByteSource {
   }
 }
 
+export const isSameFile = (a: Stats, b: Stats): boolean => a.dev === b.dev && a.ino === b.ino;
+
 const descriptors = new Map<string, number>();
 
-function descriptorOf(path: string, { dev, ino }: Stats): number {
+function descriptorOf(path: string, stats: Stats): number {
   let descriptor = descriptors.get(path);
   if (descriptor !== undefined) return descriptor;
   for (const [oldPath, old] of descriptors) {
@@ -120,8 +122,7 @@ function descriptorOf(path: string, { dev, ino }: Stats): number {
     closeSync(old);
   }
   descriptor = openSync(path, constants.O_RDONLY);
-  const now = fstatSync(descriptor);
-  if (now.dev !== dev || now.ino !== ino) throw new Error('it was replaced while it was being read');
+  if (!isSameFile(fstatSync(descriptor), stats)) throw new Error('it was replaced while it was being read');
   descriptors.set(path, descriptor);
   return descriptor;
 }

@@ -8,7 +8,7 @@ import type { NewNode } from '../core/model/writer.ts';
 import type { Work } from '../core/work.ts';
 import { nameKey, nodeProblem } from '../disk/editing/guards.ts';
 import { Failure } from './failure.ts';
-import { openFile, reading } from './file-source.ts';
+import { isSameFile, openFile, reading } from './file-source.ts';
 import { warn } from './output.ts';
 
 const LISTED_PROBLEMS = 20;
@@ -22,8 +22,6 @@ interface Rules {
   /** The folder that is written to. That changes its time, which is therefore no input either. */
   readonly outFolder: Stats;
 }
-
-export const isSameFile = (a: Stats, b: Stats): boolean => a.dev === b.dev && a.ino === b.ino;
 
 /** Times are stored as UTC, so that the machine's zone does not matter. Only that of modification is an input. */
 function timesOf(stats: Stats, { traits, latest, outFolder }: Rules): Times | undefined {

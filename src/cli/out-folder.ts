@@ -1,5 +1,5 @@
-import { closeSync, existsSync, lstatSync, lutimesSync, mkdirSync, openSync } from 'node:fs';
-import { realpathSync, rmSync, statSync, unlinkSync, type Stats } from 'node:fs';
+import { closeSync, existsSync, lutimesSync, mkdirSync, openSync } from 'node:fs';
+import { realpathSync, rmSync, statSync, unlinkSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Archive, Member } from '../analysis/archive.ts';
 import { REMARKS, withRemarks } from '../analysis/remarks.ts';
@@ -7,8 +7,8 @@ import { timeText } from '../core/bytes/display.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import type { Work } from '../core/work.ts';
 import { Failure } from './failure.ts';
-import { inputs } from './file-source.ts';
-import { fillFile, writing } from './writing.ts';
+import { inputs, isSameFile } from './file-source.ts';
+import { fillFile, foundAt, writing } from './writing.ts';
 
 /** For progress: making a file takes about as long as writing this many bytes. */
 const MEMBER_COST = 100_000;
@@ -29,10 +29,6 @@ function setTime(path: string, { modified, found }: Member): void {
   const time = new Date(zone === undefined ? timeText(modified).replace(' ', 'T') : modified - zone * 60_000);
   if (!Number.isNaN(time.getTime())) writing(path, () => lutimesSync(path, time, time));
 }
-
-/** What is at a path, without following a link there. */
-export const foundAt = (path: string): Stats | undefined =>
-  writing(path, () => lstatSync(path, { throwIfNoEntry: false }));
 
 /** `a/` for `a/b` and for `a/b/`; empty at the top. */
 export const parentOf = (name: string): string => name.replace(/[^/]+\/?$/, '');
@@ -71,7 +67,7 @@ export class OutFolder {
       if (old.isDirectory()) {
         if (!name.endsWith('/')) throw new Failure(`${path} is a folder, so no file can take its place`);
         oldFolders.add(name);
-      } else if (inputs.some(({ stats }) => stats.dev === old.dev && stats.ino === old.ino)) {
+      } else if (inputs.some(({ stats }) => isSameFile(stats, old))) {
         throw new Failure(`${path} is the image itself, which is never written to; choose another folder`);
       } else if (!this.force) {
         const what = old.isSymbolicLink() ? 'is a link, which is not followed' : 'exists';

@@ -1,4 +1,4 @@
-import { ftruncateSync, writeSync } from 'node:fs';
+import { ftruncateSync, lstatSync, writeSync, type Stats } from 'node:fs';
 import { chunksOf } from '../core/bytes/chunks.ts';
 import { isZero } from '../core/bytes/search.ts';
 import { ZEROS, type ByteSource } from '../core/bytes/source.ts';
@@ -25,6 +25,10 @@ export function writing<Result>(path: string, call: () => Result): Result {
     throw new Failure(`cannot write ${path}: ${CAUSES[code] ?? message}`);
   }
 }
+
+/** What is at a path, without following a link there. */
+export const foundAt = (path: string): Stats | undefined =>
+  writing(path, () => lstatSync(path, { throwIfNoEntry: false }));
 
 /** Fills a new file, and yields how many bytes are done. Zeros become holes where the file system has them. */
 export function* fillFile(path: string, descriptor: number, content: ByteSource): Generator<number> {
