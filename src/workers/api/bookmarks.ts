@@ -144,7 +144,7 @@ export class BookmarksApi {
 
   /** The rows that are selected in the table. */
   picked(): BookmarkView[] {
-    return this.list.items('picked');
+    return this.list.rows(0, Infinity).flatMap(({ item, mark }) => (mark.picked ? item : []));
   }
 
   remove(keys: readonly number[]): { left: readonly Kept[]; removed: Kept[] } {
