@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, utimesSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { lacks, run } from '../test/support/tools.js';
 import { COMMAND, expect, needs, sampleBytes, test } from './app.js';
@@ -26,6 +26,8 @@ const totals = (page) => page.getByRole('tabpanel', { name: 'Compare' }).getByRo
 test('see which fields mcopy changed in a FAT image, by keyboard', async ({ app, page }) => {
   const { before, after } = floppies(app);
   const { keyboard } = page;
+  // Playwright starts to catch file choosers a moment after the first listener, and a key press can overtake that.
+  page.on('filechooser', () => {});
   await app.open(after);
   await page.getByRole('tab', { name: 'Changes' }).focus();
   await keyboard.press('ArrowRight');
@@ -60,9 +62,12 @@ test('see which fields mcopy changed in a FAT image, by keyboard', async ({ app,
 
   await app.button('Swap old and new').click();
   await expect(totals(page)).toContainText('1 removed');
+  utimesSync(before, 0, 0);
+  await app.button('Swap old and new').click();
+  await expect(page.getByRole('alert')).toContainText('“before.img” has changed or moved');
+  await expect(app.map).not.toContainText('Differs');
   await app.button('End the comparison').click();
   await expect(app.button('Choose an older image…')).toBeFocused();
-  await expect(app.map).not.toContainText('Differs');
 });
 
 test('a packed image in parts is compared, and the result follows edits', async ({ app, page }) => {

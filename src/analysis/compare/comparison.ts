@@ -99,7 +99,7 @@ export class Comparison {
       for (const fault of yield* stack.faults()) unreadable[side].add(fault);
     const { rows, summarised } = yield* explainRanges(this.disks, runs, unreadable);
     this.ranges = rows;
-    if (summarised) this.notes.push('So much differs that some ranges are not broken down into their fields.');
+    if (summarised) this.notes.push('So much differs that some ranges stand for many fields or regions.');
   }
 
   rowOf(file: FileChange): FileChangeRow {

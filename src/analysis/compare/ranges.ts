@@ -193,8 +193,10 @@ class Explainer {
   private *addBytes(start: number, end: number, joined: number, title?: string): Work<number> {
     const { rows } = this.result;
     const stop = yield* this.buffer.last(this.sources, start, end);
-    const [old, now] = both(this.places, (place, side) => title ?? (place && this.textOn(side, place)));
-    const where = (now ?? old) as string;
+    const [old, now] = both(this.places, (place, side) =>
+      place && place.inside?.mount.surveyed !== false ? (title ?? this.textOn(side, place)) : undefined,
+    );
+    const where = now ?? old ?? this.textOn(1, this.places[1]);
     const [was, last] = [old === where ? undefined : old, rows.at(-1)];
     const inPlaces = (offset: number): boolean => this.places.every((place) => !place || offset >= place.offset);
     const joins = last && !last.field && last.where === where && inPlaces(last.offset) && start - endOf(last) <= joined;

@@ -4,7 +4,7 @@ import { create } from 'zustand';
 import type { Age, CompareSummary } from '../../workers/api/compare.ts';
 import { grouped } from '../../workers/client/shared.ts';
 import { Button } from '../common/Button.tsx';
-import { Empty, Problem, Spacer, Untrusted } from '../common/Parts.tsx';
+import { Empty, Problem, Untrusted } from '../common/Parts.tsx';
 import { Progress } from '../common/Progress.tsx';
 import { countText } from '../dock/coverage.ts';
 import { useQuery } from '../hooks/use-query.ts';
@@ -110,7 +110,6 @@ function Comparing({ summary, takeFocus, onStep }: Stepping & { readonly summary
         <Button icon={ArrowLeftRight} label="Swap old and new" onPress={() => api().compare.swap()} />
         <Name age="new" other={other} />
         <Button icon={X} label="End the comparison" onPress={() => (onStep(), api().compare.end())} />
-        <Spacer />
         <span className="compare-totals muted clip" role="status" title={totals}>
           {totals}
         </span>

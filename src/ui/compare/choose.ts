@@ -14,7 +14,7 @@ export async function chooseOther(age: Age): Promise<boolean> {
   // Unpacking is cancelled by ending its worker, so it gets one of its own.
   const engine = takeEngine();
   const other = await unwrap(engine, recipe).finally(() => engine.close());
-  await compare.choose(other.recipe, other.recipe.name ?? other.name, age);
+  await compare.choose(other, age);
   tellIfPart(other);
   return true;
 }

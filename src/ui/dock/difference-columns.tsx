@@ -5,8 +5,8 @@ import { LENGTH_COLUMN, OFFSET_COLUMN } from './parts.tsx';
 
 /** For the ranges of an edit, and those of a comparison. */
 export const differenceColumns = (before: string, after: string): Column<Difference>[] => [
-  { ...OFFSET_COLUMN, width: '88px', sort: 'offset' },
-  { ...LENGTH_COLUMN, width: '64px', sort: 'length' },
+  { ...OFFSET_COLUMN, width: '88px' },
+  { ...LENGTH_COLUMN, width: '64px' },
   {
     title: 'Where',
     width: 'minmax(90px, 3fr)',

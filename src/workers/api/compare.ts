@@ -11,7 +11,9 @@ import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import { Disk, type OpenOptions } from '../../disk/disk.ts';
 import type { Stack } from '../../disk/open-stack.ts';
+import { firstUnreadable } from '../blob-source.ts';
 import { Cancelled } from '../jobs.ts';
+import type { Unwrapped } from '../opening/describe.ts';
 import type { Recipe } from '../opening/recipe.ts';
 import type { Session } from '../session.ts';
 import { differenceList } from './differences.ts';
@@ -39,6 +41,16 @@ export interface ComparedFile extends FileChangeRow {
   /** With its partition, where there are several. */
   readonly fullPath: string;
   readonly fullFrom?: string;
+}
+
+interface Other {
+  readonly name: string;
+  readonly stack: Stack;
+  /** The files on disk that it is read from. */
+  readonly needed: readonly File[];
+  age: Age;
+  /** Its disk, and the options of the open image that it was read like. */
+  read?: { readonly like: OpenOptions; readonly disk: Disk };
 }
 
 interface Run {
@@ -71,7 +83,7 @@ function* allStages(comparison: Comparison): Work<CompareSummary['result']> {
 
 /** Compares the open image, edits included, with another one that is only read. */
 export class CompareApi {
-  private other?: { readonly name: string; readonly stack: Stack; age: Age; read?: { like: object; disk: Disk } };
+  private other?: Other;
   private run?: Run;
   private readonly rangeList = differenceList();
   private readonly fileList = new PagedList<FileChange>({
@@ -94,8 +106,8 @@ export class CompareApi {
   ) {}
 
   /** The recipe is one that an engine has given back, so it asks no questions. This returns once comparing has begun. */
-  async choose(recipe: Recipe, name: string, age: Age): Promise<void> {
-    this.other = { name, age, stack: await this.openStack(recipe) };
+  async choose({ recipe, name, needed }: Pick<Unwrapped, 'recipe' | 'name' | 'needed'>, age: Age): Promise<void> {
+    this.other = { name: recipe.name ?? name, needed, age, stack: await this.openStack(recipe) };
     this.start();
   }
 
@@ -139,7 +151,7 @@ export class CompareApi {
   }
 
   /** An image of the same size is most likely the same disk, so what the user chose under Read as holds for it too. */
-  private otherDisk(other: NonNullable<CompareApi['other']>): Disk {
+  private otherDisk(other: Other): Disk {
     const { options } = this.session.disk;
     const { source, sectorSize } = other.stack;
     if (other.read?.like === options) return other.read.disk;
@@ -157,27 +169,32 @@ export class CompareApi {
     const own: Version = { disk, stack: this.stack, edited: applied > 0 };
     const theirs: Version = { disk: this.otherDisk(other), stack: other.stack };
     const versions: Pair<Version> = other.age === 'old' ? [theirs, own] : [own, theirs];
-    const run: Run = (this.run = { revision, comparison: new Comparison(versions, runs), status: 'running' });
-    const { comparison } = run;
-    void session
-      .run(TITLE, allStages(comparison))
-      .then(
-        (result) => Object.assign(run, { result, status: 'done' }),
-        (error: Error) => {
-          run.status = 'stopped';
-          if (error instanceof Cancelled) return;
-          run.failure = error.message;
-          // An index that has failed fails again.
-          other.read = undefined;
-        },
-      )
-      .then(() => {
-        if (run !== this.current) return;
-        const found = this.done?.runs;
-        if (found?.count) this.views.setLayer('differs', differingLayer(found, [disk.source, other.stack.source]));
-        else session.publisher.publishView();
-      });
+    this.run = { revision, comparison: new Comparison(versions, runs), status: 'running' };
     session.publisher.publishView();
+    void this.complete(this.run, other);
+  }
+
+  private async complete(run: Run, other: Other): Promise<void> {
+    const { session } = this;
+    try {
+      // The cache may hold all of a small file, and would go on showing it as it was.
+      const changed = await firstUnreadable(other.needed);
+      if (changed) throw new Error(`“${changed.name}” has changed or moved since it was chosen. Choose it again.`);
+      if (run !== this.current) return;
+      run.result = await session.run(TITLE, allStages(run.comparison));
+      run.status = 'done';
+    } catch (error) {
+      run.status = 'stopped';
+      if (!(error instanceof Cancelled)) {
+        run.failure = (error as Error).message;
+        // An index that has failed fails again.
+        other.read = undefined;
+      }
+    }
+    if (run !== this.current) return;
+    const runs = this.done?.runs;
+    if (runs?.count) this.views.setLayer('differs', differingLayer(runs, [session.disk.source, other.stack.source]));
+    else session.publisher.publishView();
   }
 
   summary(): CompareSummary | undefined {
