@@ -1,5 +1,5 @@
 import type { LucideIcon } from 'lucide-react';
-import type { ReactNode, Ref } from 'react';
+import type { KeyboardEvent, ReactNode, Ref } from 'react';
 import { attempt } from '../store/notices.ts';
 
 export interface ButtonProps {
@@ -36,6 +36,13 @@ export function Button(props: ButtonProps): ReactNode {
     autoFocus,
     onPress,
   } = props;
+  const press = (): void => void (onPress && !disabled && attempt(onPress));
+  // React Aria takes the click that a key makes for a screen reader's, and the menu's items then get no focus.
+  const openByKey = (event: KeyboardEvent): void => {
+    if (!['Enter', ' ', 'ArrowDown'].includes(event.key)) return;
+    event.preventDefault();
+    press();
+  };
   // A disabled button keeps the focus, so that stepping to the end of a list or of the history does not lose it.
   return (
     <button
@@ -49,7 +56,8 @@ export function Button(props: ButtonProps): ReactNode {
       aria-pressed={pressed}
       aria-disabled={disabled || undefined}
       autoFocus={autoFocus}
-      onClick={() => onPress && !disabled && attempt(onPress)}
+      onClick={press}
+      onKeyDown={menuOpen === undefined ? undefined : openByKey}
     >
       {Icon && <Icon size={15} aria-hidden />}
       {children}
