@@ -3,6 +3,8 @@ import { GROUPS } from './groups.js';
 import { diceFor } from './harm.js';
 
 const { total, progress } = workerData;
+// Sources wrap each other so deeply that ten frames seldom reach the parser.
+Error.stackTraceLimit = 30;
 
 /** Splits a count by weights, so that the parts add up to it exactly. */
 function split(count, weights) {

@@ -2,10 +2,10 @@
 import { dice, random } from '../content/samples.js';
 import { open } from '../support/images.js';
 
-export const SEED = Number(process.env.SEED ?? 1);
+const SEED = Number(process.env.SEED ?? 1);
 
 /** Each case has dice of its own, so that it can be run again alone. */
-export const diceFor = (number) => dice(SEED * 2 ** 22 + number);
+export const diceFor = (number, seed = SEED) => dice(seed * 2 ** 22 + number);
 
 export const pick = (roll, list) => list[roll(list.length)];
 

@@ -13,6 +13,11 @@ export const u32 = (bytes: Uint8Array, at: number): number =>
 
 export const u64 = (bytes: Uint8Array, at: number): number => u32(bytes, at) + u32(bytes, at + 4) * 2 ** 32;
 
+export const u32be = (bytes: Uint8Array, at: number): number =>
+  ((bytes[at] << 24) | (bytes[at + 1] << 16) | (bytes[at + 2] << 8) | bytes[at + 3]) >>> 0;
+
+export const u64be = (bytes: Uint8Array, at: number): number => u32be(bytes, at) * 2 ** 32 + u32be(bytes, at + 4);
+
 export function readBigUint(bytes: Uint8Array, at: number, length: number, littleEndian = true): bigint {
   let value = 0n;
   for (let i = 0; i < length; i++) value = (value << 8n) | BigInt(bytes[at + (littleEndian ? length - 1 - i : i)]);

@@ -66,6 +66,13 @@ export function charsOf(codes: Uint8Array | Uint16Array, at: number, length: num
   return String.fromCharCode(...list);
 }
 
+/** `length` bytes of UTF-8. Short ASCII names, the usual kind, are built faster by hand than by a decoder. */
+export function utf8At(bytes: Uint8Array, at: number, length: number): string {
+  let bits = length > 256 ? 0x80 : 0;
+  for (let i = 0; i < length && bits < 0x80; i++) bits |= bytes[at + i];
+  return bits < 0x80 ? charsOf(bytes, at, length) : decodeText(bytes.subarray(at, at + length));
+}
+
 /** `length` units of UTF-16 as stored. `TextDecoder` would replace lone surrogates, and so could make two names equal. */
 export function utf16At(bytes: Uint8Array, at: number, length: number, littleEndian = true): string {
   if (length > 256) return utf16At(bytes, at, 256, littleEndian) + utf16At(bytes, at + 512, length - 256, littleEndian);

@@ -1,3 +1,4 @@
+import { calendarTime } from '../bytes/calendar.ts';
 import { hex } from '../bytes/display.ts';
 
 export const DAY = 86_400_000;
@@ -6,14 +7,8 @@ export const TIME_RANGE = [Date.UTC(1980, 0, 1), Date.UTC(2107, 11, 31, 23, 59, 
 const midnights = new Float64Array(2 ** 16);
 
 /** Midnight of a stored date, or NaN if there is no such day. A volume has few dates, so each is worked out once. */
-export const decodeDate = (date: number): number => (midnights[date] ||= midnightOf(date));
-
-function midnightOf(date: number): number {
-  const [year, month, day] = [1980 + (date >> 9), (date >> 5) & 15, date & 31];
-  const midnight = Date.UTC(year, month - 1, day);
-  const possible = month >= 1 && month <= 12 && day >= 1 && (day <= 28 || midnight < Date.UTC(year, month, 1));
-  return possible ? midnight : NaN;
-}
+export const decodeDate = (date: number): number =>
+  (midnights[date] ||= calendarTime(1980 + (date >> 9), (date >> 5) & 15, date & 31));
 
 /** Milliseconds since midnight, or NaN if no clock shows that. */
 export function decodeClock(time: number, hundredths = 0): number {

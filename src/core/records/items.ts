@@ -33,6 +33,10 @@ export const SIZE_SETTING: Setting = {
 export const folderPath = ({ entries }: VolumeIndex, id: number): string =>
   id === ROOT ? '/' : `${entries.path(id)}/`;
 
+/** An entry's path as a record has it. */
+export const recordPath = (index: VolumeIndex, id: number): string =>
+  index.entries.isDirectory(id) ? folderPath(index, id) : index.entries.path(id);
+
 /** The records for new nodes, parents first. Without `everyFolder`, a folder gets one only if nothing else implies it. */
 export function itemsOf(nodes: readonly NewNode[], base: string, everyFolder: boolean): Item[] {
   const items: Item[] = [];

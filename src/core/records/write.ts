@@ -1,6 +1,8 @@
 import type { Work } from '../work.ts';
+import type { Repair } from '../model/findings.ts';
 import type { EditContext } from '../model/writer.ts';
 import type { Head } from './grammar.ts';
+import { applyRepair } from './repair.ts';
 import type { Stream } from './stream.ts';
 import { folderPath, movedItems, revivedItems, type Item } from './items.ts';
 
@@ -13,6 +15,10 @@ export abstract class StreamWriter<H extends Head> {
 
   /** Makes the items live at their paths, in the records that they stem from where it can. */
   protected abstract rename(items: readonly Item[]): Work;
+
+  *repair(repair: Repair): Work {
+    applyRepair(this.context.draft, this.stream.grammar, repair);
+  }
 
   move(entry: number, parent: number, name: string): Work {
     const { index } = this.context;

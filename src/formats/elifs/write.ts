@@ -8,7 +8,6 @@ import type { Work } from '../../core/work.ts';
 import type { CatchUp, EditContext, NewNode, Writer } from '../../core/model/writer.ts';
 import { FIXED_BYTES, type Head } from '../../core/records/grammar.ts';
 import { nameField, paddedName } from '../../core/records/names.ts';
-import { applyRepair } from '../../core/records/repair.ts';
 import { Finder } from '../../core/records/resync.ts';
 import type { Growth, Stream } from '../../core/records/stream.ts';
 import { deletedRecords } from '../../core/records/volume.ts';
@@ -18,6 +17,7 @@ import {
   itemsOf,
   liveHeaders,
   makeRoom,
+  recordPath,
   wipeNamePadding,
   wipeOutsideChain,
   type Item,
@@ -188,8 +188,7 @@ export class ElifsWriter extends StreamWriter<ElifsHead> implements Writer {
     const head = record < 0 ? undefined : this.headAt(record);
     if (head?.size === content.size) return draft.copy(head.dataOffset, content);
     if (head) this.setStatus(head, STATUS.deleted);
-    const path = index.entries.isDirectory(entry) ? folderPath(index, entry) : index.entries.path(entry);
-    yield* this.store([{ path, content, from: head?.offset }], head ? [head] : []);
+    yield* this.store([{ path: recordPath(index, entry), content, from: head?.offset }], head ? [head] : []);
   }
 
   *remove(entry: number): Work {
@@ -257,9 +256,9 @@ export class ElifsWriter extends StreamWriter<ElifsHead> implements Writer {
       throw new Refusal(`The ${this.variant.magic} layout limits files to ${byteSize(grammar.maxSize)}.`);
   }
 
-  *repair(repair: Repair): Work {
+  override *repair(repair: Repair): Work {
     const [offset, size] = repair.values ?? [];
     if (repair.action === CLOSE_ACTION) this.close(offset, size);
-    else applyRepair(this.context.draft, this.stream.grammar, repair);
+    else yield* super.repair(repair);
   }
 }

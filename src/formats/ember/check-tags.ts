@@ -15,7 +15,7 @@ import {
   TEXT_BYTES,
   TEXT_CHARACTERS,
 } from './layout.ts';
-import { batchesOf, idsIn, numberIn, prefetchAt, tagIdsOf } from './records.ts';
+import { batchesOf, numberIn, prefetchIndexes, tagIdsOf } from './records.ts';
 import { decodeTag, tagName, textProblem, type TagValue } from './tags.ts';
 
 /** Scatters IDs, so that two different sets of them all but never have the same sum. */
@@ -81,11 +81,7 @@ export function* checkTags(index: VolumeIndex, geometry: Geometry): Work {
   for (const { first, records } of batchesOf(source, geometry.firstTag, geometry.tags)) {
     for (const [i, record] of records.entries()) {
       if (i % 512 === 0) {
-        const indexed = records.slice(i, i + 512).filter((next) => numberIn(next, TAG.fields.indexCount) > 0);
-        prefetchAt(
-          source,
-          indexed.map((next) => idsIn(next, TAG.fields.files.offset, 1)[0] * PAGE),
-        );
+        prefetchIndexes(source, records.slice(i, i + 512), TAG.fields.indexCount, TAG.fields.files);
         yield (first + i - geometry.firstTag) / geometry.tags;
       }
       const [id, tag] = [first + i, decodeTag(record)];

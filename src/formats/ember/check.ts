@@ -4,6 +4,7 @@ import { counted } from '../../core/bytes/display.ts';
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import { appendRange, endOf, HOLE, roundDown, roundUp, totalLength, type Range } from '../../core/bytes/source.ts';
+import { hasErrors } from '../../core/model/damage.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { Region, RegionMap } from '../../core/model/regions.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -111,7 +112,7 @@ function checkSpace(
   { stack, unreachable }: Space,
 ): void {
   // With other damage about, an unreachable page may be what a broken record should name. Then only blank ones are taken.
-  const sound = !index.findings.all().some(({ severity }) => severity === 'error');
+  const sound = !hasErrors(index);
   const repair = badHeader
     ? undefined
     : { label: 'Rebuild the garbage stack', action: 'rebuild-stack', values: [Number(sound)] };

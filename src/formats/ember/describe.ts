@@ -24,7 +24,7 @@ import {
   TAG,
   TAG_SLOTS,
 } from './layout.ts';
-import { describesTagPage, numberIn, tagIdsOf } from './records.ts';
+import { describesTagPage, numberIn, readRecord, tagIdsOf, usedFileSlots, usedTagSlots } from './records.ts';
 import { decodeTag, tagName, type TagValue } from './tags.ts';
 
 type NoteFor = (value: number, place: number) => FieldNote;
@@ -57,10 +57,10 @@ class Describer {
   private file(id: number): Structure {
     const { source } = this;
     const offset = id * RECORD;
-    const record = source.readPadded(offset, RECORD);
-    const { crcs, pages, tags, indexCount, pageCount, tagPage } = FILE.fields;
+    const record = readRecord(source, id);
+    const { crcs, pages, tags, indexCount, tagPage } = FILE.fields;
     const indexed = numberIn(record, indexCount);
-    const slots = Math.min(FILE_SLOTS, indexed || numberIn(record, pageCount));
+    const slots = usedFileSlots(record);
     const slotName = (i: number): string =>
       !indexed ? `Page ${i}` : i < FILE_SLOTS - 1 ? `Index page ${i}` : 'List of further index pages';
     const dates = DATE_KINDS.map((kind) => [kind, { meaning: dateMeaning(record, FILE.fields[kind]) }]);
@@ -82,10 +82,10 @@ class Describer {
 
   private tag(id: number): Structure {
     const offset = id * RECORD;
-    const record = this.source.readPadded(offset, RECORD);
-    const { files, text, textLength, indexCount, lastCount } = TAG.fields;
+    const record = readRecord(this.source, id);
+    const { files, text, textLength, indexCount } = TAG.fields;
     const indexed = numberIn(record, indexCount);
-    const slots = Math.min(TAG_SLOTS, indexed || numberIn(record, lastCount));
+    const slots = usedTagSlots(record);
     const slotNote: NoteFor = (value, i) => {
       if (!indexed) return { name: `File ${i}`, ...this.fileNote(value) };
       return { name: i < TAG_SLOTS - 1 ? `Index page ${i}` : 'List of further index pages', ...this.page(value) };
@@ -135,14 +135,14 @@ class Describer {
 
   fileNote(id: number): FieldNote {
     if (id < 1 || id > this.geometry.files) return { meaning: 'No such file' };
-    const tags = tagIdsOf(this.source.readPadded(id * RECORD, RECORD));
+    const tags = tagIdsOf(readRecord(this.source, id));
     let name: TagValue | undefined;
     for (let i = 0; i < tags.length && name?.type !== NAME_TAG; i++) name = this.tagValue(tags[i]);
     return { meaning: name?.type === NAME_TAG ? name.text : 'A file with no name', target: id * RECORD };
   }
 
   private tagValue(id: number): TagValue | undefined {
-    return isTagId(this.geometry, id) ? decodeTag(this.source.readPadded(id * RECORD, RECORD)) : undefined;
+    return isTagId(this.geometry, id) ? decodeTag(readRecord(this.source, id)) : undefined;
   }
 
   private tagNote(id: number): FieldNote {

@@ -1,4 +1,4 @@
-import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
 import { ROOT, type Tag } from '../../core/model/entries.ts';
 import type { Fact, Format, Volume } from '../../core/model/format.ts';
@@ -6,17 +6,16 @@ import { survey, type Space } from './check.ts';
 import { maker, settingsOf } from './create.ts';
 import { describe } from './describe.ts';
 import { filePages, isTagId, readGeometry, tagPages } from './geometry.ts';
-import { FILE, HEADER, MAGIC, PAGE, RECORD } from './layout.ts';
+import { FILE, HEADER, inPages, MAGIC, PAGE, RECORD } from './layout.ts';
 import { blanks, freeLists } from './lists.ts';
 import { FileReader } from './read.ts';
-import { numberIn, tagIdsOf } from './records.ts';
+import { numberIn, readRecord, tagIdsOf } from './records.ts';
 import { rateBin, reportFailures, scanPages, type PageCheck } from './scan.ts';
 import { decodeTag, isLength } from './tags.ts';
 import { EmberWriter } from './write.ts';
 
 function volumeFacts(source: ByteSource, { stack }: Space): Fact[] {
   const { capacity, length, metadataPages, files, tags } = readGeometry(source);
-  const inPages = (count: number): string => `${counted(count, 'page')} (${byteSize(count * PAGE)})`;
   return [
     { name: 'Capacity', value: inPages(capacity) },
     { name: 'Initialised', value: inPages(length) },
@@ -33,7 +32,7 @@ function fileFacts(source: ByteSource, offset: number): Fact[] {
   const geometry = readGeometry(source);
   const record = source.readPadded(offset, RECORD);
   const ids = tagIdsOf(record).filter((id) => isTagId(geometry, id));
-  const length = ids.flatMap((id) => decodeTag(source.readPadded(id * RECORD, RECORD)) ?? []).find(isLength);
+  const length = ids.flatMap((id) => decodeTag(readRecord(source, id)) ?? []).find(isLength);
   const [direct, indexed] = [numberIn(record, FILE.fields.pageCount), numberIn(record, FILE.fields.indexCount)];
   return [
     { name: 'File ID', value: grouped(offset / RECORD) },

@@ -16,7 +16,7 @@ import {
   TAG_INDEX_ENTRIES,
   TAG_SLOTS,
 } from './layout.ts';
-import { idsIn, numberIn } from './records.ts';
+import { idsIn, numberIn, readRecord, usedFileSlots, usedTagSlots } from './records.ts';
 
 /** Page IDs side by side, in a file record or an index page. */
 export interface PageTable {
@@ -63,11 +63,11 @@ export class IndexReader {
     private readonly geometry: Geometry,
   ) {}
 
-  *file(id: number, record: Uint8Array): Work<FileIndex> {
+  *file(id: number, record = readRecord(this.source, id)): Work<FileIndex> {
     const { pageCount, indexCount, pages, crcs } = FILE.fields;
     const [direct, count] = [numberIn(record, pageCount), numberIn(record, indexCount)];
     const own = {
-      pages: idsIn(record, pages.offset, Math.min(FILE_SLOTS, count || direct)),
+      pages: idsIn(record, pages.offset, usedFileSlots(record)),
       crcAt: id * RECORD + crcs.offset,
     };
     const found: FileIndex = { leaves: [], branches: [], indexPages: [] };
@@ -101,7 +101,7 @@ export class IndexReader {
     const { lastCount, indexCount, files } = TAG.fields;
     const [last, count] = [numberIn(record, lastCount), numberIn(record, indexCount)];
     const room = count === 0 ? TAG_SLOTS : TAG_INDEX_ENTRIES;
-    const slots = idsIn(record, files.offset, Math.min(TAG_SLOTS, count || last));
+    const slots = idsIn(record, files.offset, usedTagSlots(record));
     const found: TagIndex = { files: count === 0 ? slots : [], indexPages: [] };
     if (last > room) found.problem = `counts ${counted(last, 'file')} where there is room for ${room}`;
     if (count === 0) return found;

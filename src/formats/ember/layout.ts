@@ -32,7 +32,7 @@ export const TAG_GROUPS = ['Name', 'Project', 'MIME type', 'OS tag'] as const;
 export const NAME_TAG = 0;
 export const OS_TAG = 3;
 
-const inPages = (count: number): string => `${counted(count, 'page')}, ${byteSize(count * PAGE)}`;
+export const inPages = (count: number): string => `${counted(count, 'page')}, ${byteSize(count * PAGE)}`;
 
 export const HEADER = new Layout('Volume header', {
   magic: text('Magic', 0, 8, { meaning: 'Ember, version 1' }),

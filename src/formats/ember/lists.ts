@@ -12,7 +12,6 @@ import { IndexReader } from './indexes.ts';
 import {
   CRC_BYTES,
   FILE,
-  FILE_SLOTS,
   GARBAGE,
   HEADER,
   ID_BYTES,
@@ -22,17 +21,14 @@ import {
   RECORD,
   SEAL,
   TAG,
-  TAG_SLOTS,
 } from './layout.ts';
-import { batchesOf, numberIn, tagIdsOf } from './records.ts';
+import { batchesOf, isUnusedTag, numberIn, tagIdsOf, usedFileSlots, usedTagSlots } from './records.ts';
 import type { Stack } from './stack.ts';
 
 export const garbageBody = (page: number): Range => ({
   offset: page * PAGE + GARBAGE.size,
   length: SEAL - GARBAGE.size,
 });
-
-export const isUnusedTag = (record: Uint8Array): boolean => record[TAG.fields.textLength.offset] === 0;
 
 function garbageList(source: ByteSource, { length, capacity }: Geometry, { pages, problem }: Stack): FreeList {
   const items: ListItem[] = pages.map((page) => ({
@@ -84,8 +80,8 @@ const restOf = (offset: number, field: Range, used: number, label: string, owner
 });
 
 function fileBlanks(offset: number, record: Uint8Array, owner: number): Blank[] {
-  const { crcs, pages, tags, indexCount, pageCount } = FILE.fields;
-  const slots = Math.min(FILE_SLOTS, numberIn(record, indexCount) || numberIn(record, pageCount));
+  const { crcs, pages, tags } = FILE.fields;
+  const slots = usedFileSlots(record);
   return [
     restOf(offset, crcs, slots * CRC_BYTES, 'Unused CRC slots of a file record', owner),
     restOf(offset, pages, slots * ID_BYTES, 'Unused page slots of a file record', owner),
@@ -95,10 +91,9 @@ function fileBlanks(offset: number, record: Uint8Array, owner: number): Blank[] 
 
 function tagBlanks(offset: number, record: Uint8Array): Blank[] {
   if (isUnusedTag(record)) return [{ offset, length: RECORD, label: 'Unused tag record' }];
-  const { files, text, textLength, indexCount, lastCount } = TAG.fields;
-  const slots = Math.min(TAG_SLOTS, numberIn(record, indexCount) || numberIn(record, lastCount));
+  const { files, text, textLength } = TAG.fields;
   return [
-    restOf(offset, files, slots * ID_BYTES, 'Unused file slots of a tag record'),
+    restOf(offset, files, usedTagSlots(record) * ID_BYTES, 'Unused file slots of a tag record'),
     restOf(offset, text, numberIn(record, textLength), 'After the text of a tag'),
   ];
 }
@@ -123,8 +118,7 @@ export function* blanks(index: VolumeIndex, stack: Stack): Generator<Blank> {
   for (const blank of metadataBlanks(index)) if (blank.length > 0) yield blank;
   const reader = new IndexReader(source, readGeometry(source));
   for (let entry = ROOT + 1; entry < entries.count; entry++) {
-    const record = entries.record(entry);
-    const { leaves, branches } = finish(reader.file(record / RECORD, source.readPadded(record, RECORD)));
+    const { leaves, branches } = finish(reader.file(entries.record(entry) / RECORD));
     if (branches.length === 0) continue;
     for (const { pages, crcAt } of [...branches.slice(1), ...leaves].filter(
       ({ pages }) => pages.length < INDEX_ENTRIES,

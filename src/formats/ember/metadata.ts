@@ -8,7 +8,7 @@ import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
 import { filePages, metadataCrcAt, pageName, tagPages, type Geometry } from './geometry.ts';
 import { CRC_BYTES, FILE, HEADER, PAGE, RECORD, RECORDS_PER_PAGE } from './layout.ts';
-import { batchesOf, numberIn, packed, tagIdsOf } from './records.ts';
+import { batchesOf, numberIn, packed, readRecord, tagIdsOf } from './records.ts';
 
 /** The metadata pages during one operation. Changes are made in memory, and `finish` writes them with their CRCs. */
 export class Metadata {
@@ -26,9 +26,7 @@ export class Metadata {
 
   /** A record to look at. */
   read(id: number): Uint8Array {
-    return this.pages.has(Math.floor(id / RECORDS_PER_PAGE))
-      ? this.edit(id)
-      : this.draft.readPadded(id * RECORD, RECORD);
+    return this.pages.has(Math.floor(id / RECORDS_PER_PAGE)) ? this.edit(id) : readRecord(this.draft, id);
   }
 
   /** A record to change in place. */

@@ -3,14 +3,15 @@ import { sliceExtents } from '../../core/bytes/extents.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import { appendRange, endOf, HOLE, type Range } from '../../core/bytes/source.ts';
 import { NONE, ROOT, type EntryNotes, type Tag, type TimeKind } from '../../core/model/entries.ts';
+import { sentences } from '../../core/model/facts.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
 import { DATE_KINDS, decodeDate } from './dates.ts';
 import { isDataPage, isTagId, pageName, readGeometry, recordRange, type Geometry } from './geometry.ts';
 import { IndexReader, type FileIndex } from './indexes.ts';
-import { CRC_BYTES, DATE, FILE, HEADER, ID_BYTES, LABELS, MAX_TAGS, NAME_TAG, PAGE, RECORD } from './layout.ts';
-import { batchesOf, describesTagPage, numberIn, prefetchAt, tagIdsOf } from './records.ts';
+import { CRC_BYTES, DATE, FILE, HEADER, LABELS, MAX_TAGS, NAME_TAG, PAGE, RECORD } from './layout.ts';
+import { batchesOf, describesTagPage, numberIn, prefetchAt, prefetchIndexes, readRecord, tagIdsOf } from './records.ts';
 import { decodeTag, groupOf, isDiscarded, isLength, keyOf, lengthIn, type TagValue } from './tags.ts';
 
 const IN_THE_BIN = 'It has the OS tag “discarded”, which puts it in the bin. Its record and pages are untouched.';
@@ -71,20 +72,15 @@ export class FileReader {
       );
       for (let start = 0; start < records.length; start += 256) {
         const some = records.slice(start, start + 256);
-        const indexed = some.filter((record) => numberIn(record, FILE.fields.indexCount) > 0);
-        prefetchAt(
-          source,
-          indexed.map((record) => numberIn(record, { ...FILE.fields.pages, length: ID_BYTES }) * PAGE),
-        );
-        for (const [i, record] of some.entries())
-          if (!isZero(record)) yield* this.readRecord(first + start + i, record);
+        prefetchIndexes(source, some, FILE.fields.indexCount, FILE.fields.pages);
+        for (const [i, record] of some.entries()) if (!isZero(record)) yield* this.add(first + start + i, record);
         yield (first + start) / geometry.files;
       }
     }
   }
 
   *readFiles(ids: readonly number[]): Work {
-    for (const id of ids) yield* this.readRecord(id, this.index.source.readPadded(id * RECORD, RECORD));
+    for (const id of ids) yield* this.add(id, readRecord(this.index.source, id));
   }
 
   private tag(id: number): KnownTag | undefined {
@@ -109,7 +105,7 @@ export class FileReader {
     return tag;
   }
 
-  private *readRecord(id: number, record: Uint8Array): Work {
+  private *add(id: number, record: Uint8Array): Work {
     const { index } = this;
     const pages = yield* this.indexes.file(id, record);
     if (describesTagPage(record)) return this.claimTagPages(record, pages);
@@ -123,7 +119,7 @@ export class FileReader {
     const size = length ? lengthIn(length) : room;
     const [extents, slack] = [sliceExtents(runs, 0, size), sliceExtents(runs, size)];
     const { times, rawTimes } = timesOf(record);
-    const why = [binned && IN_THE_BIN, !length && NO_LENGTH].filter(Boolean).join(' ') || undefined;
+    const why = sentences(binned && IN_THE_BIN, !length && NO_LENGTH) || undefined;
     const entry = index.add({
       parent: ROOT,
       name: name ?? `file-${id}`,

@@ -1,10 +1,12 @@
 import { readUint, writeInt } from '../../core/bytes/integers.ts';
 import { PREFETCH_BYTES, roundDown, type ByteSource, type Range } from '../../core/bytes/source.ts';
-import { FILE, ID_BYTES, MAX_TAGS, PAGE, RECORD, TAG_PAGE_MARK } from './layout.ts';
+import { FILE, FILE_SLOTS, ID_BYTES, MAX_TAGS, PAGE, RECORD, TAG, TAG_PAGE_MARK, TAG_SLOTS } from './layout.ts';
 
 /** What the browser reads at the least. */
 const READ_BYTES = 2 ** 14;
 const BATCH_RECORDS = (16 * PAGE) / RECORD;
+
+export const readRecord = (source: ByteSource, id: number): Uint8Array => source.readPadded(id * RECORD, RECORD);
 
 export const numberIn = (bytes: Uint8Array, { offset, length }: Range): number => readUint(bytes, offset, length);
 
@@ -28,6 +30,16 @@ export function tagIdsOf(record: Uint8Array): number[] {
   return idsIn(record, FILE.fields.tags.offset, Math.min(count, MAX_TAGS));
 }
 
+/** How many of a file record's slots name a page: an index page if it has any, else one of content. */
+export const usedFileSlots = (record: Uint8Array): number =>
+  Math.min(FILE_SLOTS, numberIn(record, FILE.fields.indexCount) || numberIn(record, FILE.fields.pageCount));
+
+/** How many of a tag record's slots name an index page, or else a file. */
+export const usedTagSlots = (record: Uint8Array): number =>
+  Math.min(TAG_SLOTS, numberIn(record, TAG.fields.indexCount) || numberIn(record, TAG.fields.lastCount));
+
+export const isUnusedTag = (record: Uint8Array): boolean => record[TAG.fields.textLength.offset] === 0;
+
 export interface Batch {
   /** The ID of the first record. */
   readonly first: number;
@@ -45,6 +57,15 @@ export function* batchesOf(source: ByteSource, first: number, count: number): Ge
     };
     done += length;
   }
+}
+
+/** Announces the first index page of each record that has one. */
+export function prefetchIndexes(source: ByteSource, records: readonly Uint8Array[], count: Range, slots: Range): void {
+  const indexed = records.filter((record) => numberIn(record, count) > 0);
+  prefetchAt(
+    source,
+    indexed.map((record) => idsIn(record, slots.offset, 1)[0] * PAGE),
+  );
 }
 
 /** Announces short reads at scattered offsets, as many as one hint can take. */

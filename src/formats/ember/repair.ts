@@ -12,9 +12,9 @@ import { pageLimit, reseal } from './garbage.ts';
 import { isTagId, metadataCrcAt, pageRange, readGeometry, recordRange } from './geometry.ts';
 import { IndexReader, pagesOf } from './indexes.ts';
 import { CRC_BYTES, EMPTY_STACK, FILE, GARBAGE, PAGE, RECORD } from './layout.ts';
-import { garbageBody, isUnusedTag } from './lists.ts';
+import { garbageBody } from './lists.ts';
 import { Metadata } from './metadata.ts';
-import { packed, tagIdsOf } from './records.ts';
+import { isUnusedTag, packed, tagIdsOf } from './records.ts';
 import { sealOf, storedSeal } from './scan.ts';
 import { Store } from './store.ts';
 

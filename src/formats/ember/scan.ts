@@ -40,8 +40,7 @@ function* listChecks({ source, entries }: VolumeIndex, stack: Stack): Work<PageC
       if (exists) checks.push({ kind, page, entry, crc, crcAt: table.crcAt + i * CRC_BYTES });
     });
   for (let entry = ROOT + 1; entry < entries.count; entry++) {
-    const record = entries.record(entry);
-    const { leaves, branches } = yield* reader.file(record / RECORD, source.readPadded(record, RECORD));
+    const { leaves, branches } = yield* reader.file(entries.record(entry) / RECORD);
     for (const table of branches) list('index', table, entry);
     for (const table of leaves) list('content', table, entry);
     if (entry % 512 === 0) yield;

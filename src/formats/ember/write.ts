@@ -1,6 +1,7 @@
 import { crc32 } from '../../codecs/crc.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
+import { isError, refuseDamage } from '../../core/model/damage.ts';
 import { NONE, ROOT, type Tag } from '../../core/model/entries.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
@@ -176,10 +177,7 @@ export class EmberWriter implements Writer {
   }
 
   private refuseDamage(): void {
-    const cause = this.context.index.findings
-      .all()
-      .find(({ severity, code }) => severity === 'error' && !LOCAL_DAMAGE.test(code));
-    if (cause) throw new Refusal(`Damage is in the way. ${cause.message}`);
+    refuseDamage(this.context.index, (found) => isError(found) && !LOCAL_DAMAGE.test(found.code));
   }
 
   private *retag(entry: number, change: (tags: TagValue[]) => TagValue[]): Work {

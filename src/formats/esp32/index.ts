@@ -1,8 +1,9 @@
 import { byteSize, counted, hex } from '../../core/bytes/display.ts';
-import { endOf, roundDown, type ByteSource } from '../../core/bytes/source.ts';
+import { roundDown, type ByteSource } from '../../core/bytes/source.ts';
 import type { Format, Volume } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { checkPartitions } from '../partitions/check.ts';
+import { claimPartitions, claimSectors, UNPARTITIONED } from '../partitions/table.ts';
 import { DIGEST, ENTRY, FLASH_SECTOR, IMAGE_MAGIC, typeName, USUAL_OFFSET } from './layout.ts';
 import { findTable, isWellFormed, readTable, type Table } from './table.ts';
 
@@ -29,7 +30,7 @@ function open(source: ByteSource): Volume {
     format: 'esp32',
     title: 'ESP32 flash',
     sectorSize: FLASH_SECTOR,
-    gap: { kind: 'outside', label: 'Unpartitioned space' },
+    gap: UNPARTITIONED,
     partitions,
     facts: () => [
       { name: 'Table', value: `At ${hex(table.offset)}, ${digest ? 'with' : 'without'} an MD5` },
@@ -41,9 +42,8 @@ function open(source: ByteSource): Volume {
     *index(index) {
       const bootloader = bootloaderOf(source);
       if (bootloader !== undefined) index.claim(bootloader, table.offset - bootloader, 'unparsed', 'Bootloader');
-      index.claim(table.offset, table.length, 'metadata', 'ESP32 partition table');
-      index.claim(endOf(table), FLASH_SECTOR - table.length, 'slack', 'Rest of a table’s sector');
-      for (const { offset, length } of partitions) index.claim(offset, length, 'unparsed', 'Partition');
+      claimSectors(index, table, FLASH_SECTOR, 'ESP32 partition table');
+      claimPartitions(index, partitions);
       check(index, table);
     },
     describe(offset, { kind }) {

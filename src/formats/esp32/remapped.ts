@@ -4,6 +4,7 @@ import { NESTED, RETRACTED } from '../../core/model/claims.ts';
 import type { Rewind } from '../../core/model/columns.ts';
 import { NONE, type NewEntry } from '../../core/model/entries.ts';
 import type { ListItem, Volume } from '../../core/model/format.ts';
+import { placeStructure } from '../../core/model/place-structure.ts';
 import { VolumeIndex } from '../../core/model/volume-index.ts';
 
 /**
@@ -92,21 +93,13 @@ export function remapped(inner: Volume, logical: ByteSource, family: string, ext
       own.close(inner.gap);
       copy(index);
     },
-    describe(offset) {
+    describe(offset, _, index) {
       const at = positionIn(extents, offset);
       const structure = at < 0 ? undefined : inner.describe(at, own.regions(1 / 3).at(at), own);
       if (!structure) return undefined;
-      // Of a record that is torn apart, this is the part that holds the byte.
-      const part = parts(structure).find((one) => contains(one, offset)) ?? start(structure);
-      const fields = structure.fields.flatMap((field) =>
-        parts(field)
-          .filter((one) => contains(part, one.offset))
-          .map((one) => {
-            const coding = one.length < field.length ? { type: 'bytes' as const } : field.coding;
-            return { ...field, ...one, coding, target: maybe(field.target) };
-          }),
-      );
-      return { ...structure, ...part, fields };
+      const extent = extents.find((one) => contains(one, offset)) as Range;
+      const placed = placeStructure(index.source, structure, extent, offset - at);
+      return { ...placed, fields: placed.fields.map((field) => ({ ...field, target: maybe(field.target) })) };
     },
     *lists() {
       const lists = inner.lists ? yield* inner.lists(own) : [];

@@ -1,6 +1,7 @@
+import { areApart } from '../partitions/table.ts';
 import { createMD5 } from 'hash-wasm';
 import { equalBytes } from '../../core/bytes/search.ts';
-import { endOf, overlap, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { endOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import type { Partition } from '../../core/model/format.ts';
 import {
   DIGEST,
@@ -51,13 +52,8 @@ export function readTable(source: ByteSource, start: number): Table {
 export const isWellFormed = (table: Table): boolean =>
   table.partitions.length > 0 &&
   table.broken.length === 0 &&
-  table.partitions.every(
-    (one, i, all) =>
-      one.offset % FLASH_SECTOR === 0 &&
-      one.offset >= endOf(table) &&
-      one.length > 0 &&
-      !all.slice(0, i).some((other) => overlap(one, other)),
-  );
+  table.partitions.every(({ offset, length }) => offset % FLASH_SECTOR === 0 && offset >= endOf(table) && length > 0) &&
+  areApart(table.partitions);
 
 export function findTable(source: ByteSource): Table | undefined {
   for (let offset = USUAL_OFFSET; offset <= LAST_OFFSET; offset += FLASH_SECTOR) {

@@ -1,8 +1,8 @@
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { report, slotOf, type Problem } from '../fat/problems.ts';
-import { checkCount, slotText, type End } from './check.ts';
+import { checkCount, type End } from './check.ts';
 import type { Layer } from './layer.ts';
-import { LIST_HEADS, LIST_NAMES, listFor, recordPosition, SMALL_LIST, SPARE_LIST } from './layout.ts';
+import { LIST_HEADS, LIST_NAMES, listFor, recordPosition, slotText, SMALL_LIST, SPARE_LIST } from './layout.ts';
 import { BROKEN_LINKS, byPlace, freeSpans, readSpans, uncovered, type Span, type SpanFile } from './spans.ts';
 
 type Reporter = (problem: Omit<Problem, 'at'>, span?: Span, list?: number) => void;

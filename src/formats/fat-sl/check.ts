@@ -10,21 +10,19 @@ import { report, slotOf } from '../fat/problems.ts';
 import { formatLine, MAX_INFO_BYTES } from './info.ts';
 import type { Layer, Table } from './layer.ts';
 import {
-  base32,
-  bitOf,
   CLASS,
   FIRST_SLOT,
   FOLDER_NAME,
   INFO_NAME,
+  isMarkedUsed,
   LABEL,
   MAX_LAYER,
   parseName,
   recordPosition,
+  slotText,
   STORAGE_LAYER,
   type Place,
 } from './layout.ts';
-
-export const slotText = (slot: number): string => `slot ${base32(slot)}`;
 
 export function checkCount(layer: Layer, { id, count, stated }: Table, effect: string): void {
   if (count === stated) return;
@@ -123,7 +121,6 @@ export function checkBitmap(layer: Layer): void {
     const message = `The end index names ${slotText(bitmapSlot)} as the slot bitmap, but no object of that class is there.`;
     return report(index, { code: 'bitmap-missing', message, at: layer.recordRange(ends.id, 8, 4) });
   }
-  const isSet = (slot: number): boolean => (bitmap.bits[Math.floor(slot / 8)] & bitOf(slot)) !== 0;
   const disagree = (slots: readonly number[], what: string): void => {
     if (slots.length === 0) return;
     report(index, {
@@ -134,14 +131,15 @@ export function checkBitmap(layer: Layer): void {
     });
   };
   const unmarked = [...objects.values()].filter(
-    ({ slot, objectClass }) => objectClass !== CLASS.unused && !isSet(slot),
+    ({ slot, objectClass }) => objectClass !== CLASS.unused && !isMarkedUsed(bitmap.bits, slot),
   );
   disagree(
     unmarked.map(({ slot }) => slot),
     'it is marked free but holds an object, which a new one could replace.',
   );
   const unused: number[] = [];
-  for (let slot = FIRST_SLOT; slot < ends.count; slot++) if (isSet(slot) && !objects.has(slot)) unused.push(slot);
+  for (let slot = FIRST_SLOT; slot < ends.count; slot++)
+    if (isMarkedUsed(bitmap.bits, slot) && !objects.has(slot)) unused.push(slot);
   disagree(unused, 'it is marked used but holds no object.');
 }
 

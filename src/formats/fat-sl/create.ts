@@ -2,7 +2,6 @@ import { EMPTY, MemorySource, type ByteSource } from '../../core/bytes/source.ts
 import { labelItems, layOutAfresh } from '../fat/compact.ts';
 import { build, design, fatMaker, NO_TIME } from '../fat/create.ts';
 import type { Files } from '../fat/files.ts';
-import { tooManySlots } from '../fat/folder.ts';
 import { MAX_SLOTS } from '../fat/layout.ts';
 import { blankSlots } from '../fat/new-slots.ts';
 import { itemsOf, type FatNode, type Item } from '../fat/tree.ts';
@@ -15,23 +14,12 @@ import { defaultLayer, encodeInfo, oneLine, readInfo, withEntryPoints, withIndex
 import { isNamed, type Layer } from './layer.ts';
 import { CLASS, FIRST_SLOT, FOLDER_NAME, formatName, INDEX_HEADER, INFO_NAME, isMachinery } from './layout.ts';
 import { parseName, TAG } from './layout.ts';
-import { machineryName, noFolders, wishedName } from './objects.ts';
+import { machineryName, noFolders, slotTaker, wishedName } from './objects.ts';
 import { Packing } from './packing.ts';
 import { SpanPool } from './span-pool.ts';
 
 /** Objects by slot, under their final names. */
 type Slots = ReadonlyMap<number, FatNode>;
-
-/** Hands out the slots that are not taken, from the lowest. */
-export function slotTaker(isTaken: (slot: number) => boolean): () => number {
-  let slot = FIRST_SLOT - 1;
-  return () => {
-    do slot++;
-    while (isTaken(slot));
-    if (slot >= MAX_SLOTS) throw tooManySlots();
-    return slot;
-  };
-}
 
 const inOrder = (objects: Slots): [number, FatNode][] => [...objects].sort(([a], [b]) => a - b);
 

@@ -1,33 +1,27 @@
-import { grouped, spacedHex } from '../../core/bytes/display.ts';
+import { grouped } from '../../core/bytes/display.ts';
 import { positionIn } from '../../core/bytes/extents.ts';
 import { readInt } from '../../core/bytes/integers.ts';
 import { endOf, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import { decodeTextFile } from '../../core/bytes/text-file.ts';
 import { describeField, uint, type FieldNote } from '../../core/model/layout.ts';
+import { placeStructure } from '../../core/model/place-structure.ts';
 import type { Region } from '../../core/model/regions.ts';
 import type { Field, Structure } from '../../core/model/structure.ts';
-import { slotText } from './check.ts';
 import { MAX_INFO_BYTES, parseLine, type InfoLine } from './info.ts';
 import type { Layer } from './layer.ts';
-import { base32, bitOf, HEADER_SIZE, INDEX_ENTRY, INDEX_HEADER, LABEL, LIST_HEADS, NO_PLACE } from './layout.ts';
+import {
+  base32,
+  bitOf,
+  HEADER_SIZE,
+  INDEX_ENTRY,
+  INDEX_HEADER,
+  LABEL,
+  LIST_HEADS,
+  NO_PLACE,
+  slotText,
+} from './layout.ts';
 import { RECORD_SIZE, recordPosition, SPAN, SPANS_HEADER, type Place } from './layout.ts';
 import { readSpans, type SpanFile } from './spans.ts';
-
-/** Moves a structure from a file's positions into the volume, keeping what lies in one extent. */
-function intoVolume(source: ByteSource, structure: Structure, extent: Range, shift: number): Structure {
-  const cut = ({ offset, length }: Range): Range => {
-    const start = Math.max(offset + shift, extent.offset);
-    return { offset: start, length: Math.min(offset + shift + length, endOf(extent)) - start };
-  };
-  const fields = structure.fields.flatMap((field): Field[] => {
-    const range = cut(field);
-    if (range.length <= 0) return [];
-    if (range.length === field.length) return [{ ...field, ...range }];
-    const raw = spacedHex(source.read(range.offset, Math.min(range.length, 32)));
-    return [{ ...field, ...range, name: `${field.name} (part)`, raw, coding: { type: 'bytes' } }];
-  });
-  return { ...structure, ...cut(structure), fields };
-}
 
 /** The line that holds a position, with its line ending. */
 function lineAround(bytes: Uint8Array, position: number, encoding: string): Range {
@@ -68,7 +62,7 @@ export class LayerDescriber {
     const { index } = this.layer;
     const position = positionIn(index.entries.extents(owner), offset);
     if (position < 0) return undefined;
-    return intoVolume(index.source, decode.call(this, index.content(owner), position), claim, offset - position);
+    return placeStructure(index.source, decode.call(this, index.content(owner), position), claim, offset - position);
   }
 
   private slotNote(slot: number): FieldNote {

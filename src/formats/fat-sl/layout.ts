@@ -68,6 +68,8 @@ export const readPlace = (bytes: Uint8Array, at: number): Place => ({
   size: readUint(bytes, at + PLACE.size.offset, PLACE.size.length),
 });
 
+export const placeKey = ({ file, offset }: Place): string => `${file}:${offset}`;
+
 export const NO_END: Place = { file: 0, offset: 0, size: 0 };
 
 /**
@@ -102,6 +104,9 @@ export const recordPosition = (number: number): number => HEADER_SIZE + number *
 /** Bits go from high to low. */
 export const bitOf = (slot: number): number => 0x80 >> (slot % 8);
 
+export const isMarkedUsed = (bitmap: Uint8Array, slot: number): boolean =>
+  (bitmap[Math.floor(slot / 8)] & bitOf(slot)) !== 0;
+
 export interface ObjectName {
   readonly slot: number;
   readonly objectClass: number;
@@ -109,6 +114,8 @@ export interface ObjectName {
 }
 
 export const base32 = (value: number, digits = 1): string => value.toString(32).toUpperCase().padStart(digits, '0');
+
+export const slotText = (slot: number): string => `slot ${base32(slot)}`;
 
 export const formatName = ({ slot, objectClass, layer }: ObjectName): string =>
   `#${base32(slot, 7)}.${base32(objectClass, 2)}${base32(layer)}`;

@@ -3,9 +3,17 @@ import { isZero } from '../../core/bytes/search.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
 import { withBreak } from '../../core/model/lists.ts';
-import { slotText } from './check.ts';
 import type { Layer, Table } from './layer.ts';
-import { base32, bitOf, FIRST_SLOT, INDEX_ENTRY, INDEX_HEADER, LIST_NAMES, recordPosition } from './layout.ts';
+import {
+  base32,
+  FIRST_SLOT,
+  INDEX_ENTRY,
+  INDEX_HEADER,
+  isMarkedUsed,
+  LIST_NAMES,
+  recordPosition,
+  slotText,
+} from './layout.ts';
 import { SMALL_LIST, SPAN, SPANS_HEADER, SPARE_LIST } from './layout.ts';
 import { BROKEN_LINKS, readSpans, type Span, type SpanFile } from './spans.ts';
 
@@ -48,7 +56,7 @@ function bitmapList(layer: Layer, ends: Table): FreeList[] {
   if (!bitmap) return [];
   const items: ListItem[] = [];
   for (let slot = FIRST_SLOT; slot < Math.min(ends.count, bitmap.bits.length * 8); slot++) {
-    if (bitmap.bits[slot >> 3] & bitOf(slot)) continue;
+    if (isMarkedUsed(bitmap.bits, slot)) continue;
     const taken = (layer.objects.get(slot)?.objectClass ?? 0) !== 0;
     items.push({
       ...layer.recordRange(ends.id, recordPosition(slot)),

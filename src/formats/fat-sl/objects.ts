@@ -1,5 +1,6 @@
 import { sliceExtents } from '../../core/bytes/extents.ts';
 import { EMPTY, type ByteSource, type Range } from '../../core/bytes/source.ts';
+import { writeInto } from '../../core/model/rewrite.ts';
 import type { CatchUp } from '../../core/model/writer.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
@@ -36,6 +37,17 @@ export function wishedName(name: string): ObjectName | undefined {
 export const machineryName = (slot: number, objectClass: number): string =>
   formatName({ slot, objectClass, layer: STORAGE_LAYER });
 
+/** Hands out the slots that are not taken, from the lowest. */
+export function slotTaker(isTaken: (slot: number) => boolean): () => number {
+  let slot = FIRST_SLOT - 1;
+  return () => {
+    do slot++;
+    while (isTaken(slot));
+    if (slot >= MAX_SLOTS) throw tooManySlots();
+    return slot;
+  };
+}
+
 /** Stores files in the free slots that they are keyed by, and returns those in order. */
 export function* putObjects(files: Files, layer: Layer, nodes: ReadonlyMap<number, FatNode>): Work<number[]> {
   const slots = [...nodes.keys()].sort((a, b) => a - b);
@@ -55,7 +67,7 @@ export class Objects {
   private readonly added = new Map<number, FatNode>();
   private readonly reserved = new Set<number>();
   private readonly resized = new Set<number>();
-  private nextSlot = FIRST_SLOT;
+  private readonly takeSlot = slotTaker((slot) => !this.reserve(slot));
 
   constructor(
     private readonly files: Files,
@@ -73,7 +85,7 @@ export class Objects {
       pool,
       lastDataFile: last && new Appendix(last.slot, index.entries.size(last.id)),
       holdsObject: (slot) => layer.objects.has(slot),
-      takeSlot: () => this.takeSlot(),
+      takeSlot: this.takeSlot,
     });
   }
 
@@ -82,12 +94,6 @@ export class Objects {
     if (this.reserved.has(slot) || !this.files.folder(this.layer.folder).isFree(slot)) return false;
     this.reserved.add(slot);
     return true;
-  }
-
-  private takeSlot(): number {
-    while (!this.reserve(this.nextSlot)) this.nextSlot++;
-    if (this.nextSlot >= MAX_SLOTS) throw tooManySlots();
-    return this.nextSlot;
   }
 
   /** Packs the end of some content, and returns what is left for the FAT file. */
@@ -123,24 +129,18 @@ export class Objects {
     return this.files.session.resizeFile(this.layer.index.entries.record(id), size);
   }
 
-  private overwrite(extents: readonly Range[], bytes: Uint8Array): void {
-    let done = 0;
-    for (const { offset, length } of sliceExtents(extents, 0, bytes.length)) {
-      this.files.session.draft.update(offset, bytes.subarray(done, (done += length)));
-    }
-  }
-
   /** A packed bitmap or span list stays so until it has to grow. Then it becomes a plain file, and its end a span. */
   private saveTable(packing: Packing, slot: number | undefined, encode: () => Uint8Array): void {
     const { entries } = this.layer.index;
+    const { draft } = this.files.session;
     const object = this.layer.objects.get(slot ?? 0);
     if (!object) return;
     const bytes = encode();
     if (bytes.length <= this.layer.index.content(object.id).size)
-      return this.overwrite(entries.extents(object.id), bytes);
+      return writeInto(draft, entries.extents(object.id), 0, bytes);
     packing.release(object.slot);
     const whole = encode();
-    this.overwrite(this.resize(object.id, whole.length), whole);
+    writeInto(draft, this.resize(object.id, whole.length), 0, whole);
   }
 
   private savePacking(packing: Packing): void {

@@ -1,8 +1,7 @@
 import { roundDown, type ByteSource, type Piece } from '../../core/bytes/source.ts';
 import { JoinedSource, SliceSource } from '../../core/bytes/views.ts';
-import { bitOf, INDEX_ENTRY, INDEX_HEADER, MAX_END_SIZE, NO_END, NO_PLACE } from './layout.ts';
+import { bitOf, INDEX_ENTRY, INDEX_HEADER, MAX_END_SIZE, NO_END, NO_PLACE, placeKey } from './layout.ts';
 import { readPlace, recordPosition, type Place } from './layout.ts';
-import { placeKey } from './recover.ts';
 import type { SpanPool } from './span-pool.ts';
 
 /** A new data file is begun at this size, which keeps each chain quick to follow. */

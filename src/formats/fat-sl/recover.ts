@@ -4,12 +4,10 @@ import { isZero } from '../../core/bytes/search.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import { NONE, type State } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
-import { slotText, type End } from './check.ts';
+import { type End } from './check.ts';
 import type { Layer } from './layer.ts';
-import { base32, formatName, NO_PLACE, parseName, type ObjectName, type Place } from './layout.ts';
+import { base32, formatName, NO_PLACE, parseName, placeKey, slotText, type ObjectName, type Place } from './layout.ts';
 import { tagsOf, withEnd } from './read.ts';
-
-export const placeKey = ({ file, offset }: Place): string => `${file}:${offset}`;
 
 interface Gone extends ObjectName {
   readonly id: number;

@@ -1,15 +1,17 @@
 import { EMPTY, MemorySource, type Range } from '../../core/bytes/source.ts';
 import { SliceSource } from '../../core/bytes/views.ts';
+import { isError, refuseDamage } from '../../core/model/damage.ts';
+import type { Finding } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
 import type { Files } from '../fat/files.ts';
 import { Namer } from '../fat/new-slots.ts';
 import { sizeOf } from '../fat/slots.ts';
-import { packAll, slotTaker } from './create.ts';
+import { packAll } from './create.ts';
 import { encodeInfo, MAX_INFO_BYTES, withEntryPoints, withIndex } from './info.ts';
 import type { Layer, StoredObject, Table } from './layer.ts';
 import { base32, formatName, INDEX_HEADER, INFO_NAME, NO_END, parseName, TAG, type Place } from './layout.ts';
-import { putObjects } from './objects.ts';
+import { putObjects, slotTaker } from './objects.ts';
 import { Packing } from './packing.ts';
 import { SpanPool } from './span-pool.ts';
 import { freeSpans, readSpans } from './spans.ts';
@@ -23,11 +25,9 @@ export function saveInfo(files: Files, { index, info, infoFile }: Layer, text: s
   files.replace(infoFile, encodeInfo(text));
 }
 
-function refuseDamage({ index }: Layer, tolerated?: RegExp): void {
-  const damage = index.findings
-    .all()
-    .find(({ severity, code }) => (severity === 'error' || code.endsWith('.index-unnamed')) && !tolerated?.test(code));
-  if (damage) throw new Refusal(`Damage is in the way. ${damage.message}`);
+function refuseUnsound({ index }: Layer, tolerated?: RegExp): void {
+  const isUnsound = (found: Finding): boolean => isError(found) || found.code.endsWith('.index-unnamed');
+  refuseDamage(index, (found) => isUnsound(found) && !tolerated?.test(found.code));
 }
 
 function discard(files: Files, { id }: StoredObject): void {
@@ -47,7 +47,7 @@ export function takeEndBack({ session, index }: Files, id: number): Range[] {
 /** The index stays with a count of 0, which is how the specification says that packing is off. */
 export function* unpackEnds(files: Files, layer: Layer): Work {
   const index = layer.ends as Table;
-  refuseDamage(layer);
+  refuseUnsound(layer);
   const objects = [...layer.objects.values()];
   // First, so that a full volume has their clusters for the ends. Those are read from the volume as it was.
   for (const object of objects) if (layer.isMachinery(object) && object.id !== index.id) discard(files, object);
@@ -60,7 +60,7 @@ export function* unpackEnds(files: Files, layer: Layer): Work {
 
 export function* packEnds(files: Files, layer: Layer): Work {
   const { index, info } = layer;
-  refuseDamage(layer);
+  refuseUnsound(layer);
   const stale = layer.dataFiles().find(({ id }) => index.entries.size(id) > 0);
   if (stale) throw new Refusal(`${index.entries.path(stale.id)} may still hold ends, though no index leads to them.`);
   const objects = [...layer.objects.values()].filter((object) => !layer.isMachinery(object));
@@ -105,7 +105,7 @@ function renumberTables(files: Files, layer: Layer, moved: ReadonlyMap<number, n
 export function* renumber(files: Files, layer: Layer): Work {
   const { entries } = layer.index;
   const { info } = layer;
-  refuseDamage(layer, /\.(wrong-slot|duplicate-slot|bitmap)$/);
+  refuseUnsound(layer, /\.(wrong-slot|duplicate-slot|bitmap)$/);
   const folder = files.folder(layer.folder);
   const moved = new Map<number, number>();
   const used: number[] = [];

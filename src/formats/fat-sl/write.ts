@@ -1,4 +1,5 @@
 import { HOLE, type ByteSource } from '../../core/bytes/source.ts';
+import { isError, refuseDamage } from '../../core/model/damage.ts';
 import { Files } from '../fat/files.ts';
 import { Namer } from '../fat/new-slots.ts';
 import type { Fat } from '../fat/read.ts';
@@ -6,7 +7,7 @@ import type { FatNode } from '../fat/tree.ts';
 import { committing, fileOperations } from '../fat/write.ts';
 import type { ActionInput } from '../../core/model/actions.ts';
 import { NONE } from '../../core/model/entries.ts';
-import type { Repair } from '../../core/model/findings.ts';
+import type { Finding, Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
 import type { CatchUp, EditContext, NewNode, Writer } from '../../core/model/writer.ts';
@@ -37,14 +38,9 @@ class LayerOperations implements Writer {
   private openObjects(): Objects {
     const { layer } = this;
     const machinery = new Set([...layer.objects.values()].filter((o) => layer.isMachinery(o)).map(({ id }) => id));
-    const damage = layer.index.findings
-      .all()
-      .find(
-        ({ severity, code, entries }) =>
-          severity === 'error' &&
-          (LAYER_DAMAGE.test(code) || entries?.some((id) => id === layer.folder || machinery.has(id))),
-      );
-    if (damage) throw new Refusal(`Damage to the storage layer is in the way. ${damage.message}`);
+    const concerns = ({ code, entries = [] }: Finding): boolean =>
+      LAYER_DAMAGE.test(code) || entries.some((id) => id === layer.folder || machinery.has(id));
+    refuseDamage(layer.index, (found) => isError(found) && concerns(found), 'Damage to the storage layer');
     return new Objects(this.files, layer);
   }
 

@@ -1,6 +1,7 @@
 import { prefetched } from '../../core/bytes/chunks.ts';
-import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
+import { reportCutShort } from '../../core/model/damage.ts';
 import { reportUndecodable, type Undecodable } from '../../core/model/decoding.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
@@ -10,7 +11,7 @@ import type { Reader } from './read.ts';
 import { readZisofsHeader } from './zisofs.ts';
 
 function checkDescriptors({ disc, newest, sessions, end }: Reader, index: VolumeIndex): void {
-  const { source, origin } = disc;
+  const { origin } = disc;
   const [first] = newest.descriptors;
   const at = { offset: newest.set.offset, length: SECTOR };
   if (first.kind !== 'plain') {
@@ -26,12 +27,8 @@ function checkDescriptors({ disc, newest, sessions, end }: Reader, index: Volume
     const message = 'The two byte orders of the volume’s size differ. The little-endian one is used.';
     index.report('warning', 'iso9660.byte-orders', message, VOLUME.range('blockCount', offset));
   }
-  if (source.size < end) {
-    // Copies of a disc often lack the padding at its end.
-    const loses = index.findings.has('iso9660.out-of-range');
-    const message = `The image is cut short: the volume has ${grouped(end)} bytes, and the last ${byteSize(end - source.size)} of it are missing.${loses ? '' : ' No file lies there.'}`;
-    index.report(loses ? 'error' : 'warning', 'iso9660.cut-short', message, { offset: source.size - 1, length: 1 });
-  }
+  // Copies of a disc often lack the padding at its end.
+  reportCutShort(index, end, index.findings.has('iso9660.out-of-range'));
   if (origin > 0) {
     const message = `This is a later session by itself, from sector ${grouped(origin / SECTOR)} of its disc. Its addresses are moved to fit, and files that it takes from earlier sessions are not in the image.`;
     index.report('note', 'iso9660.lone-session', message, at);

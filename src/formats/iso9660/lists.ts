@@ -1,4 +1,4 @@
-import { counted, grouped } from '../../core/bytes/display.ts';
+import { spanText } from '../../core/bytes/display.ts';
 import { endOf, roundDown, roundUp } from '../../core/bytes/source.ts';
 import type { Blank, FreeList } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -10,7 +10,7 @@ export function unusedSectors(index: VolumeIndex): FreeList {
   const items = [...index.regions().within(0, index.source.size, ['free'])].flatMap((region) => {
     const offset = roundUp(region.offset, SECTOR);
     const length = roundDown(endOf(region), SECTOR) - offset;
-    const label = `${counted(length / SECTOR, 'sector')} from ${grouped(offset / SECTOR)}`;
+    const label = spanText('Sector', offset / SECTOR, length / SECTOR);
     return length > 0 ? [{ offset, length, label }] : [];
   });
   const about = 'ISO 9660 keeps no free list. These are the sectors of the volume that nothing leads to.';

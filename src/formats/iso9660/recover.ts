@@ -1,6 +1,7 @@
 import { chunksOf } from '../../core/bytes/chunks.ts';
 import { timeText } from '../../core/bytes/display.ts';
 import { appendRange, endOf, HOLE, roundUp, totalLength, type Range } from '../../core/bytes/source.ts';
+import { addTo } from '../../core/collections.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { RegionMap } from '../../core/model/regions.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -60,8 +61,7 @@ export class Recovery {
     let names = this.names.get(folder);
     if (!names) {
       this.names.set(folder, (names = new Map<string, number[]>()));
-      for (const id of entries.children(folder))
-        names.set(entries.name(id), [...(names.get(entries.name(id)) ?? []), id]);
+      for (const id of entries.children(folder)) addTo(names, entries.name(id), id);
     }
     return names;
   }

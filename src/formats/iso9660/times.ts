@@ -1,4 +1,5 @@
-import { timeText } from '../../core/bytes/display.ts';
+import { calendarTime } from '../../core/bytes/calendar.ts';
+import { timeText, zoneText } from '../../core/bytes/display.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import { latin1 } from '../../core/bytes/text.ts';
 
@@ -12,11 +13,9 @@ export const SHORT_STAMP = 7;
 export const LONG_STAMP = 17;
 
 function stamp([year, month, day, hour, minute, second, hundredths = 0]: number[], zoneByte: number): Stamp {
-  const time = Date.UTC(year, month - 1, day, hour, minute, second, hundredths * 10);
-  const inRange = year >= 100 && month >= 1 && month <= 12 && hour < 24 && minute < 60 && second < 60;
   const quarters = (zoneByte << 24) >> 24;
   return {
-    time: inRange && (day > 28 ? new Date(time).getUTCDate() === day : day > 0) ? time : NaN,
+    time: year < 100 ? NaN : calendarTime(year, month, day, hour, minute, second * 1000 + hundredths * 10),
     zone: quarters >= -48 && quarters <= 56 ? quarters * 15 : undefined,
   };
 }
@@ -43,6 +42,5 @@ export function stampText(bytes: Uint8Array): string {
   if (!read) return 'Not given';
   if (Number.isNaN(read.time)) return 'Not a date';
   const { time, zone } = read;
-  const shift = zone ? `${zone < 0 ? '−' : '+'}${timeText(Math.abs(zone) * 60_000).slice(11, 16)}` : '';
-  return zone === undefined ? timeText(time) : `${timeText(time)} UTC${shift}`;
+  return zone === undefined ? timeText(time) : `${timeText(time)} UTC${zone ? zoneText(zone) : ''}`;
 }

@@ -1,4 +1,5 @@
-import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
+import { counted, grouped } from '../../core/bytes/display.ts';
+import { reportCutShort } from '../../core/model/damage.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { isErased, LABEL, versionText, WORD } from './layout.ts';
@@ -66,7 +67,7 @@ function checkThread({ flash, thread, pairBlocks }: Live, index: VolumeIndex): v
 
 export function checkVolume(live: Live, index: VolumeIndex): void {
   const { flash, thread, pairBlocks, dataBlocks } = live;
-  const { source, blockSize, blockCount } = flash;
+  const { blockSize, blockCount } = flash;
   checkThread(live, index);
   for (const [block, { role }] of pairBlocks) {
     const file = dataBlocks.get(block);
@@ -84,11 +85,7 @@ export function checkVolume(live: Live, index: VolumeIndex): void {
     const message = `The volume has version ${versionText(thread.superblock.version)}. It is read as 2.1, and anything newer in it is passed over.`;
     index.report('warning', 'littlefs.version', message, { offset: thread.superblock.offset, length: 2 * WORD });
   }
-  const size = blockSize * blockCount;
-  if (source.size < size) {
-    // Tools that build an image often leave out the erased blocks at its end.
-    const loses = ['out-of-range', 'bad-pair'].some((code) => index.findings.has(`littlefs.${code}`));
-    const message = `The image is cut short: the volume has ${grouped(size)} bytes, and the last ${byteSize(size - source.size)} of it are missing.${loses ? '' : ' No file lies there.'}`;
-    index.report(loses ? 'error' : 'warning', 'littlefs.cut-short', message, { offset: source.size - 1, length: 1 });
-  }
+  // Tools that build an image often leave out the erased blocks at its end.
+  const loses = ['out-of-range', 'bad-pair'].some((code) => index.findings.has(`littlefs.${code}`));
+  reportCutShort(index, blockSize * blockCount, loses);
 }

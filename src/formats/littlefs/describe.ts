@@ -1,6 +1,7 @@
 import { counted, grouped, hex, timeText } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import type { ByteSource, Range } from '../../core/bytes/source.ts';
+import { sentences } from '../../core/model/facts.ts';
 import { bytes, describeField, Layout, text, uint } from '../../core/model/layout.ts';
 import type { Region } from '../../core/model/regions.ts';
 import type { Field, Structure } from '../../core/model/structure.ts';
@@ -108,16 +109,16 @@ function describeTag(context: Context, log: Log, placed: Placed): Structure {
   };
   const word = describeField(context.flash.source, offset, uint('Tag', 0, WORD, { hex: true }), note, false);
   const counts = number <= log.commits.length;
-  const summary = [
+  const summary = sentences(
     `Commit ${grouped(number)}${counts ? ` of ${grouped(log.commits.length)}` : ', which littlefs ignores,'} in block ${grouped(log.block)}.`,
     slot?.name && `About “${nameOf(slot)}”.`,
     SAYS[type],
-  ];
+  );
   return {
     title: `${titleOf(type)} tag`,
     offset,
     length: WORD + data.length,
-    summary: summary.filter(Boolean).join(' '),
+    summary,
     entry: context.entryOf(offset) ?? (slot?.struct && context.entryOf(slot.struct.offset)),
     fields: [word, ...dataFields(context.flash, placed)],
   };

@@ -1,6 +1,7 @@
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { readUint } from '../../core/bytes/integers.ts';
 import { endOf, roundUp } from '../../core/bytes/source.ts';
+import { addTo } from '../../core/collections.ts';
 import type { NewEntry } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import { isErased, WORD } from './layout.ts';
@@ -61,7 +62,7 @@ export class Evidence {
     const fits = !isUnproven && this.fits(list, successor);
     const chain = { ...list, pair: log.pair, successor, overwrittenBy, fits };
     for (const block of this.unshared(chain).blocks) {
-      if (block !== UNKNOWN && !this.holders.get(block)?.push(chain)) this.holders.set(block, [chain]);
+      if (block !== UNKNOWN) addTo(this.holders, block, chain);
     }
     return chain;
   }

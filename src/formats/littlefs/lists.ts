@@ -1,4 +1,4 @@
-import { counted, grouped } from '../../core/bytes/display.ts';
+import { spanText } from '../../core/bytes/display.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Blank, FreeList, ListItem } from '../../core/model/format.ts';
 import { withBreak } from '../../core/model/lists.ts';
@@ -14,7 +14,7 @@ export function freeBlocks({ flash, pairBlocks, dataBlocks }: Live): FreeList {
   let first = 0;
   for (const used of Float64Array.from([...pairBlocks.keys(), ...dataBlocks.keys(), end]).sort()) {
     const count = Math.min(used, end) - first;
-    const label = `${counted(count, 'block')} from ${grouped(first)}`;
+    const label = spanText('Block', first, count);
     if (count > 0) items.push({ offset: first * blockSize, length: count * blockSize, label });
     first = used + 1;
   }

@@ -1,4 +1,5 @@
 import { prefetched } from '../../core/bytes/chunks.ts';
+import { addTo } from '../../core/collections.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
@@ -91,7 +92,7 @@ export class Past {
   }
 
   private place(folder: number, log: FolderLog): void {
-    if (!this.logs.get(folder)?.push(log)) this.logs.set(folder, [log]);
+    addTo(this.logs, folder, log);
     this.queue.push([folder, log]);
     for (const version of log.versions) {
       const name = nameOf(version);

@@ -3,8 +3,9 @@ import { Overlay } from '../../core/bytes/overlay.ts';
 import { endOf, liesWithin, overlap, roundDown, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import type { Offer } from '../../core/model/findings.ts';
 import { SLOT, SLOT_COUNT, SLOTS_OFFSET } from './layout.ts';
-import type { GptTable } from './read-gpt.ts';
+import { usableOf, type GptTable } from './read-gpt.ts';
 import { isProtective, readBootRecord, readMbr, usedSlots, type MbrTable } from './read-mbr.ts';
+import { areApart } from './table.ts';
 import { addToMbr, LINUX_TYPE, MAX_MBR_SECTORS, NEW_ARRAY_BYTES, NEW_GPT_ENTRIES } from './write.ts';
 
 interface Unlisted extends Range {
@@ -74,8 +75,7 @@ function mbrValues(
   const { partitions } = readMbr(trial, sectorSize);
   const isListed = (volume: Range): boolean =>
     partitions.some((one) => one.offset === volume.offset && liesWithin(volume, one));
-  const areApart = partitions.every((one, i) => !partitions.slice(0, i).some((other) => overlap(one, other)));
-  return volumes.every(isListed) && areApart ? values : undefined;
+  return volumes.every(isListed) && areApart(partitions) ? values : undefined;
 }
 
 function newGptOffer(source: ByteSource, volumes: readonly Unlisted[], sectorSize: number): Offer {
@@ -122,15 +122,13 @@ export function adoptIntoMbr(source: ByteSource, table: MbrTable, volumes: reado
 
 export function adoptIntoGpt(source: ByteSource, table: GptTable, volumes: readonly Unlisted[]): Offer {
   const { primary, backup, partitions, skipped, sectorSize } = table;
-  const { firstUsable, lastUsable, entryCount, arrayCrc } = primary.header;
+  const { entryCount, arrayCrc } = primary.header;
   if (primary.fault || backup.fault || arrayCrc !== backup.header.arrayCrc) {
     return { obstacle: 'It can be added once both copies of the GPT are sound and alike.' };
   }
   if (volumes.some((volume) => partitions.some((partition) => overlap(partition, volume)))) return IN_THE_WAY;
-  const usable = {
-    offset: firstUsable * sectorSize,
-    length: source.available(firstUsable * sectorSize, (lastUsable + 1 - firstUsable) * sectorSize),
-  };
+  const { offset, length } = usableOf(primary.header, sectorSize);
+  const usable = { offset, length: source.available(offset, length) };
   const fits = volumes.every((volume) => volume.offset % sectorSize === 0 && liesWithin(volume, usable));
   if (!fits || partitions.length + skipped.length + volumes.length > entryCount) {
     return { obstacle: 'The table has no room for it.' };

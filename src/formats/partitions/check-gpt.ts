@@ -4,7 +4,7 @@ import { endOf, liesWithin } from '../../core/bytes/source.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { checkPartitions } from './check.ts';
 import { GPT_ENTRY, GPT_HEADER, SLOT, SLOT_COUNT, SLOTS_OFFSET, TABLE_LIMITS } from './layout.ts';
-import { hasSoundHeader, type GptCopy, type GptTable } from './read-gpt.ts';
+import { hasSoundHeader, usableOf, type GptCopy, type GptTable } from './read-gpt.ts';
 import { isProtective } from './read-mbr.ts';
 import { alignment, gptRepair, protection } from './repair-gpt.ts';
 
@@ -112,7 +112,7 @@ function checkEntries(index: VolumeIndex, { used, partitions, skipped, sectorSiz
     }
   }
   const { firstUsable, lastUsable } = used.header;
-  const usable = { offset: firstUsable * sectorSize, length: (lastUsable + 1 - firstUsable) * sectorSize };
+  const usable = usableOf(used.header, sectorSize);
   const names = new Map<string, string>();
   for (const partition of partitions) {
     const { name, record } = partition;

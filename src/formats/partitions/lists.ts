@@ -1,8 +1,7 @@
-import { isZero } from '../../core/bytes/search.ts';
 import { appendRange, type ByteSource, type Range } from '../../core/bytes/source.ts';
 import type { Blank } from '../../core/model/format.ts';
 import { EXTENDED_START, GPT_ENTRY, GPT_HEADER, MASTER_START, SLOT } from './layout.ts';
-import type { GptTable } from './read-gpt.ts';
+import { isUnusedEntry, type GptTable } from './read-gpt.ts';
 import type { BootRecord } from './read-mbr.ts';
 
 export function* bootRecordBlanks(records: readonly BootRecord[]): Generator<Blank> {
@@ -22,7 +21,7 @@ export function* gptBlanks(source: ByteSource, { master, primary, backup }: GptT
     const data = source.read(body.array.offset, body.array.length);
     const unused: Range[] = [];
     for (let at = 0; at < data.length; at += header.entrySize) {
-      const kept = isZero(data.subarray(at, at + GPT_ENTRY.fields.type.length)) ? 0 : GPT_ENTRY.size;
+      const kept = isUnusedEntry(data, at) ? 0 : GPT_ENTRY.size;
       appendRange(unused, body.array.offset + at + kept, header.entrySize - kept);
     }
     for (const range of unused) yield { ...range, label: `${name} GPT: unused entries` };

@@ -44,11 +44,25 @@ export interface GptTable {
 export const headerCrcOf = (header: Uint8Array): number =>
   crc32(GPT_HEADER.encode({ signature: GPT_SIGNATURE, headerCrc: 0 }, true, header.slice()));
 
+export const arrayOf = ({ arraySector, entryCount, entrySize }: GptHeader, sectorSize: number): Range => ({
+  offset: arraySector * sectorSize,
+  length: entryCount * entrySize,
+});
+
+/** Where partitions may lie. */
+export const usableOf = ({ firstUsable, lastUsable }: GptHeader, sectorSize: number): Range => ({
+  offset: firstUsable * sectorSize,
+  length: (lastUsable + 1 - firstUsable) * sectorSize,
+});
+
+export const isUnusedEntry = (array: Uint8Array, at: number): boolean =>
+  isZero(array.subarray(at, at + GPT_ENTRY.fields.type.length));
+
 function readCopy(source: ByteSource, name: GptCopy['name'], sector: number, sectorSize: number): GptCopy {
   const offset = sector * sectorSize;
   const header = GPT_HEADER.read(source, offset);
   const signed = header.signature === GPT_SIGNATURE;
-  const array = { offset: header.arraySector * sectorSize, length: header.entryCount * header.entrySize };
+  const array = arrayOf(header, sectorSize);
   const sane =
     header.ownSector === sector &&
     header.headerSize >= GPT_HEADER.size &&
@@ -112,8 +126,8 @@ export function readEntries(
   const { array } = copy.body;
   const data = source.readPadded(array.offset, array.length);
   for (let at = 0, number = 1; at < data.length; at += copy.header.entrySize, number++) {
+    if (isUnusedEntry(data, at)) continue;
     const { type, firstSector, lastSector, name } = GPT_ENTRY.decode(data, at);
-    if (isZero(type)) continue;
     const [record, offset, end] = [array.offset + at, firstSector * sectorSize, (lastSector + 1) * sectorSize];
     if (offset === 0 || end <= offset || !Number.isSafeInteger(end)) skipped.push({ record, number, why: 'range' });
     else if (partitions.length === TABLE_LIMITS.partitions) skipped.push({ record, number, why: 'limit' });

@@ -4,7 +4,7 @@ import { endOf, overlap, roundUp, type ByteSource, type Range } from '../../core
 import type { Offer } from '../../core/model/findings.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import { GPT_ENTRY, PRIMARY_SECTOR, SLOT, SLOT_COUNT, SLOTS_OFFSET } from './layout.ts';
-import { hasSoundHeader, readEntries, type GptCopy, type GptTable } from './read-gpt.ts';
+import { hasSoundHeader, readEntries, usableOf, type GptCopy, type GptTable } from './read-gpt.ts';
 import { isProtective } from './read-mbr.ts';
 
 /** How many of the bytes found would be lost by writing `wanted` over them. Wiped or erased space holds none. */
@@ -37,11 +37,10 @@ function restoration(source: ByteSource, { used, master, partitions, sectorSize 
   const header = { offset: copy.offset, length: sectorSize };
   const entries = source.readPadded(used.body.array.offset, used.body.array.length);
   const length = roundUp(entries.length, sectorSize);
-  const { firstUsable, lastUsable } = used.header;
   const kept = [
     { offset: 0, length: sectorSize },
     { offset: used.offset, length: sectorSize },
-    { offset: firstUsable * sectorSize, length: (lastUsable + 1 - firstUsable) * sectorSize },
+    usableOf(used.header, sectorSize),
     used.body.array,
     ...partitions,
     ...master.slots.filter(({ role }) => master.signed && (role === 'partition' || role === 'link')),

@@ -3,6 +3,7 @@ import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Writer } from '../../core/model/writer.ts';
 import { BOOT_SIGNATURE, GPT_HEADER, GPT_SIGNATURE, SIGNATURE, SIGNATURE_OFFSET, SLOT } from './layout.ts';
+import { arrayOf } from './read-gpt.ts';
 import { isProtective, readBootRecord } from './read-mbr.ts';
 import { addToGpt, addToMbr, newGpt, protect, writeHeader } from './write.ts';
 
@@ -21,8 +22,8 @@ function signGpt(draft: Overlay, headers: readonly number[]): void {
 }
 
 function restore(draft: Overlay, [from, to, arrayOffset, sectorSize]: readonly number[]): void {
-  const { arraySector, entryCount, entrySize } = GPT_HEADER.read(draft, from);
-  draft.update(arrayOffset, draft.readPadded(arraySector * sectorSize, entryCount * entrySize));
+  const { offset, length } = arrayOf(GPT_HEADER.read(draft, from), sectorSize);
+  draft.update(arrayOffset, draft.readPadded(offset, length));
   const sectors = { ownSector: to / sectorSize, otherSector: from / sectorSize, arraySector: arrayOffset / sectorSize };
   writeHeader(draft, from, to, sectors);
 }

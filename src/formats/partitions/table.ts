@@ -1,5 +1,5 @@
 import { byteSize, counted, grouped } from '../../core/bytes/display.ts';
-import { endOf, roundUp, type Range } from '../../core/bytes/source.ts';
+import { endOf, overlap, roundUp, type Range } from '../../core/bytes/source.ts';
 import type { Fact, Partition } from '../../core/model/format.ts';
 import type { Gap } from '../../core/model/regions.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -15,6 +15,9 @@ export function claimSectors(index: VolumeIndex, range: Range, sectorSize: numbe
 export function claimPartitions(index: VolumeIndex, partitions: readonly Partition[]): void {
   for (const { offset, length } of partitions) index.claim(offset, length, 'unparsed', 'Partition');
 }
+
+export const areApart = (ranges: readonly Range[]): boolean =>
+  ranges.every((one, i) => !ranges.slice(0, i).some((other) => overlap(one, other)));
 
 export function rangeText({ offset, length }: Range, sectorSize: number): string {
   return `${byteSize(length)} from sector ${grouped(offset / sectorSize)}`;

@@ -1,12 +1,11 @@
 import { crc32 } from '../../codecs/crc.ts';
 import { encodeInt } from '../../core/bytes/integers.ts';
 import type { Overlay } from '../../core/bytes/overlay.ts';
-import { isZero } from '../../core/bytes/search.ts';
 import type { ByteSource } from '../../core/bytes/source.ts';
 import { ascii } from '../../core/bytes/text.ts';
 import { BOOT_SIGNATURE, GPT_ENTRY, GPT_HEADER, GPT_SIGNATURE, PRIMARY_SECTOR } from './layout.ts';
 import { PROTECTIVE_TYPE, SIGNATURE, SIGNATURE_OFFSET, SLOT, SLOT_COUNT, SLOTS_OFFSET } from './layout.ts';
-import { findGpt, headerCrcOf, type GptHeader } from './read-gpt.ts';
+import { arrayOf, findGpt, headerCrcOf, isUnusedEntry, type GptHeader } from './read-gpt.ts';
 import { isProtective, readBootRecord } from './read-mbr.ts';
 
 // After its first value, a repair that lists volumes has three for each: its MBR type, first sector and sector count.
@@ -66,15 +65,16 @@ function guidFor(source: ByteSource, offset: number, purpose: string): Uint8Arra
 export function addToGpt(draft: Overlay, [sectorSize, ...volumes]: readonly number[]): void {
   const { primary, backup } = findGpt(draft, sectorSize);
   for (const { offset, header } of [primary, backup]) {
-    const array = draft.read(header.arraySector * sectorSize, header.entryCount * header.entrySize);
+    const place = arrayOf(header, sectorSize);
+    const array = draft.read(place.offset, place.length);
     let at = 0;
     for (const [mbrType, firstSector, count] of triples(volumes)) {
-      while (!isZero(array.subarray(at, at + GPT_ENTRY.fields.type.length))) at += header.entrySize;
+      while (!isUnusedEntry(array, at)) at += header.entrySize;
       const type = mbrType === LINUX_TYPE ? LINUX_DATA : BASIC_DATA;
       const guid = guidFor(draft, firstSector * sectorSize, 'partition');
       array.set(GPT_ENTRY.encode({ type, guid, firstSector, lastSector: firstSector + count - 1 }), at);
     }
-    draft.update(header.arraySector * sectorSize, array);
+    draft.update(place.offset, array);
     writeHeader(draft, offset, offset, { arrayCrc: crc32(array) });
   }
 }

@@ -1,6 +1,7 @@
 import { byteSize } from '../../core/bytes/display.ts';
 import { encodeInt } from '../../core/bytes/integers.ts';
 import type { Overlay } from '../../core/bytes/overlay.ts';
+import { addTo } from '../../core/collections.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { blockEnd, type Block } from './blocks.ts';
 import { FILE_BLOCK_SIZE, footprint, FREE, HEADER, MAGIC, REF_BYTES, SUPERBLOCK, UNIT } from './layout.ts';
@@ -83,9 +84,7 @@ export class Allocator {
 
   private push(block: FreeBlock): void {
     this.chain.set(block.offset, block);
-    const same = this.bySize.get(footprint(block.size));
-    if (same) same.push(block);
-    else this.bySize.set(footprint(block.size), [block]);
+    addTo(this.bySize, footprint(block.size), block);
   }
 
   private takeExact(length: number): number | undefined {

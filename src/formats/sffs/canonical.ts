@@ -1,6 +1,7 @@
 import { prefetched } from '../../core/bytes/chunks.ts';
 import { counted } from '../../core/bytes/display.ts';
 import { HOLE, type Range } from '../../core/bytes/source.ts';
+import { hasErrors } from '../../core/model/damage.ts';
 import { ROOT } from '../../core/model/entries.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
@@ -79,8 +80,8 @@ function* compareOrder({ entries }: VolumeIndex, names: Float64Array, found: Dif
     meet(names[id]);
     meet(entries.record(id));
     for (const { offset } of entries.extents(id)) if (offset !== HOLE) meet(offset);
-    const children = entries.liveChildren(id).sort((a, b) => (entries.name(a) < entries.name(b) ? 1 : -1));
-    for (const child of children) stack.push(child);
+    const children = entries.liveChildren(id).map((child) => ({ child, name: entries.name(child) }));
+    for (const { child } of children.sort((a, b) => (a.name < b.name ? 1 : -1))) stack.push(child);
   }
 }
 
@@ -110,7 +111,7 @@ export function* compareContent(index: VolumeIndex, littleEndian: boolean): Work
 /** Reports each way in which a sound volume differs from its canonical form. `scanned` is from `compareContent`. */
 export function* checkCanonical(index: VolumeIndex, dialect: Dialect, space: Space, scanned?: Differences): Work {
   const { source } = index;
-  if (index.findings.all().some(({ severity }) => severity === 'error')) return;
+  if (hasErrors(index)) return;
   const found: Differences = new Map(scanned);
   if (HEADER.size + HEADER.read(source, 0, dialect.littleEndian).size !== SUPERBLOCK.size) note(found, 'capacity', 0);
   yield* compareOrder(index, yield* compareDirectories(index, dialect, found), found);

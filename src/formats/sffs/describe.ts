@@ -2,7 +2,6 @@ import { grouped } from '../../core/bytes/display.ts';
 import { endOf, roundDown, type ByteSource } from '../../core/bytes/source.ts';
 import { NONE } from '../../core/model/entries.ts';
 import { describeField, text, type FieldNote } from '../../core/model/layout.ts';
-import { LIMITS } from '../../core/model/limits.ts';
 import type { Region } from '../../core/model/regions.ts';
 import type { Structure } from '../../core/model/structure.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -14,14 +13,12 @@ import {
   FREE,
   HEADER,
   LABELS,
+  MOST_NAME_BYTES,
   REF_BYTES,
   SLOT,
   SUPERBLOCK,
   UNIT,
 } from './layout.ts';
-
-/** Names are shown up to this many bytes, however long their block claims to be. */
-const NAME_BYTES = 4 * LIMITS.nameLength;
 
 function pointer(source: ByteSource, ref: number, none: string): FieldNote {
   if (ref === 0) return { meaning: none };
@@ -30,7 +27,7 @@ function pointer(source: ByteSource, ref: number, none: string): FieldNote {
 }
 
 function describeName(source: ByteSource, start: number, end: number, littleEndian: boolean): Structure {
-  const length = Math.min(end - start - HEADER.size, NAME_BYTES);
+  const length = Math.min(end - start - HEADER.size, MOST_NAME_BYTES);
   const extra = [describeField(source, start, text('Name', HEADER.size, length, { encoding: 'utf-8' }))];
   return HEADER.describe(source, start, { title: 'Name', littleEndian, extra });
 }

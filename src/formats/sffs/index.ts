@@ -3,7 +3,7 @@ import type { ByteSource } from '../../core/bytes/source.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Fact, Format, Volume } from '../../core/model/format.ts';
 import { Refusal } from '../../core/refusal.ts';
-import { BlockReader, SweepingReader } from './blocks.ts';
+import { BlockReader } from './blocks.ts';
 import { checkCanonical, compareContent, type Differences } from './canonical.ts';
 import { checkSpace } from './check.ts';
 import { maker } from './create.ts';
@@ -14,6 +14,7 @@ import { OrphanReader } from './orphans.ts';
 import { TreeReader } from './read.ts';
 import { recover, type Recovery } from './recover.ts';
 import { readSpace, type Space } from './space.ts';
+import { SweepingReader } from './sweep.ts';
 import { settingsOf, SffsWriter } from './write.ts';
 
 function blockFacts(reader: BlockReader, offset: number): Fact[] {

@@ -3,6 +3,7 @@ import { readUint } from '../../core/bytes/integers.ts';
 import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
 import { ascii } from '../../core/bytes/text.ts';
 import { Layout, reserved, uint } from '../../core/model/layout.ts';
+import { LIMITS } from '../../core/model/limits.ts';
 
 /** Blocks start at multiples of this, and a block's number is its offset divided by it. */
 export const UNIT = 16;
@@ -13,6 +14,8 @@ export const CHUNK_SIZE = 4096;
 export const MAX_CHUNK_SIZE = 2 ** 30;
 export const MAX_BLOCK_SIZE = 2 ** 31 - 1;
 export const FIRST_SLOTS = 4;
+/** Names are read up to this many bytes, however long their block claims to be. */
+export const MOST_NAME_BYTES = 4 * LIMITS.nameLength;
 
 const magic = (text: string): number => readUint(ascii(text), 0, 4, false);
 
@@ -29,18 +32,17 @@ export const MAGIC = {
 
 export type BlockType = 'superblock' | 'directory' | 'name' | 'file' | 'chunk' | 'free';
 
-export const BLOCK_TYPES: ReadonlyMap<number, BlockType> = new Map([
-  [MAGIC.super, 'superblock'],
-  [MAGIC.SFdi, 'directory'],
-  [MAGIC.SFde, 'directory'],
-  [MAGIC.name, 'name'],
-  [MAGIC.file, 'file'],
-  [MAGIC.chunk, 'chunk'],
-  [MAGIC.free, 'free'],
-]);
+/** A `Map` would box these numbers, which are too large for V8's small integers. */
+export function blockType(magic: number): BlockType | undefined {
+  if (magic === MAGIC.chunk) return 'chunk';
+  if (magic === MAGIC.name) return 'name';
+  if (magic === MAGIC.file) return 'file';
+  if (magic === MAGIC.SFdi || magic === MAGIC.SFde) return 'directory';
+  return magic === MAGIC.free ? 'free' : magic === MAGIC.super ? 'superblock' : undefined;
+}
 
 function magicMeaning(value: number): string {
-  const type = BLOCK_TYPES.get(value);
+  const type = blockType(value);
   const text = String.fromCharCode(...[24, 16, 8, 0].map((shift) => (value >>> shift) & 0xff));
   return type ? `“${text}”: ${type === 'superblock' ? type : `${type} block`}` : 'Not the magic of any block';
 }

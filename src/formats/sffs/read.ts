@@ -1,21 +1,14 @@
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { appendRange, HOLE, type Range } from '../../core/bytes/source.ts';
-import { decodeText } from '../../core/bytes/text.ts';
+import { utf8At } from '../../core/bytes/text.ts';
 import type { RegionKind } from '../../core/model/claims.ts';
 import { NONE, ROOT, type NewEntry } from '../../core/model/entries.ts';
 import type { Repair } from '../../core/model/findings.ts';
-import { LIMITS } from '../../core/model/limits.ts';
+import { NameView } from '../../core/model/name-column.ts';
+import { hashed, Repeats } from '../../core/model/repeats.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
 import type { Work } from '../../core/work.ts';
-import {
-  blockEnd,
-  blockName,
-  MAX_TABLE_BYTES,
-  SweepingReader,
-  type Block,
-  type BlockReader,
-  type LoadedBlock,
-} from './blocks.ts';
+import { blockEnd, blockName, MAX_TABLE_BYTES, type Block, type BlockReader, type LoadedBlock } from './blocks.ts';
 import {
   CHUNK,
   chunkBlockSize,
@@ -25,12 +18,14 @@ import {
   fileRoom,
   HEADER,
   LABELS,
+  MOST_NAME_BYTES,
   nameProblem,
   REF_BYTES,
   SLOT,
   SUPERBLOCK,
   UNIT,
 } from './layout.ts';
+import { SweepingReader } from './sweep.ts';
 
 /** So many entries are read where they lie before the sweep starts, to have something to show. */
 const FIRST_ENTRIES = 48;
@@ -41,6 +36,8 @@ export class TreeReader {
   private readonly pending: { entry: number; block: LoadedBlock }[] = [];
   private readonly directories = new Map<number, number>();
   private readonly sweep?: SweepingReader;
+  private readonly repeats = new Repeats((id) => this.index.entries.name(id));
+  private readonly view = new NameView();
   private steps = 0;
 
   constructor(
@@ -111,18 +108,25 @@ export class TreeReader {
   private *readDirectory(entry: number, { offset, bytes }: LoadedBlock): Work {
     const { reader, sweep } = this;
     const { entries } = this.index;
-    const names = new Set<string>();
+    this.repeats.clear();
     for (let at = DIRECTORY.size; at + SLOT.size <= bytes.length && !reader.exhausted; at += SLOT.size) {
       const furthest = Math.max(reader.target(bytes, at), reader.target(bytes, at + REF_BYTES));
-      if (entries.count > FIRST_ENTRIES && sweep?.isAhead(furthest)) yield* sweep.sweepTo(furthest);
+      while (entries.count > FIRST_ENTRIES && sweep?.sweepTo(furthest)) yield sweep.progress;
       const child = furthest === 0 ? NONE : this.readSlot(entry, offset + at, bytes, at);
-      if (child !== NONE && names.size === names.add(entries.name(child)).size) {
+      if (child !== NONE && this.isRepeated(child)) {
         const message = `${entries.path(child)} is in its directory twice. A lookup by name finds only the first.`;
         this.error('duplicate-name', message, { offset: offset + at, length: SLOT.size });
       }
       if (++this.steps % (this.steps < FIRST_ENTRIES ? 16 : 1024) === 0) yield sweep?.progress;
     }
     if (entry === ROOT) yield sweep?.progress;
+  }
+
+  private isRepeated(entry: number): boolean {
+    const name = this.index.entries.nameView(entry, this.view);
+    let hash = 0;
+    for (let i = 0; i < name.length; i++) hash = hashed(hash, name.charCodeAt(i));
+    return this.repeats.add(hash, entry) !== undefined;
   }
 
   private readSlot(parent: number, slot: number, bytes: Uint8Array, at: number): number {
@@ -135,7 +139,9 @@ export class TreeReader {
       this.badReference(`An entry of ${entries.path(parent)}`, object, { offset: slot, length: SLOT.size }, parent);
       return NONE;
     }
-    const name = named ? decodeText(nameBlock.bytes.subarray(HEADER.size, HEADER.size + 4 * LIMITS.nameLength)) : '';
+    const name = named
+      ? utf8At(nameBlock.bytes, HEADER.size, Math.min(nameBlock.bytes.length - HEADER.size, MOST_NAME_BYTES))
+      : '';
     const entry = this.addObject(parent, name, object, slot);
     if (entry === NONE) return NONE;
     if (!usable) this.badReference(entries.path(entry), object, SLOT.range('object', slot), entry);
@@ -209,7 +215,7 @@ export class TreeReader {
     const room = Math.max(0, fileRoom(block.size));
     const capacity = chunkSize === 0 ? room : Math.floor(Math.min(room, MAX_TABLE_BYTES) / REF_BYTES) * chunkSize;
     const content = { offset: offset + FILE.size, length: chunkSize === 0 ? Math.min(size, room) : 0 };
-    const extents = content.length > 0 ? [content] : [];
+    const extents = content.length > 0 ? [content] : undefined;
     const entry = this.add({ parent, name, id: offset / UNIT, size, record: offset, extents });
     if (entry === NONE) return NONE;
     this.isWhole(block, entry);
@@ -239,12 +245,13 @@ export class TreeReader {
     );
     const size = Math.min(entries.size(entry), Math.max(0, present) * chunkSize, Number.MAX_SAFE_INTEGER);
     const extents: Range[] = [];
-    let [done, listed] = [0, Math.ceil(size / chunkSize)];
+    let done = 0;
+    let listed = Math.ceil(size / chunkSize);
     for (let i = 0, at = FILE.size; at + REF_BYTES <= block.bytes.length; i++, at += REF_BYTES) {
       if (++this.steps % 1024 === 0) yield sweep?.progress;
       const offset = reader.target(block.bytes, at);
       if (offset === 0) continue;
-      if (sweep?.isAhead(offset)) yield* sweep.sweepTo(offset);
+      while (sweep?.sweepTo(offset)) yield sweep.progress;
       const chunk = this.load(offset);
       const length = Math.max(0, Math.min(chunkSize, size - i * chunkSize));
       listed = Math.max(listed, i + 1);
@@ -257,23 +264,18 @@ export class TreeReader {
         done = i * chunkSize + length;
         continue;
       }
-      const [what, range] = [
-        `Chunk ${grouped(i)} of ${entries.path(entry)}`,
-        { offset: block.offset + at, length: REF_BYTES },
-      ];
-      if (chunk.type !== 'chunk') this.badReference(what, chunk, range, entry);
-      else
-        this.error(
-          'chunk-size',
-          `${what} does not have the file's chunk size, ${counted(chunkSize, 'byte')}.`,
-          range,
-          entry,
-        );
+      this.badChunk(entry, i, chunk, chunkSize, { offset: block.offset + at, length: REF_BYTES });
       if (length > 0) this.missChunk(entry);
     }
     appendRange(extents, HOLE, size - done);
     entries.update(entry, { extents });
     this.claimContent(block, FILE.size + listed * REF_BYTES, 0, LABELS.file, entry);
+  }
+
+  private badChunk(entry: number, number: number, chunk: Block, chunkSize: number, at: Range): void {
+    const what = `Chunk ${grouped(number)} of ${this.index.entries.path(entry)}`;
+    if (chunk.type !== 'chunk') return this.badReference(what, chunk, at, entry);
+    this.error('chunk-size', `${what} does not have the file's chunk size, ${counted(chunkSize, 'byte')}.`, at, entry);
   }
 
   protected missChunk(entry: number): void {

@@ -1,8 +1,9 @@
 import type { Overlay } from '../../core/bytes/overlay.ts';
+import { roundUp } from '../../core/bytes/source.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { Allocator } from './allocator.ts';
-import { DIRECTORY, SLOT } from './layout.ts';
+import { DIRECTORY, SLOT, UNIT } from './layout.ts';
 import type { Space } from './space.ts';
 
 export function repair(draft: Overlay, littleEndian: boolean, space: Space, { action, values = [] }: Repair): void {
@@ -15,6 +16,8 @@ export function repair(draft: Overlay, littleEndian: boolean, space: Space, { ac
       return allocator.link(DIRECTORY.range('parent', values[0]).offset, values[1]);
     case 'clear-slot':
       return draft.zero(values[0], SLOT.size);
+    case 'pad':
+      return draft.resize(roundUp(draft.size, UNIT));
     case 'rebuild-chain':
       return allocator.finish();
     case 'free-orphans':

@@ -3,7 +3,7 @@ import { endOf, type Range } from '../../core/bytes/source.ts';
 import type { RegionMap } from '../../core/model/regions.ts';
 import type { Work } from '../../core/work.ts';
 import { blockEnd, blockName, type Block, type BlockReader } from './blocks.ts';
-import { BLOCK_TYPES, FREE, HEADER, SUPERBLOCK, UNIT } from './layout.ts';
+import { blockType, FREE, HEADER, SUPERBLOCK, UNIT } from './layout.ts';
 
 /** After a broken header, the next block is looked for this far. */
 const SEARCH_BYTES = 2 ** 20;
@@ -44,7 +44,7 @@ function resynchronise(reader: BlockReader, from: number, end: number): number |
     for (let at = 0; at + UNIT <= bytes.length; at += UNIT) {
       const header = bytes.subarray(at, at + HEADER.size);
       const block = { offset: start + at, size: reader.uint(header, size) };
-      if (BLOCK_TYPES.has(reader.uint(header, magic)) && blockEnd(block) <= end) return block.offset;
+      if (blockType(reader.uint(header, magic)) && blockEnd(block) <= end) return block.offset;
     }
   }
   return undefined;

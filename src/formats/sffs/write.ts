@@ -1,7 +1,8 @@
 import type { Overlay } from '../../core/bytes/overlay.ts';
-import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
+import type { ByteSource } from '../../core/bytes/source.ts';
+import { hasErrors, isError, refuseDamage } from '../../core/model/damage.ts';
 import { ROOT } from '../../core/model/entries.ts';
-import type { Repair } from '../../core/model/findings.ts';
+import type { Finding, Repair } from '../../core/model/findings.ts';
 import type { Settings } from '../../core/model/format.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { nodeOf, rebuild, zeroRegions } from '../../core/model/rewrite.ts';
@@ -88,7 +89,7 @@ export class SffsWriter implements Writer {
     for (const [i, node] of nodes.entries()) this.draft.write(slots[i], yield* this.store.entry(node, directory));
     this.allocator.finish();
     // Findings may hold offsets in a directory that has just moved.
-    if (this.index.findings.all().some(({ severity }) => severity === 'error')) return undefined;
+    if (hasErrors(this.index)) return undefined;
     return catchUpWith(this.dialect.littleEndian, parent, old, directory, slots);
   }
 
@@ -186,21 +187,15 @@ export class SffsWriter implements Writer {
   }
 
   *repair(wanted: Repair): Work {
-    if (wanted.action === 'pad') this.draft.resize(roundUp(this.draft.size, UNIT));
-    else repair(this.draft, this.dialect.littleEndian, this.space, wanted);
+    repair(this.draft, this.dialect.littleEndian, this.space, wanted);
   }
 
   private refuseUnsafe(...touched: number[]): void {
     const { entries } = this.index;
     // Editing an entry rewrites its directory, and growing that rewrites the one above.
     const affected = new Set(touched.flatMap((entry) => [entry, entries.parent(entry)]));
-    const cause = this.index.findings
-      .all()
-      .find(
-        ({ code, severity, entries = [] }) =>
-          UNSAFE_TO_ALLOCATE.test(code) || (severity === 'error' && entries.some((id) => affected.has(id))),
-      );
-    if (cause) throw new Refusal(`Damage is in the way. ${cause.message}`);
+    const concerns = ({ entries = [] }: Finding): boolean => entries.some((id) => affected.has(id));
+    refuseDamage(this.index, (found) => UNSAFE_TO_ALLOCATE.test(found.code) || (isError(found) && concerns(found)));
   }
 
   private blockOf(entry: number): LoadedBlock {

@@ -1,4 +1,4 @@
-import { readUint } from '../../core/bytes/integers.ts';
+import { readUint, u32, u32be } from '../../core/bytes/integers.ts';
 import { startsWith } from '../../core/bytes/search.ts';
 import { roundUp, type ByteSource } from '../../core/bytes/source.ts';
 import { ascii } from '../../core/bytes/text.ts';
@@ -45,8 +45,8 @@ const kindAt = (source: ByteSource, offset: number): Kind | undefined => kindOf(
 
 /** Undefined if the byte order mark is in neither order. */
 function isLittleEndian(bytes: Uint8Array, at: number): boolean | undefined {
-  if (readUint(bytes, at, 4) === ORDER_MARK) return true;
-  return readUint(bytes, at, 4, false) === ORDER_MARK ? false : undefined;
+  if (u32(bytes, at) === ORDER_MARK) return true;
+  return u32be(bytes, at) === ORDER_MARK ? false : undefined;
 }
 
 const bankOrder = (source: ByteSource, offset: number): boolean | undefined =>
@@ -58,8 +58,8 @@ function readFile(source: ByteSource, offset: number): SfsHead | undefined {
   const headSize = start[fields.headSize.offset];
   const attr = start[fields.attr.offset];
   if (littleEndian === undefined || headSize < FIXED_BYTES) return undefined;
-  const size = readUint(start, fields.size.offset, fields.size.length, littleEndian);
-  const spare = readUint(start, fields.reserved.offset, fields.reserved.length, littleEndian);
+  const size = littleEndian ? u32(start, fields.size.offset) : u32be(start, fields.size.offset);
+  const spare = attr === ATTR.invalid ? readUint(start, fields.reserved.offset, 2, littleEndian) : 0;
   const dataOffset = offset + headSize;
   return {
     kind: 'file',
@@ -72,7 +72,7 @@ function readFile(source: ByteSource, offset: number): SfsHead | undefined {
     label: LABELS.header,
     littleEndian,
     attr,
-    formerAttr: attr === ATTR.invalid && (spare & ~KNOWN_BITS) === FORMER_MARK ? spare & KNOWN_BITS : 0,
+    formerAttr: (spare & ~KNOWN_BITS) === FORMER_MARK ? spare & KNOWN_BITS : 0,
   };
 }
 

@@ -3,6 +3,7 @@ import { lastAtOrBefore } from '../../core/bytes/search.ts';
 import { EMPTY, MemorySource, type ByteSource } from '../../core/bytes/source.ts';
 import { encodeUtf8 } from '../../core/bytes/text.ts';
 import { snapshot } from '../../core/bytes/views.ts';
+import { addTo } from '../../core/collections.ts';
 import { FIXED_BYTES } from '../../core/records/grammar.ts';
 import { makeRoom, type Item } from '../../core/records/items.ts';
 import { Refusal } from '../../core/refusal.ts';
@@ -50,7 +51,7 @@ export function* intoEvents(events: Events, items: readonly Item[], now: number)
   const groups = new Map<StarEvent, Item[]>();
   for (const item of items) {
     const event = events.home(item.path, item.from);
-    if (event && !groups.get(event)?.push(item)) groups.set(event, [item]);
+    if (event) addTo(groups, event, item);
   }
   const splices: Splice[] = [];
   for (const [event, group] of groups) splices.push(yield* joining(event, group, now));

@@ -1,12 +1,10 @@
 import type { ByteSource } from '../../core/bytes/source.ts';
-import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import { rebuild, zeroRegions } from '../../core/model/rewrite.ts';
 import type { Work } from '../../core/work.ts';
 import type { CatchUp, NewNode, Writer } from '../../core/model/writer.ts';
 import { FIXED_BYTES } from '../../core/records/grammar.ts';
 import { nameField, paddedName } from '../../core/records/names.ts';
-import { applyRepair } from '../../core/records/repair.ts';
 import { scan } from '../../core/records/scan.ts';
 import type { Growth } from '../../core/records/stream.ts';
 import { deletedRecords } from '../../core/records/volume.ts';
@@ -17,6 +15,7 @@ import {
   liveHeaders,
   makeRoom,
   movedItems,
+  recordPath,
   wipeNamePadding,
   wipeOutsideChain,
   type Item,
@@ -166,10 +165,9 @@ export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
     const { entries } = index;
     const head = entries.record(entry) < 0 ? undefined : this.fileAt(entries.record(entry));
     if (head?.size === content.size) return draft.copy(head.dataOffset, content);
-    const path = entries.isDirectory(entry) ? folderPath(index, entry) : entries.path(entry);
     // STAR's reader sees a folder's data only in the first record that mentions it, so its files must follow anew.
     const below = movedItems(index, entry, entries.path(entry)).filter(({ from }) => from !== head?.offset);
-    yield* this.relocate([{ path, content, from: head?.offset }, ...below]);
+    yield* this.relocate([{ path: recordPath(index, entry), content, from: head?.offset }, ...below]);
   }
 
   *remove(entry: number): Work {
@@ -203,9 +201,5 @@ export class SfsWriter extends StreamWriter<SfsHead> implements Writer {
       closed: last?.kind === 'tail' ? STAMP.read(stream.source, last.offset, last.littleEndian).time * 1000 : undefined,
     };
     yield* rebuild(context, { ...maker, create: (fresh, _, nodes) => writeVolume(fresh, form, nodes) }, {});
-  }
-
-  *repair(repair: Repair): Work {
-    applyRepair(this.context.draft, this.stream.grammar, repair);
   }
 }

@@ -32,8 +32,8 @@ function made(options, kib, files) {
     );
     if (folders.size > 0) printed('mmd', ['-i', image, ...[...folders].map((path) => `::${path}`)]);
     for (const [path, content] of Object.entries(files)) {
-      writeFileSync(join(folder, 'file'), content);
-      printed('mcopy', ['-i', image, join(folder, 'file'), `::${path}`]);
+      writeFileSync(join(folder, 'content'), content);
+      printed('mcopy', ['-i', image, join(folder, 'content'), `::${path}`]);
     }
     return readFileSync(image);
   });

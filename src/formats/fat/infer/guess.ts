@@ -67,8 +67,18 @@ function shaped(source: ByteSource, boot: Parameters, bits: Bits): Geometry | un
   return derive(withSectors(boot, Math.floor(source.size / boot.sectorSize)), 'inferred', 0, bits);
 }
 
+/** How many slots lie before the first data that follows the root's entries. */
+function rootRoom(source: ByteSource, { root, sectorSize }: Geometry): number {
+  const bytes = source.read(root.offset, MOST_ROOT_BYTES);
+  let end = 0;
+  while (end < bytes.length && bytes[end] !== END_MARK) end += SLOT_SIZE;
+  end = roundUp(end, sectorSize);
+  const gap = firstNonZero(bytes.subarray(end));
+  return gap < 0 ? Infinity : roundDown(end + gap, sectorSize) / SLOT_SIZE;
+}
+
 /** The sizes that the fixed root may have. A folder's “.” entry tells exactly; else the first data bounds it. */
-function rootSizes(source: ByteSource, geometry: Geometry, stated: number): number[] {
+function rootSizes(source: ByteSource, geometry: Geometry, stated: number, rooms: Map<number, number>): number[] {
   const { root, sectorSize, clusterSize } = geometry;
   const folders = rootEntries(source, geometry)[0].filter(({ directory }) => directory);
   for (const { cluster } of folders.slice(0, 3)) {
@@ -77,12 +87,8 @@ function rootSizes(source: ByteSource, geometry: Geometry, stated: number): numb
       if (readDots(bytes.subarray(at), cluster, geometry)) return [at / SLOT_SIZE];
     }
   }
-  const bytes = source.read(root.offset, MOST_ROOT_BYTES);
-  let end = 0;
-  while (end < bytes.length && bytes[end] !== END_MARK) end += SLOT_SIZE;
-  end = roundUp(end, sectorSize);
-  const gap = firstNonZero(bytes.subarray(end));
-  const most = gap < 0 ? Infinity : roundDown(end + gap, sectorSize) / SLOT_SIZE;
+  const most = rooms.get(root.offset) ?? rootRoom(source, geometry);
+  rooms.set(root.offset, most);
   const usual = USUAL_ROOT_SLOTS.filter((slots) => slots <= most);
   const sizes = [
     ...usual.filter((slots) => slots === stated),
@@ -123,9 +129,11 @@ export function guessGeometry(
     );
   // The chains alone rule out most, and reading folders and file ends for every one would be slow.
   const least = Math.max(...rough.map(({ score }) => score)) - 4;
+  /** By the root's offset, which is the same for every size of cluster. */
+  const rooms = new Map<number, number>();
   let best: { geometry: Geometry; merit: number } | undefined;
   for (const { boot, geometry: first } of rough.filter(({ score }) => score >= least)) {
-    for (const rootSlots of first.bits === 32 ? [0] : rootSizes(source, first, frame.rootSlots)) {
+    for (const rootSlots of first.bits === 32 ? [0] : rootSizes(source, first, frame.rootSlots, rooms)) {
       const geometry = shaped(source, { ...boot, rootSlots }, first.bits);
       const own = geometry ? merit(geometry, THOROUGH) : -Infinity;
       if (geometry && own > (best?.merit ?? -Infinity)) best = { geometry, merit: own };
