@@ -108,7 +108,7 @@ export function Table<Row>({ columns, empty, onKey, ...props }: TableProps<Row>)
         role="grid"
         aria-label={label}
         aria-rowcount={(total ?? 0) + 1}
-        aria-multiselectable={list && true}
+        aria-multiselectable
         aria-activedescendant={shown.some(({ index }) => index === cursor) ? `${id}-${cursor}` : undefined}
         tabIndex={0}
         ref={scroller.attach}
@@ -118,7 +118,7 @@ export function Table<Row>({ columns, empty, onKey, ...props }: TableProps<Row>)
         <div className="rows" role="rowgroup" style={{ height: rows.spacer }}>
           {shown.map((item) => {
             const { index, top, row, mark } = item;
-            const picked = mark?.picked ?? index === cursor;
+            const picked = mark?.picked === true;
             return (
               <div
                 key={index}

@@ -1,9 +1,9 @@
-import { useEffect, useLayoutEffect, useRef, useState, type KeyboardEvent, type MouseEvent } from 'react';
+import { useEffect, useLayoutEffect, useRef, type KeyboardEvent, type MouseEvent } from 'react';
 import type { How, Place } from '../../analysis/lists/list.ts';
 import type { ListQuery } from '../../analysis/lists/query.ts';
 import type { Page } from '../../workers/api/page.ts';
 import type { Apis } from '../../workers/client/engine.ts';
-import { ROW_HEIGHT, rowAfterKey, useRows, type RowWindow, type ShownRow } from '../hooks/use-rows.ts';
+import { ROW_HEIGHT, useRows, type RowWindow, type ShownRow } from '../hooks/use-rows.ts';
 import { listTour } from '../preview/list-tour.ts';
 import { showViewer } from '../preview/Viewer.tsx';
 import { api } from '../store/images.ts';
@@ -67,9 +67,7 @@ export function useList<Row>(props: ListProps<Row>, rowHeight: number = ROW_HEIG
   const { scroller, total = 0, list } = rows;
   useListState(label, list);
 
-  // A plain page has no selection in the engine.
-  const [own, setOwn] = useState(-1);
-  const cursor = list?.cursor ?? kept ?? own;
+  const cursor = list?.cursor ?? -1;
   const [id, all] = [list?.id, list?.all];
   const lost = list?.position === -1;
   const reported = useRef<number>(undefined);
@@ -89,7 +87,6 @@ export function useList<Row>(props: ListProps<Row>, rowHeight: number = ROW_HEIG
 
   const moves = useRef(0);
   const arrive = (position: number, row: Row, move: (selection: Selection) => void): void => {
-    setOwn(position);
     if (position !== kept) reported.current = position;
     onCursor?.(position, row);
     if (selects) move(selects(row));
@@ -97,9 +94,9 @@ export function useList<Row>(props: ListProps<Row>, rowHeight: number = ROW_HEIG
   const go = async (to: Place, how: How = 'only'): Promise<Row | undefined> => {
     const move = ++moves.current;
     const state = await pickIn(label, { to, how });
-    const index = state?.cursor ?? ('row' in to ? to.row : -1);
-    const row = index < 0 ? undefined : (await load(api(), index, 1, listView(label).query)).rows[0];
-    if (row && move === moves.current) arrive(state?.position ?? index, row, stepTo);
+    if (!state || state.cursor < 0) return undefined;
+    const [row] = (await load(api(), state.cursor, 1, listView(label).query)).rows;
+    if (row && move === moves.current) arrive(state.position, row, stepTo);
     return row;
   };
   const onClick = (event: MouseEvent, { index, row, mark }: ShownRow<Row>): void => {
@@ -117,8 +114,6 @@ export function useList<Row>(props: ListProps<Row>, rowHeight: number = ROW_HEIG
       ...(rowHeight > ROW_HEIGHT && { ArrowRight: 1, ArrowLeft: -1 }),
     };
     const by = steps[event.key];
-    if (by !== undefined && !list)
-      return () => go({ row: rowAfterKey(event.key, cursor, rows) ?? Math.max(0, cursor) });
     if (by !== undefined) return () => go({ by }, howOf(event, 'move'));
     if (isCommand(event, ' ')) return () => go({ by: 0 }, 'toggle');
     if (event.key === ' ' && selects && list?.total) return () => event.repeat || showViewer(listTour(props, go));

@@ -6,19 +6,9 @@ export interface Page<Row> {
   readonly total: number;
   readonly first: number;
   readonly rows: readonly Row[];
-  /** From a `PagedList`. `id` names it to `ListsApi`. */
+  /** `id` names the `PagedList` to `ListsApi`. */
   readonly list?: ListState & { readonly id: number };
   readonly marks?: readonly RowMark[];
-}
-
-export function pageOf<Item, Row>(
-  items: readonly Item[] | undefined,
-  first: number,
-  count: number,
-  row: (item: Item, position: number) => Row,
-): Page<Row> {
-  const rows = (items ?? []).slice(first, first + count).map((item, i) => row(item, first + i));
-  return { total: items?.length ?? 0, first, rows };
 }
 
 const lists: WeakRef<PagedList<unknown>>[] = [];
