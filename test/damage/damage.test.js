@@ -20,15 +20,16 @@ describe.each(GROUPS.filter(({ usual, subjects }) => usual > 0 && subjects.lengt
   },
 );
 
-test.each([['volumes', 'esp32 wear-levelled FAT', 567]])(
-  '%s: %s survives case %i, which a long run found',
-  async (group, name, number) => {
-    const runCase = await GROUPS.find((one) => one.name === group)
-      .subjects.find((one) => one.name === name)
-      .prepare();
-    await runCase(diceFor(number, 1));
-  },
-);
+test.each([
+  ['volumes', 'esp32 wear-levelled FAT', 567],
+  ['repairs', 'ember', 84],
+  ['repairs', 'fat-sl by hand', 109],
+])('%s: %s survives case %i, which a long run found', async (group, name, number) => {
+  const runCase = await GROUPS.find((one) => one.name === group)
+    .subjects.find((one) => one.name === name)
+    .prepare();
+  await runCase(diceFor(number, 1));
+});
 
 test('every format has a subject', () => {
   expect(new Set(SUBJECTS.map(({ format }) => format.id))).toEqual(new Set(FORMATS.map(({ id }) => id)));

@@ -75,8 +75,8 @@ const streamed = (create) => async () => {
       throw error;
     }
     assert(input.left >= 0, 'it stopped past the end');
-    // What does not start with the magic number is no stream at all.
-    return input.position > 0 && size > 0 ? Buffer.concat(pieces) : undefined;
+    // Bytes that are left over, as when a checksum is no longer announced, are reported by the container.
+    return input.left === 0 && size > 0 ? Buffer.concat(pieces) : undefined;
   };
 };
 

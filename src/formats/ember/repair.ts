@@ -3,6 +3,7 @@ import { encodeInt } from '../../core/bytes/integers.ts';
 import type { Overlay } from '../../core/bytes/overlay.ts';
 import { isZero } from '../../core/bytes/search.ts';
 import { contains, endOf } from '../../core/bytes/source.ts';
+import { refuseDamage } from '../../core/model/damage.ts';
 import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
@@ -98,6 +99,8 @@ export function* repair(context: EditContext, space: Space, { action, values = [
     case 'metadata-crc':
       return draft.update(metadataCrcAt(geometry.metadataPages, first), encodeInt(CRC_BYTES, crcOf(draft, first)));
     case 'garbage-crc':
+      // The page may be that of a file whose record is damaged.
+      refuseDamage(context.index, ({ code }) => code === 'ember.metadata-crc');
       return void reseal(draft, first);
     case 'rebuild-stack':
       return yield* rebuildStack(context, space, first === 1);
