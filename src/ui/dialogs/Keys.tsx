@@ -15,16 +15,18 @@ const GROUPS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     'F6, Shift+F6': 'Next pane, previous pane',
     'Ctrl+M': 'Maximise or restore the pane',
   },
-  'Tree and tables': {
-    '↑ ↓ PgUp PgDn Home End': 'Move; with Shift, select',
-    'Ctrl+↑ ↓, Ctrl+Space': 'Move and keep the selection, add or remove a row',
-    'Ctrl+A, Ctrl+C': 'Select all, copy a table’s rows',
-    '→ ←': 'Open or close a folder',
-    Letters: 'Filter by name; ↓ goes back to the tree',
-    Space: 'Large preview; there the arrows step, and Enter selects',
-    'F2, Delete': 'Rename, delete',
-    'Shift+F10': 'All actions',
-    Escape: 'Select nothing',
+  'Tree, tables and galleries': {
+    'Arrows, Home End': 'Move; with Shift, select',
+    'Ctrl+arrows': 'Move and keep the selection',
+    'Ctrl+Space': 'Add or remove a row',
+    'Ctrl+A, Escape': 'Select all, select nothing',
+    Space: 'Large preview; arrows step on',
+    Delete: 'Delete the selected live files',
+    'Ctrl+C': 'Copy a table’s rows',
+    Backspace: 'Gallery: the folder above',
+    '→ ←': 'Tree: open or close a folder',
+    Letters: 'Tree: filter; ↓ goes back',
+    'F2, Shift+F10': 'Tree: rename, all actions',
   },
   Bytes: {
     'Arrows, PgUp PgDn': 'Move; with Shift, select',
@@ -54,7 +56,9 @@ export function Keys(): ReactNode {
           </section>
         ))}
       </div>
-      <p className="muted">On a Mac, ⌘ stands for Ctrl. Arrow keys also move the dividers between panes.</p>
+      <p className="muted">
+        On a Mac, ⌘ stands for Ctrl, except with M and Space. Arrow keys also move the dividers between panes.
+      </p>
     </Dialog>
   );
 }

@@ -1,8 +1,9 @@
 import { ChevronDown, ChevronUp } from 'lucide-react';
-import { lazy, Suspense, useEffect, useRef, type ComponentType, type ReactNode } from 'react';
+import { Suspense, useEffect, useRef, type ComponentType, type ReactNode } from 'react';
 import { Tab, TabList, TabPanel, Tabs } from 'react-aria-components';
 import type { ImageState, ScanState } from '../../workers/state.ts';
 import { Button } from '../common/Button.tsx';
+import { onDemand } from '../common/on-demand.tsx';
 import { Spacer } from '../common/Parts.tsx';
 import { useImage, type OpenImage } from '../store/images.ts';
 import { hideDock, showTab, useView, type DockTab } from '../store/view.ts';
@@ -30,8 +31,11 @@ const TABS: Readonly<Record<DockTab, TabSpec>> = {
     Pane: Deleted,
     count: (state) => countText(state.counts.deleted, !gapsIn(state, 'recovery')),
   },
-  gallery: { title: 'Gallery', Pane: lazy(() => import('../gallery/FolderGallery.tsx')) },
-  lists: { title: 'Free lists', Pane: lazy(async () => ({ default: (await import('./FreeLists.tsx')).FreeLists })) },
+  gallery: { title: 'Gallery', Pane: onDemand(() => import('../gallery/FolderGallery.tsx')) },
+  lists: {
+    title: 'Free lists',
+    Pane: onDemand(async () => ({ default: (await import('./FreeLists.tsx')).FreeLists })),
+  },
   findings: {
     title: 'Findings',
     Pane: Findings,
@@ -48,7 +52,7 @@ const TABS: Readonly<Record<DockTab, TabSpec>> = {
   timeline: { title: 'Timeline', Pane: Timeline },
   bookmarks: {
     title: 'Bookmarks',
-    Pane: lazy(async () => ({ default: (await import('../bookmarks/Bookmarks.tsx')).Bookmarks })),
+    Pane: onDemand(async () => ({ default: (await import('../bookmarks/Bookmarks.tsx')).Bookmarks })),
     count: (_, { bookmarks }) => (bookmarks?.list.length ? countText(bookmarks.list.length, true) : undefined),
   },
   changes: {
@@ -58,7 +62,7 @@ const TABS: Readonly<Record<DockTab, TabSpec>> = {
   },
   compare: {
     title: 'Compare',
-    Pane: lazy(async () => ({ default: (await import('../compare/Compare.tsx')).Compare })),
+    Pane: onDemand(async () => ({ default: (await import('../compare/Compare.tsx')).Compare })),
   },
 };
 

@@ -6,6 +6,7 @@ import { Button } from '../common/Button.tsx';
 import { Checkbox, Select } from '../common/Inputs.tsx';
 import { Table, type Column } from '../common/Table.tsx';
 import { hasBytes } from '../files/entry-commands.tsx';
+import { onFileKey } from '../lists/file-commands.tsx';
 import { PickedMenu } from '../lists/FileBar.tsx';
 import { ListFilter } from '../lists/ListFilter.tsx';
 import { clearFilter } from '../lists/store.ts';
@@ -142,16 +143,17 @@ export function Search(): ReactNode {
           <ScanStatus scan={scan} noun="hit" />
         )}
         {!!scan?.count && (
-          <>
+          <span className="hit-tools">
             <ListFilter of={LABEL} />
             <PickedMenu of={LABEL} />
-          </>
+          </span>
         )}
       </form>
       <Table
         key={scan?.run}
         label={LABEL}
         columns={COLUMNS}
+        onKey={(event) => onFileKey(LABEL, event)}
         load={({ scanning }, first, count, query) => scanning.hits(first, count, query)}
         inputs={scan}
         selects={(hit) => hit.across ?? selectRange(hit)}

@@ -7,6 +7,7 @@ import { Button } from '../common/Button.tsx';
 import { Empty, PaneBar, Spacer, StateBadge } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
 import { useQuery } from '../hooks/use-query.ts';
+import { onFileKey } from '../lists/file-commands.tsx';
 import { PickedMenu } from '../lists/FileBar.tsx';
 import { ListFilter } from '../lists/ListFilter.tsx';
 import { clearFilter, listView, pickIn } from '../lists/store.ts';
@@ -69,6 +70,7 @@ export function Timeline(): ReactNode {
         <Table
           label={LABEL}
           columns={COLUMNS}
+          onKey={(event) => onFileKey(LABEL, event)}
           load={({ evidence }, first, count, query) => evidence.events(first, count, query)}
           selects={({ target }) => target}
           empty=""

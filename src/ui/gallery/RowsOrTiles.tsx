@@ -1,12 +1,13 @@
 import { LayoutGrid, Rows3 } from 'lucide-react';
-import { lazy, Suspense, type ReactNode } from 'react';
+import { Suspense, type ReactNode } from 'react';
 import type { FileRow } from '../../workers/api/file-rows.ts';
 import { Button } from '../common/Button.tsx';
+import { onDemand } from '../common/on-demand.tsx';
 import { Table, type Column } from '../common/Table.tsx';
 import { useSettings } from '../store/settings.ts';
 import type { GalleryProps } from './Gallery.tsx';
 
-const Gallery = lazy(() => import('./Gallery.tsx'));
+const Gallery = onDemand(() => import('./Gallery.tsx'));
 
 /** Carved files have no names to tell them by. */
 const AS_TILES = { deleted: false, carved: true };

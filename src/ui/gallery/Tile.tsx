@@ -34,10 +34,14 @@ function warningOf(file: FileRow, { type, url, embedded, undecodable, error }: T
   return embedded && (undecodable || isDoubtful(file)) ? 'thumbnail only' : undefined;
 }
 
-function tipOf({ path, size, kind, modified, why, carved }: FileRow, thumbnail: Thumbnail = {}): string {
+function tipOf(
+  { path, size, kind, modified, why, state, likelyName, carved }: FileRow,
+  thumbnail: Thumbnail = {},
+): string {
   const entry = carved?.explainedBy;
   const lines = [
     path,
+    state && state !== 'live' && `Deleted${likelyName ? `. Its name was most likely ${likelyName}` : ''}.`,
     [thumbnail.type?.title, kind === 'file' && byteSize(size), modified.slice(0, 19)].filter(Boolean).join(', '),
     why,
     entry && `It is the ${entry.state} file ${entry.path}.`,
@@ -63,7 +67,7 @@ export const Tile = memo(function Tile({
   const was = carved?.explainedBy?.path.split('/').at(-1);
   return (
     <div className="tile-body" title={tipOf(file, thumbnail)}>
-      <span className="clip">
+      <span className={`clip ${state === 'live' ? '' : 'gone'}`}>
         {was && <span className="muted">was </span>}
         <Untrusted>{was ?? name}</Untrusted>
       </span>{' '}

@@ -1,5 +1,5 @@
 import { Download, Ellipsis, FileArchive, FolderDown, ListFilter as Funnel } from 'lucide-react';
-import { lazy, Suspense, useRef, useState, type ReactNode } from 'react';
+import { Suspense, useRef, useState, type ReactNode } from 'react';
 import type { FileSource } from '../../workers/api/lists.ts';
 import type { Saveable } from '../../workers/api/saving.ts';
 import { grouped } from '../../workers/client/shared.ts';
@@ -7,13 +7,14 @@ import { canSaveInFolder, saveInFolder } from '../actions/save-in-folder.ts';
 import { imageStem, saveAsZip } from '../actions/save.ts';
 import { Button } from '../common/Button.tsx';
 import { MenuButton, type Commands } from '../common/Menu.tsx';
+import { onDemand } from '../common/on-demand.tsx';
 import { PaneBar, Spacer } from '../common/Parts.tsx';
 import { closeOverlay } from '../store/dialogs.ts';
 import { choiceIn, pickedCommands, saveCommands, savePicked, selectAll } from './file-commands.tsx';
 import { ListFilter } from './ListFilter.tsx';
 import { useListView } from './store.ts';
 
-const FileFilters = lazy(() => import('./FileFilters.tsx'));
+const FileFilters = onDemand(() => import('./FileFilters.tsx'));
 
 function FiltersButton({ label, carved }: { readonly label: string; readonly carved: boolean }): ReactNode {
   const anchor = useRef<HTMLButtonElement>(null);

@@ -15,7 +15,7 @@ const focusList = (within: Element | null, label: string): void =>
     ?.focus();
 
 /** How many rows pass the filter, and how many are selected. */
-export function ListCount({ of }: Of): ReactNode {
+function ListCount({ of }: Of): ReactNode {
   const { total = 0, all = 0, picked = 0 } = useListView(of, ({ state }) => state) ?? {};
   const parts = [total < all && `${grouped(total)} of ${grouped(all)}`, picked > 1 && `${grouped(picked)} selected`];
   return (

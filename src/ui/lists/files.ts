@@ -3,7 +3,7 @@ import type { FileSource } from '../../workers/api/lists.ts';
 import type { Selection } from '../store/selection.ts';
 import type { ListProps } from './use-list.ts';
 
-export function selectFile({ ref, carved }: FileRow): Selection {
+function selectFile({ ref, carved }: FileRow): Selection {
   return carved ? { span: carved.extents[0], carved } : { entry: ref };
 }
 

@@ -1,9 +1,10 @@
-import { lazy, Suspense, useState, type ReactNode } from 'react';
+import { Suspense, useState, type ReactNode } from 'react';
 import type { Subject } from '../../workers/api/subject.ts';
 import type { Preview } from '../../workers/api/previews.ts';
 import { byteSize, CODE_PAGES, visible } from '../../workers/client/shared.ts';
 import { Button } from '../common/Button.tsx';
 import { Select } from '../common/Inputs.tsx';
+import { onDemand } from '../common/on-demand.tsx';
 import { Empty } from '../common/Parts.tsx';
 import { useObjectUrl } from '../hooks/use-object-url.ts';
 import { useQuery } from '../hooks/use-query.ts';
@@ -17,7 +18,7 @@ const ENCODINGS = {
   ...CODE_PAGES,
 };
 
-const Pdf = lazy(() => import('./Pdf.tsx'));
+const Pdf = onDemand(() => import('./Pdf.tsx'));
 
 function Player({
   preview,
