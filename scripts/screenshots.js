@@ -4,7 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { chromium } from '@playwright/test';
 import { App, startServer } from '../e2e/app.js';
+import { cardOf } from '../e2e/card.js';
 import { launchOptions } from './browser.js';
+import { photo } from './sample-content.ts';
 
 async function deletedPhoto(app) {
   await app.openSample('fat-card.img');
@@ -16,6 +18,33 @@ const SHOTS = {
   'overview-light': [deletedPhoto, { viewport: { width: 1600, height: 900 } }],
   'overview-dark': [deletedPhoto, { viewport: { width: 1600, height: 900 }, colorScheme: 'dark' }],
   deleted: [deletedPhoto],
+  gallery: [
+    async (app) => {
+      const skies = ['dawn', 'noon', 'dusk', 'night', 'desert'];
+      const shots = Array.from({ length: 60 }, (_, i) => [
+        `DCIM/IMG_${1001 + i}.JPG`,
+        photo(skies[(i + (i >> 2)) % 5], 240),
+      ]);
+      await app.open(app.write('card.img', cardOf(Object.fromEntries(shots))));
+      await app.pick('DCIM');
+      await app.tab('Gallery');
+      await app.button('Maximise the analyses').click();
+      await app.page.getByRole('option', { name: 'IMG_1003' }).click();
+      await app.page.getByRole('option', { name: 'IMG_1022' }).click({ modifiers: ['Shift'] });
+    },
+  ],
+  compare: [
+    async (app) => {
+      const files = { 'FIRST.TXT': 'first' };
+      await app.open(app.write('after.img', cardOf({ ...files, 'NOTES.TXT': 'notes '.repeat(800) })));
+      await app.tab('Compare');
+      const chooser = app.page.waitForEvent('filechooser');
+      await app.button('Choose an older image…').click();
+      await (await chooser).setFiles(app.write('before.img', cardOf(files)));
+      await app.page.getByRole('button', { name: /^Ranges/ }).click();
+      await app.rows('Differing ranges').filter({ hasText: 'FAT 1' }).first().click();
+    },
+  ],
   owner: [
     async (app) => {
       await app.openSample('fat-card.img');
