@@ -8,6 +8,14 @@ import { csvHeader, csvLine } from './reports/csv.ts';
 
 export const REMARKS = 'blocklens-remarks.csv';
 
+/** The name that the list of remarks gets beside these members, one of which may have the usual one. */
+export function remarksName(members: readonly Member[]): string {
+  const taken = new Set(members.map(({ path }) => path.split('/')[0].toLowerCase()));
+  let name = REMARKS;
+  while (taken.has(name)) name = `_${name}`;
+  return name;
+}
+
 /**
  * An archive's members, and then the list of remarks if there are any. Read each member before taking the next: only
  * then is it known whether it could be decoded.
@@ -28,8 +36,6 @@ export function* withRemarks({ members, remarks }: Archive): Generator<Member> {
     ...remarks.filter(({ savedAs }) => !faults.has(savedAs)).map(({ savedAs, row }) => csvLine(row, savedAs)),
   ];
   if (lines.length === 0) return;
-  const taken = new Set(members.map(({ path }) => path.split('/')[0].toLowerCase()));
-  let path = REMARKS;
-  while (taken.has(path)) path = `_${path}`;
-  yield { path, content: new MemorySource(encodeUtf8(csvHeader('savedAs') + lines.join(''))), modified: NaN };
+  const content = new MemorySource(encodeUtf8(csvHeader('savedAs') + lines.join('')));
+  yield { path: remarksName(members), content, modified: NaN };
 }

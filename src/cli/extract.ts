@@ -1,7 +1,7 @@
 import { archiveOf, type Archive } from '../analysis/archive.ts';
 import { entryRow } from '../analysis/listing.ts';
 import type { Found } from '../analysis/refs.ts';
-import { REMARKS } from '../analysis/remarks.ts';
+import { remarksName } from '../analysis/remarks.ts';
 import { UniqueNames } from '../analysis/safe-paths.ts';
 import { faultsIn } from '../core/bytes/chunked.ts';
 import { counted } from '../core/bytes/display.ts';
@@ -91,14 +91,15 @@ export async function extract(disk: Disk, typedPaths: readonly string[], out: st
     const { entries } = found.mount.index;
     return faultsIn(content).length > 0 || (entries.isLive(found.id) && content.size < entries.size(found.id));
   });
+  const list = remarksName(archive.members);
   const left = archive.remarks.filter(({ savedAs }) => !savedAs).length;
   const entries = (count: number): string => counted(count, 'entry', 'entries');
   if (!json) warn(`saved ${counted(files.length, 'file')} in ${out}`);
-  if (left > 0) warn(`left out ${entries(left)}, as links, devices and lost files have no content; see ${REMARKS}`);
+  if (left > 0) warn(`left out ${entries(left)}, as links, devices and lost files have no content; see ${list}`);
   if (archive.remarks.length > left)
-    warn(`${REMARKS} lists ${entries(archive.remarks.length - left)} as renamed, recovered or cut short`);
+    warn(`${list} lists ${entries(archive.remarks.length - left)} as renamed, recovered or cut short`);
   if (damaged.length > 0)
-    warn(`${counted(damaged.length, 'file')} could not be read whole, such as ${damaged[0].path}; see ${REMARKS}`);
+    warn(`${counted(damaged.length, 'file')} could not be read whole, such as ${damaged[0].path}; see ${list}`);
   // Set first, so that it holds if the reader closes the pipe early.
   const status = (process.exitCode = damaged.length > 0 ? 2 : 0);
   if (json) await writeLines(rowsOf(archive));

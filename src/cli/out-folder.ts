@@ -2,7 +2,7 @@ import { closeSync, existsSync, lutimesSync, mkdirSync, openSync } from 'node:fs
 import { realpathSync, rmSync, statSync, unlinkSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Archive, Member } from '../analysis/archive.ts';
-import { REMARKS, withRemarks } from '../analysis/remarks.ts';
+import { remarksName, withRemarks } from '../analysis/remarks.ts';
 import { timeText } from '../core/bytes/display.ts';
 import type { ByteSource } from '../core/bytes/source.ts';
 import type { Work } from '../core/work.ts';
@@ -79,7 +79,7 @@ export class OutFolder {
   /** Writes an archive and its remarks. If a name is taken, it refuses before it has written anything. */
   *save(archive: Archive): Work {
     const { members, remarks } = archive;
-    this.check([...members.map(({ path }) => path), ...(remarks.length > 0 ? [REMARKS] : [])]);
+    this.check([...members.map(({ path }) => path), ...(remarks.length > 0 ? [remarksName(members)] : [])]);
     const costOf = ({ content }: Member): number => MEMBER_COST + (content?.size ?? 0);
     const total = members.reduce((sum, member) => sum + costOf(member), MEMBER_COST);
     const newFolders: Member[] = [];

@@ -165,6 +165,14 @@ describe('extract', () => {
     expect(texts['_blocklens-remarks.csv']).toMatch(/^"blocklens-deep \(2\)\/[d/]*bottom"/m);
   });
 
+  test('names and guards the file of remarks that it writes, where the image has one of the usual name', async () => {
+    const image = bytesOf(make(sffs, { size: 0 }, [file('blocklens-remarks.csv', 'own'), file('a:b', 'renamed')]));
+    put('out', { '_blocklens-remarks.csv': 'mine' });
+    expect(await extract(image)).toMatchObject(refused(/_blocklens-remarks.csv exists/));
+    expect(textsIn('out')).toEqual({ '_blocklens-remarks.csv': 'mine' });
+    expect((await extract(image, ['--force'])).stderr).toMatch(/ _blocklens-remarks.csv lists 1 entry/);
+  });
+
   test.skipIf(!HAVE_E2FSPROGS)('makes no links, and sets the true time where the zone is known', async () => {
     const image = withExt('-t ext4', '2M', { real: 'x', link: { target: '../..' } }, ({ bytes }) => bytes);
     const { rows } = await extract(image, ['--json'], { TZ: 'Asia/Tokyo' });
