@@ -60,7 +60,9 @@ export function entriesWhere(disk: Disk, test: (mount: Mount, id: number) => boo
 /** Tells an entry from all others, also once its volume has been indexed again. */
 export function entryKey({ mount, id }: Found): string {
   const { entries } = mount.index;
-  // Older versions of a file can share its path and its record.
-  const version = entries.isLive(id) ? 'live' : `${entries.size(id)} ${entries.time(id, 'modified')}`;
-  return `${mount.offset} ${mount.format.id} ${entries.record(id)} ${version} ${entries.path(id)}`;
+  const live = entries.isLive(id);
+  // Older versions of a file can share its path and its record, and compacting can hand a record to a namesake.
+  const unique = live && !mount.format.maker?.traits.duplicateNames;
+  const version = unique ? '' : `${entries.size(id)} ${entries.time(id, 'modified')} ${entries.time(id, 'created')}`;
+  return `${mount.offset} ${mount.format.id} ${entries.record(id)} ${live} ${version} ${entries.path(id)}`;
 }

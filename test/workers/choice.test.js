@@ -2,6 +2,7 @@ import { unzipSync } from 'fflate';
 import { describe, expect, test, vi } from 'vitest';
 import { outermostLive } from '../../src/analysis/lists/chosen.ts';
 import { finish } from '../../src/core/work.ts';
+import { ember } from '../../src/formats/ember/index.ts';
 import { fat } from '../../src/formats/fat/index.ts';
 import { ChecksumsApi } from '../../src/workers/api/checksums.ts';
 import { EditingApi } from '../../src/workers/api/editing.ts';
@@ -69,6 +70,20 @@ test('selected deleted files are the same ones after an edit and a deep scan hav
   finish(session.disk.runScans());
   expect(lists.files('deleted', 0, 0).list).toMatchObject({ all: 502, picked: 2 });
   expect(await zipped(choice)).toEqual(before);
+});
+
+test('a selection does not pass to a namesake that compacting gives the same record', async () => {
+  const nodes = [file('x', 'x'), file('a', 'one'), file('a', 'other')];
+  const { session, lists, editing } = start(bytesOf(make(ember, { size: 0 }, nodes)));
+  await editing.apply({ kind: 'remove', entry: { mount: 0, path: '/x', deleted: false } });
+  finish(session.disk.runSurvey());
+  const page = () => lists.files({ folder: { mount: 0, path: '/', deleted: false } }, 0, 9);
+  const picked = ({ rows, marks }) => rows.flatMap(({ size }, row) => (marks[row].picked ? size : []));
+  lists.pick(page().list.id, { to: { row: page().rows.findIndex(({ size }) => size === 3) }, how: 'only' });
+  expect(picked(page())).toEqual([3]);
+  await editing.apply({ kind: 'compact', mount: 0 });
+  finish(session.disk.runSurvey());
+  expect([page().total, picked(page())]).toEqual([2, []]);
 });
 
 describe('deleting many', () => {
