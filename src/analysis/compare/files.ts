@@ -1,10 +1,11 @@
 import { ROOT } from '../../core/model/entries.ts';
 import type { Work } from '../../core/work.ts';
 import type { Mount } from '../../disk/mount.ts';
+import { FoundSet } from '../found-set.ts';
 import type { Found } from '../refs.ts';
 import { both, type DifferingRuns, type Pair } from './bytes.ts';
 import { Contents, readingAhead, sizeOf, startOf, type Verdict } from './contents.ts';
-import { groupBy, Renames, Unmatched } from './renames.ts';
+import { groupBy, Renames } from './renames.ts';
 
 export const FILE_CHANGES = ['added', 'removed', 'modified', 'renamed'] as const;
 
@@ -27,8 +28,8 @@ const targetOf = ({ mount, id }: Found): string | undefined => mount.index.entri
 class Matcher implements FileChanges {
   readonly changes: FileChange[] = [];
   readonly undecided: Found[] = [];
-  private readonly left = [new Unmatched(), new Unmatched()] as const;
-  private readonly machinery = new Unmatched();
+  private readonly left = [new FoundSet(), new FoundSet()] as const;
+  private readonly machinery = new FoundSet();
   private readonly contents: Contents;
   /** Matched entries whose contents are yet to be compared. */
   private unread: { entries: Pair<Found>; moved: boolean; start: number }[] = [];

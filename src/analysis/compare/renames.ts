@@ -1,5 +1,6 @@
 import type { Work } from '../../core/work.ts';
 import type { Mount } from '../../disk/mount.ts';
+import type { FoundSet } from '../found-set.ts';
 import type { Found } from '../refs.ts';
 import type { Pair } from './bytes.ts';
 import { fingerprint, readingAhead, sizeOf, startOf, type Contents } from './contents.ts';
@@ -9,28 +10,6 @@ const MOST_TRIES = 8;
 
 const nameOf = ({ mount, id }: Found): string => mount.index.entries.name(id);
 const isFolder = ({ mount, id }: Found): boolean => mount.index.entries.isDirectory(id);
-
-/** The entries of one image that have no counterpart yet. */
-export class Unmatched {
-  private readonly ids = new Map<Mount, Set<number>>();
-
-  add({ mount, id }: Found): void {
-    this.ids.set(mount, (this.ids.get(mount) ?? new Set<number>()).add(id));
-  }
-
-  has({ mount, id }: Found): boolean {
-    return this.ids.get(mount)?.has(id) ?? false;
-  }
-
-  delete({ mount, id }: Found): void {
-    this.ids.get(mount)?.delete(id);
-  }
-
-  /** A folder comes before what is in it. */
-  all(): Found[] {
-    return [...this.ids].flatMap(([mount, ids]) => Array.from(ids, (id) => ({ mount, id })));
-  }
-}
 
 export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Map<string, Item[]> {
   const groups = new Map<string, Item[]>();
@@ -52,7 +31,8 @@ export class Renames {
   readonly pairs: Pair<Found>[] = [];
 
   constructor(
-    private readonly left: Pair<Unmatched>,
+    /** The entries of each image that have no counterpart yet. A folder comes before what is in it. */
+    private readonly left: Pair<FoundSet>,
     private readonly contents: Contents,
   ) {}
 

@@ -1,26 +1,14 @@
 import { ROOT } from '../../core/model/entries.ts';
 import type { Disk } from '../../disk/disk.ts';
-import type { Mount } from '../../disk/mount.ts';
 import { archiveOf, type Archive } from '../archive.ts';
+import { FoundSet } from '../found-set.ts';
 import type { Found } from '../refs.ts';
 
-class EntrySet {
-  private readonly marks = new Map<Mount, Set<number>>();
-
-  has({ mount, id }: Found): boolean {
-    return this.marks.get(mount)?.has(id) ?? false;
-  }
-
-  /** False if it was there already. */
-  add({ mount, id }: Found): boolean {
-    const ids = this.marks.get(mount) ?? new Set();
-    this.marks.set(mount, ids);
-    return ids.size < ids.add(id).size;
-  }
-
-  addAbove({ mount, id }: Found): void {
-    while (id !== ROOT && this.add({ mount, id: (id = mount.index.entries.parent(id)) }));
-  }
+function foldersAbove(entries: readonly Found[]): FoundSet {
+  const above = new FoundSet();
+  for (const { mount, id: start } of entries)
+    for (let id = start; id !== ROOT && above.add({ mount, id: (id = mount.index.entries.parent(id)) }););
+  return above;
 }
 
 /**
@@ -28,15 +16,13 @@ class EntrySet {
  * rows in it are `others`, or because the list is `filtered`. Then the selected rows in it stand for themselves.
  */
 export function meant(picked: readonly Found[], others: readonly Found[], filtered: boolean): Found[] {
-  const [abovePicked, aboveOthers, seen] = [new EntrySet(), new EntrySet(), new EntrySet()];
-  for (const found of picked) abovePicked.addAbove(found);
-  for (const found of others) aboveOthers.addAbove(found);
+  const [abovePicked, aboveOthers, seen] = [foldersAbove(picked), foldersAbove(others), new FoundSet()];
   return picked.filter((found) => !(abovePicked.has(found) && (filtered || aboveOthers.has(found))) && seen.add(found));
 }
 
 /** Each entry with all below it, once. A live folder leaves out what is deleted in it, and the format's own files. */
 export function withContents(chosen: readonly Found[]): Found[] {
-  const seen = new EntrySet();
+  const seen = new FoundSet();
   return chosen.flatMap(({ mount, id: top }) => {
     const { entries } = mount.index;
     if (seen.has({ mount, id: top })) return [];
@@ -49,7 +35,7 @@ export function withContents(chosen: readonly Found[]): Found[] {
 /** The live entries that lie in no other of them. A volume's root is none. */
 export function outermostLive(chosen: readonly Found[]): Found[] {
   const live = chosen.filter(({ mount, id }) => id !== ROOT && mount.index.entries.isLive(id));
-  const all = new EntrySet();
+  const all = new FoundSet();
   for (const found of live) all.add(found);
   return live.filter(({ mount, id }) => {
     while (id !== ROOT) if (all.has({ mount, id: (id = mount.index.entries.parent(id)) })) return false;
