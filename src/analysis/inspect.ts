@@ -141,6 +141,15 @@ export function structureAt(offset: number, place: Place | undefined): Structure
   return { ...structure, offset: structure.offset + mount.offset, fields, links };
 }
 
+/** FAT12 cells share bytes, so a record that is just the `span` goes before another that holds its first byte. */
+function structureOf(disk: Disk, offset: number, span?: Range): Structure | undefined {
+  const at = (byte: number): Structure | undefined => structureAt(byte, placeAt(disk, byte));
+  const first = at(offset);
+  if (!span || span.length < 2 || first?.length !== span.length || first.offset === offset) return first;
+  const last = at(offset + span.length - 1);
+  return last?.offset === offset && last.length === span.length ? last : first;
+}
+
 export function blockText({ volume: { blocks }, offset: start }: Mount, offset: number): string | undefined {
   if (!blocks || offset < start + blocks.offset) return undefined;
   return `${blocks.name} ${grouped(blocks.firstNumber + Math.floor((offset - start - blocks.offset) / blocks.size))}`;
@@ -169,7 +178,7 @@ export function inspect(disk: Disk, { entry, span }: Target): Inspection {
   const mount = found?.mount ?? place?.inside?.mount;
   const record = found && !span ? found.mount.index.entries.record(found.id) : NONE;
   const described = mount && record !== NONE ? mount.offset + record : offset;
-  const structure = described === undefined ? undefined : structureAt(described, placeAt(disk, described));
+  const structure = described === undefined ? undefined : structureOf(disk, described, entry ? undefined : span);
   if (!entry && mount) {
     found = (structure?.entry ?? NONE) === NONE ? place?.owner : { mount, id: structure?.entry as number };
     fragments = found ? fragmentsOf(found) : [];
