@@ -44,7 +44,8 @@ async function filesIn({ name, source }: NamedFile, failures: Failures): Promise
 }
 
 async function unpack(entry: FileEntry, opener: Opener, failures: Failures): Promise<ByteSource> {
-  const { filename: name, uncompressedSize: size, compressionMethod: method } = entry;
+  const { uncompressedSize: size, compressionMethod: method } = entry;
+  const name = entry.filename.trim() || 'A file with no name';
   const obstacle = entry.encrypted
     ? 'protected by a password'
     : OTHER_METHODS[method] && `packed with ${OTHER_METHODS[method]}`;

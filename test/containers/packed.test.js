@@ -110,6 +110,11 @@ describe.skipIf(lacks('gzip'))('gzip -t and Blocklens agree on', () => {
   });
 });
 
+test('a damaged member of a ZIP that has a blank name is still named', async () => {
+  const { message } = await opening({ zip: flipped(zipSync({ ' ': [noise(900), { level: 0 }] }), 500) });
+  expect(message).toMatch(/^A file with no name cannot be unpacked: /);
+});
+
 test('a ZIP that states more than the limit is refused before anything is stored', async () => {
   const extra = Buffer.alloc(8);
   extra.writeBigUInt64LE(BigInt(MOST_UNPACKED_BYTES + 1));
