@@ -118,6 +118,7 @@ test('the columns of the analyses sort, and hits stand for their files', async (
   await app.openSample('fat-card.img');
   for (const tab of ['Deleted', 'Findings', 'Hidden data', 'Carved', 'Timeline', 'Search']) {
     await app.tab(tab);
+    if (tab === 'Carved') await app.button('Show as rows').click();
     if (tab === 'Search') await page.getByLabel('Search for').fill('the').then(() => page.keyboard.press('Enter')); // prettier-ignore
     const heads = page.getByRole('tabpanel', { name: tab }).getByRole('columnheader');
     await expect(heads.first()).toBeVisible();

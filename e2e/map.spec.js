@@ -24,7 +24,7 @@ test('a free chain is read at 1280×720, by keyboard and from the map', async ({
   const image = sampleBytes('sffs.img');
   const blocks = freeChain(image);
   await app.openSample('sffs.img');
-  for (const key of ['F6', 'F6', 'F6', 'F6', 'ArrowRight']) await page.keyboard.press(key);
+  for (const key of ['F6', 'F6', 'F6', 'F6', 'ArrowRight', 'ArrowRight']) await page.keyboard.press(key);
   const chain = page.getByRole('listbox', { name: 'Free chain' });
   const current = chain.getByRole('option', { selected: true });
   await expect(chain.getByRole('option')).toHaveText([...blocks.map((at) => new RegExp(hex(at))), 'End of the list']);

@@ -63,6 +63,14 @@ function aimsAt({ mount: { index, source, format } }) {
   return (AIMED[format.id] ?? []).map((aim) => aim(places)).filter(([offset]) => offset >= 0);
 }
 
+test.each([
+  ['a subfolder is not taken for the root when FAT 2 and the root are damaged', 'fat-sl with deleted objects', 318],
+  ['a stray magic number in front of a file’s data is not bridged', 'sfs in a .daq file', 265],
+])('%s', (_, name, number) => {
+  const done = repairs.find((subject) => subject.name === name).prepare()(diceFor(number, 1));
+  expect(done.filter((action) => ['write-boot', 'bridge'].includes(action))).toEqual([]);
+});
+
 describe.each([...new Set(repairs.map(({ format }) => format.id))])('%s', (id) => {
   const subjects = repairs.filter(({ format }) => format.id === id);
 

@@ -17,7 +17,7 @@ export const restoreMagic = (offset: number, magic: number): Repair => ({
   values: [offset, magic],
 });
 
-/** How many bytes of two magic numbers agree. */
+/** How many bytes of two magic numbers or headers agree. */
 export const likeness = (a: Uint8Array, b: Uint8Array): number => a.filter((byte, i) => byte === b[i]).length;
 
 /** A free record over a damaged stretch joins the chain again and overwrites only the broken header. */
@@ -29,11 +29,14 @@ export function bridge<H extends Head>(
 ): Repair | undefined {
   const size = to - from - FIXED_BYTES;
   if (size < 0 || size % grammar.alignment !== 0 || size > grammar.maxSize) return undefined;
-  // After a length that is too short, the place holds some file's data. A header shows by being wiped, or by its magic.
+  // After a length that is too short, the place holds some file's data. A header shows by being wiped, or by its magic
+  // and half of its bytes: a magic alone may be the end of something that was written over the data.
   const found = source.read(from, FIXED_BYTES);
   const magicIn = (bytes: Uint8Array): Uint8Array => bytes.subarray(grammar.magicOffset, grammar.magicOffset + 4);
   const wiped = magicIn(found).every((byte) => byte === found[grammar.magicOffset]);
-  if (!wiped && likeness(magicIn(found), magicIn(grammar.freeHeader(size))) < 2) return undefined;
+  const free = grammar.freeHeader(size);
+  const isLike = likeness(magicIn(found), magicIn(free)) >= 2 && likeness(found, free) >= FIXED_BYTES / 2;
+  if (!wiped && !isLike) return undefined;
   return { label: 'Turn the damaged stretch into a free record', action: 'bridge', values: [from, size] };
 }
 

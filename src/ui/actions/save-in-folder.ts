@@ -18,7 +18,7 @@ function outcome(result: SavedInFolder, folder: string): string {
     leftOut > 0 && `Left out ${grouped(leftOut)} with no content.`,
     damaged > 0 && `${counted(damaged, 'file')} could not be decoded whole.`,
     remarks && `See ${remarks} there.`,
-    cutShort && `Files may be missing, because not all of the volume was read. ${cutShort}`,
+    cutShort && `Files may be missing. ${cutShort}`,
   );
 }
 

@@ -64,7 +64,7 @@ export async function saveAsZip(what: Saveable, stem: string): Promise<void> {
   const warnings = [
     damaged > 0 &&
       `${counted(damaged, 'file')} could not be decoded whole. blocklens-remarks.csv in the ZIP file says which.`,
-    cutShort && `The ZIP file may lack files, because not all of the volume was read. ${cutShort}`,
+    cutShort && `The ZIP file may lack files. ${cutShort}`,
   ].filter(Boolean);
   if (warnings.length > 0) complain(warnings.join(' '));
 }

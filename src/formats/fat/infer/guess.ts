@@ -11,6 +11,7 @@ import {
 } from '../geometry.ts';
 import { END_MARK, FIRST_CLUSTER, INFO, INFO_SIGNATURES, SLOT_SIZE } from '../layout.ts';
 import { readDots } from '../recover/folder-clusters.ts';
+import { dotCount } from '../slots.ts';
 import { CHAINS, rootEntries, scoreOf, THOROUGH, type Sampler } from './sample.ts';
 import { SECTOR, type Tables } from './tables.ts';
 
@@ -66,6 +67,10 @@ function shaped(source: ByteSource, boot: Parameters, bits: Bits): Geometry | un
   if (stated && fitsTable(stated)) return stated;
   return derive(withSectors(boot, Math.floor(source.size / boot.sectorSize)), 'inferred', 0, bits);
 }
+
+/** A lone FAT is measured up to the first folder, which is another one if the root is too damaged to be seen. */
+const hasSubfolderForRoot = (source: ByteSource, { bits, root }: Geometry): boolean =>
+  bits !== 32 && dotCount(source.readPadded(root.offset, SLOT_SIZE), 0) > 0;
 
 /** How many slots lie before the first data that follows the root's entries. */
 function rootRoom(source: ByteSource, { root, sectorSize }: Geometry): number {
@@ -123,7 +128,8 @@ export function guessGeometry(
         return [...roots].flatMap((rootCluster) => {
           const boot = { ...frame, ...own, clusterSectors, rootCluster };
           const geometry = shaped(source, boot, bits);
-          return geometry ? [{ boot, geometry, score: scoreOf(sampler.weigh(geometry, CHAINS)) }] : [];
+          if (!geometry || hasSubfolderForRoot(source, geometry)) return [];
+          return [{ boot, geometry, score: scoreOf(sampler.weigh(geometry, CHAINS)) }];
         });
       }),
     );
