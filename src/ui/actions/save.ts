@@ -59,11 +59,11 @@ export async function saveEntry({ ref, offeredName, state, size, readable }: Ent
 }
 
 export async function saveAsZip(what: Saveable, stem: string): Promise<void> {
-  const { blob, damaged, cutShort } = await api().saving.zip(what);
+  const { blob, damaged, remarks, cutShort } = await api().saving.zip(what);
   download(blob, `${stem}.zip`);
   const warnings = [
     damaged > 0 &&
-      `${counted(damaged, 'file')} could not be decoded whole. blocklens-remarks.csv in the ZIP file says which.`,
+      `${counted(damaged, 'file')} could not be decoded whole. ${remarks} in the ZIP file says which.`,
     cutShort && `The ZIP file may lack files. ${cutShort}`,
   ].filter(Boolean);
   if (warnings.length > 0) complain(warnings.join(' '));

@@ -2,7 +2,7 @@ import { transfer } from 'comlink';
 import { archiveOf, type Archive } from '../../analysis/archive.ts';
 import { createHasher } from '../../analysis/hashes.ts';
 import { entriesWhere, type EntryRef } from '../../analysis/refs.ts';
-import { withRemarks } from '../../analysis/remarks.ts';
+import { remarksName, withRemarks } from '../../analysis/remarks.ts';
 import type { ImageFacts, Provenance } from '../../analysis/reports/image-facts.ts';
 import { writeReport, type ReportKind } from '../../analysis/reports/report.ts';
 import { faultsIn } from '../../core/bytes/chunked.ts';
@@ -43,6 +43,8 @@ export interface Zipped {
   readonly blob: Blob;
   /** How many members have bytes that could not be decoded. */
   readonly damaged: number;
+  /** The name of the member that says which. */
+  readonly remarks: string;
   /** Why files may be missing from it. See `VolumeIndex.cutShort`. */
   readonly cutShort?: string;
 }
@@ -57,7 +59,8 @@ async function* zipOf(editor: Editor, archive: Archive): AsyncWork<Zipped> {
     for await (const bytes of writeZip(withRemarks(archive), (part) => sink.write(part)))
       yield (done += bytes + (bytes < CHUNK_BYTES ? MEMBER_COST : 0)) / total;
     const damaged = contents.filter((content) => faultsIn(content).length > 0).length;
-    return { blob: new Blob([await sink.finish()], { type: 'application/zip' }), damaged };
+    const blob = new Blob([await sink.finish()], { type: 'application/zip' });
+    return { blob, damaged, remarks: remarksName(archive.members) };
   } finally {
     sink.abort();
   }
