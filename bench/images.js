@@ -2,9 +2,10 @@
 import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { resolve } from 'node:path';
+import { photo } from '../e2e/card.js';
 import { chunksOf } from '../src/core/bytes/chunks.ts';
-import { ZEROS } from '../src/core/bytes/source.ts';
-import { SliceSource } from '../src/core/bytes/views.ts';
+import { MemorySource, ZEROS } from '../src/core/bytes/source.ts';
+import { JoinedSource, SliceSource } from '../src/core/bytes/views.ts';
 import { createImage } from '../src/disk/editing/create.ts';
 import { finish } from '../src/core/work.ts';
 import { formatById } from '../src/formats/registry.ts';
@@ -33,6 +34,16 @@ function writeSparse(path, source) {
 const large = () =>
   Array.from({ length: 100 }, (_, i) => ({ name: nameOf(i), content: new SliceSource(ZEROS, 0, 100e6) }));
 
+/** A small photo with an Exif thumbnail, and zeros to make it 3 MB. */
+function paddedPhoto(_, i) {
+  const source = new MemorySource(photo(i));
+  const parts = [
+    { source, offset: 0, length: source.size },
+    { source: ZEROS, offset: 0, length: 3e6 },
+  ];
+  return { name: `IMG_${10_000 + i}.JPG`, content: new JoinedSource(parts) };
+}
+
 const RECIPES = {
   'fat-1MiB': () => volume('fat', { size: MiB }, tree(20, 5000)),
   'fat-1TiB': () => volume('fat', { size: 1024 * GiB }, tree(1000, 5000, 100)),
@@ -54,6 +65,7 @@ const RECIPES = {
   'e01-100-segments': e01(() => imagePath('noise-1GiB'), 'none', Math.round(10.3 * MiB)),
   'e01-1000-segments': e01(() => imagePath('noise-1GiB'), 'none', Math.round(1.08 * MiB)),
   'photo-card': photoCard,
+  'photos-10k': () => volume('exfat', { size: 32 * GiB }, Array.from({ length: 10_000 }, paddedPhoto)),
   'fat-1M': () => volume('fat', { size: 8 * GiB }, tree(1_000_000, 50, 1000)),
   'sfs-100k': () => volume('sfs', {}, tree(100_000, 5000, 100)),
   'elifs-100k': () => volume('elifs', {}, tree(100_000, 5000, 100)),

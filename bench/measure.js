@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { Browser, handOver, openIdle, untilMark } from './browser.js';
 import { imageFiles } from './images.js';
 
-export const RUNS = Number(process.env.RUNS ?? 5);
+export const RUNS = Number(process.env.RUNS ?? 3);
 export const browser = await Browser.start();
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -14,16 +14,16 @@ export const report = (work, result, target, met) =>
   console.log(`| ${work} | ${result} | ${target} | ${met ? 'yes' : '**no**'} |`);
 
 /** The median of each measurement. They take turns, so that a slow moment of the machine hits all alike. */
-export async function medians(...measurements) {
+export async function medians(measurements, runs = RUNS) {
   const results = measurements.map(() => []);
-  for (let run = 0; run < RUNS; run++)
+  for (let run = 0; run < runs; run++)
     for (const [i, measure] of measurements.entries()) results[i].push(await measure());
   return results.map(median);
 }
 
 /** Reports whether `measure` takes at most `most` times as long as its peer. */
-export async function race(work, measure, peer, most) {
-  const [ours, theirs] = await medians(measure, peer.measure);
+export async function race(work, measure, peer, most, runs) {
+  const [ours, theirs] = await medians([measure, peer.measure], runs);
   report(work, `${ms(ours)}: ${times(ours, theirs)} ${peer.name} (${ms(theirs)})`, `${most}×`, ours <= most * theirs);
 }
 

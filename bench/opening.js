@@ -11,9 +11,7 @@ const FIRST_SCREENS = [
 ];
 
 export async function first() {
-  const [small, ...others] = await medians(
-    ...['fat-1MiB', ...FIRST_SCREENS].map((name) => timeTo(name, 'first-screen')),
-  );
+  const [small, ...others] = await medians(['fat-1MiB', ...FIRST_SCREENS].map((name) => timeTo(name, 'first-screen')));
   FIRST_SCREENS.forEach((name, i) =>
     report(
       `First screen, ${name}`,

@@ -28,6 +28,12 @@ export async function edit() {
   }
 }
 
+function reportFrames(work, { onTime, longestTask }) {
+  const longest = longestTask ? `longest task ${ms(longestTask)}` : 'no task over 50 ms';
+  const result = `${(100 * onTime).toFixed(1)}% of frames within 17 ms; ${longest}`;
+  report(work, result, '95%; none', onTime >= 0.95 && longestTask === 0);
+}
+
 export async function frames() {
   const moves = {
     'Scroll hex': [(page) => page.getByRole('application', { name: 'Bytes' }), () => 100],
@@ -38,28 +44,26 @@ export async function frames() {
     ],
   };
   const path = imagePath('elifs-flat-1M');
-  for (const indexing of [false, true]) {
-    for (const [title, [locate, deltaAt]] of Object.entries(moves)) {
-      const measure = async (page) => {
-        if (!indexing) await openIdle(page, path);
-        else await handOver(page, path);
-        await untilMark(page, 'first-screen');
-        const indexed = async (step) =>
-          step % 10 === 9 && (await page.evaluate(() => performance.getEntriesByName('blocklens:indexed').length > 0));
-        return wheelFrames(page, locate(page), deltaAt, indexing ? indexed : undefined);
-      };
-      const runs = [];
-      while (runs.length < RUNS) runs.push(await browser.withPage(measure));
-      const [onTime, longest] = ['onTime', 'longestTask'].map((key) => median(runs.map((run) => run[key])));
-      const result = `${(100 * onTime).toFixed(1)}% of frames within 17 ms; ${longest ? `longest task ${ms(longest)}` : 'no task over 50 ms'}`;
-      report(
-        `${title}, elifs-flat-1M${indexing ? ', while indexing' : ''}`,
-        result,
-        '95%; none',
-        onTime >= 0.95 && longest === 0,
-      );
-    }
+  for (const [title, [locate, deltaAt]] of Object.entries(moves)) {
+    const measure = async (page) => {
+      await handOver(page, path);
+      await untilMark(page, 'first-screen');
+      const indexed = async (step) =>
+        step % 10 === 9 && (await page.evaluate(() => performance.getEntriesByName('blocklens:indexed').length > 0));
+      return wheelFrames(page, locate(page), deltaAt, indexed);
+    };
+    reportFrames(`${title} while elifs-flat-1M is indexed`, await browser.withPage(measure));
   }
+}
+
+export async function gallery() {
+  const measure = onImage('photos-10k', async (page) => {
+    await page.getByRole('tab', { name: 'Gallery' }).click();
+    await page.getByRole('button', { name: 'Maximise the analyses' }).click();
+    await page.getByRole('option').locator('img').first().waitFor();
+    return wheelFrames(page, page.getByRole('listbox'), () => 100);
+  });
+  reportFrames('Scroll the gallery of photos-10k', await measure());
 }
 
 export async function memory() {

@@ -40,6 +40,7 @@ function photoRec(path) {
   return { name: 'PhotoRec', measure };
 }
 
+/** Run once, since it takes minutes. */
 export async function card() {
   const path = imagePath('photo-card');
   let most = 0;
@@ -64,6 +65,6 @@ export async function card() {
       most = Math.max(most, peak());
       return survey + scan + carve;
     });
-  await race('Deep scan and carve photo-card', measure, photoRec(path), 1);
+  await race('Deep scan and carve photo-card', measure, photoRec(path), 1, 1);
   report('Memory for that', `${Math.round(most)} MiB, the whole process at its peak`, '400 MiB', most < 400);
 }

@@ -118,15 +118,6 @@ export class Tree {
     return this.rows;
   }
 
-  page(disk: Disk, stamp: string, first: number, count: number): { total: number; found: Found[] } {
-    const { ids, mounts } = this.layOut(disk, stamp);
-    const shown = ids.values().subarray(first, first + count);
-    return {
-      total: ids.length,
-      found: Array.from(shown, (id, i) => ({ mount: disk.mounts[mounts.data[first + i]], id })),
-    };
-  }
-
   /** Opens the folders above an entry and returns its row, or -1 if the filter hides it. */
   reveal(disk: Disk, stamp: string, { mount, id }: Found): number {
     const { entries } = mount.index;

@@ -86,6 +86,16 @@ test('a selection does not pass to a namesake that compacting gives the same rec
   expect([page().total, picked(page())]).toEqual([2, []]);
 });
 
+test('a folder’s gallery puts a deleted photo where its likely name belongs', async () => {
+  const names = ['IMG_0001.JPG', 'IMG_0002.JPG', 'IMG_0003.JPG'];
+  const nodes = names.map((name) => file(name, name));
+  const { session, lists, editing } = start(bytesOf(make(fat, { size: 2 ** 20 }, nodes)));
+  await editing.apply({ kind: 'remove', entry: { mount: 0, path: '/IMG_0002.JPG', deleted: false } });
+  finish(session.disk.runSurvey());
+  const { rows } = lists.files({ folder: { mount: 0, path: '/', deleted: false } }, 0, 9);
+  expect(rows.map(({ path }) => path)).toEqual(['/IMG_0001.JPG', '/?MG_0002.JPG', '/IMG_0003.JPG']);
+});
+
 describe('deleting many', () => {
   const sectors = VOLUME.length / 512;
   const twoVolumes = () =>

@@ -2,7 +2,7 @@ import { outermostLive, withContents } from '../../analysis/lists/chosen.ts';
 import type { Gesture, ListState } from '../../analysis/lists/list.ts';
 import type { Items, ListQuery } from '../../analysis/lists/query.ts';
 import { entriesWhere, fullPath, refOf, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
-import { entryOrder } from '../../analysis/tree-order.ts';
+import { compareNames } from '../../analysis/tree-order.ts';
 import { visible } from '../../core/bytes/display.ts';
 import { ROOT } from '../../core/model/entries.ts';
 import type { Carved } from '../../recovery/carving/carved.ts';
@@ -51,8 +51,9 @@ export class ListsApi {
       return entries
         .children(found.id)
         .filter((id) => entries.isSystem(found.id) || !entries.isSystem(id))
-        .sort(entryOrder(entries, { by: 'name', descending: false }))
-        .map((id) => ({ mount: found.mount, id }));
+        .map((id) => ({ id, folder: Number(entries.isDirectory(id)), name: entries.offeredName(id) }))
+        .sort((a, b) => b.folder - a.folder || compareNames(a.name, b.name))
+        .map(({ id }) => ({ mount: found.mount, id }));
     });
     this.folder = { key, files };
     return files;

@@ -62,13 +62,6 @@ export class ViewsApi {
     this.session.publisher.publishView();
   }
 
-  /** As `setLayer`, for the page, which can send only data. The ranges are in the image. */
-  markRanges(name: LayerName, ranges: readonly Range[]): void {
-    const set = new RangeSet();
-    for (const range of ranges) if (range.length > 0) set.add(range);
-    this.setLayer(name, ranges.length > 0 ? set : undefined);
-  }
-
   private hitSet(): RangeSet | undefined {
     const search = this.session.scans.get('search')?.result;
     if (!search) return undefined;
