@@ -48,8 +48,8 @@ describe.skipIf(NO_TOOLS)('NTFS evidence', () => {
     const found = [];
     finish(findHidden(open(bytes).disk, (hidden) => hidden.where.endsWith('/file') && found.push(hidden)));
     expect(found).toEqual([
-      { offset: places[1], length: 6, where: 'Record slack of /file' },
-      { offset: places[0], length: 6, where: 'File slack of /file' },
+      { offset: places[1], length: 6, where: 'Record slack of /file', text: 'secret' },
+      { offset: places[0], length: 6, where: 'File slack of /file', text: 'secret' },
     ]);
   });
 
