@@ -64,11 +64,17 @@ function aimsAt({ mount: { index, source, format } }) {
 }
 
 test.each([
-  ['a subfolder is not taken for the root when FAT 2 and the root are damaged', 'fat-sl with deleted objects', 318],
-  ['a stray magic number in front of a file’s data is not bridged', 'sfs in a .daq file', 265],
-])('%s', (_, name, number) => {
+  [
+    'a subfolder is not taken for the root when FAT 2 and the root are damaged',
+    'fat-sl with deleted objects',
+    318,
+    'write-boot',
+  ],
+  ['a stray magic number in front of a file’s data is not bridged', 'sfs in a .daq file', 265, 'bridge'],
+  ['lost clusters are not freed while the end index is missing', 'fat-sl by hand', 265, 'free-clusters'],
+])('%s', (_, name, number, action) => {
   const done = repairs.find((subject) => subject.name === name).prepare()(diceFor(number, 1));
-  expect(done.filter((action) => ['write-boot', 'bridge'].includes(action))).toEqual([]);
+  expect(done).not.toContain(action);
 });
 
 describe.each([...new Set(repairs.map(({ format }) => format.id))])('%s', (id) => {

@@ -123,6 +123,11 @@ export class Witness {
     return { image, mount, files, readable: this.readable(image, files) };
   }
 
+  /** Whether the damage left only zeros in a range. Those that the sound image had there too are then no content. */
+  isWiped(image, { offset, length }) {
+    return !image.read(offset, length).some(Boolean) && this.source.read(offset, length).some(Boolean);
+  }
+
   harmOf(before, after, { ranges }, { cutShort, entries, findings }) {
     const [original, now] = [keysOf(this.files), keysOf(after.files)];
     // A name that damage made up may change, and content may change back to the original, but nothing else may.
@@ -141,7 +146,7 @@ export class Witness {
     for (const { key, extents } of this.files) {
       for (const extent of extents) {
         const { offset, length } = extent;
-        if (ranges.some((range) => overlap(range, extent))) {
+        if (ranges.some((range) => overlap(range, extent) && !this.isWiped(before.image, range))) {
           const [sound, old, written] = [this.source, before.image, after.image].map((one) => one.read(offset, length));
           if (sound.some((byte, i) => old[i] === byte && written[i] !== byte)) return `${key} was written over`;
         }

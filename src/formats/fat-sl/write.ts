@@ -35,13 +35,17 @@ class LayerOperations implements Writer {
     this.plain = fileOperations(files, context);
   }
 
-  private openObjects(): Objects {
+  private refuseLayerDamage(): void {
     const { layer } = this;
     const machinery = new Set([...layer.objects.values()].filter((o) => layer.isMachinery(o)).map(({ id }) => id));
     const concerns = ({ code, entries = [] }: Finding): boolean =>
       LAYER_DAMAGE.test(code) || entries.some((id) => id === layer.folder || machinery.has(id));
     refuseDamage(layer.index, (found) => isError(found) && concerns(found), 'Damage to the storage layer');
-    return new Objects(this.files, layer);
+  }
+
+  private openObjects(): Objects {
+    this.refuseLayerDamage();
+    return new Objects(this.files, this.layer);
   }
 
   /** The live object that an entry is, if any. It refuses what the storage layer is made of. */
@@ -219,6 +223,8 @@ class LayerOperations implements Writer {
   }
 
   repair(repair: Repair): Work {
+    // Lost clusters may be the very objects that the layer misses.
+    if (repair.action === 'free-clusters') this.refuseLayerDamage();
     const own = LAYER_REPAIRS.includes(repair.action);
     return own ? repairLayer(this.files, this.layer, repair.action) : this.plain.repair(repair);
   }

@@ -62,8 +62,7 @@ export async function saveAsZip(what: Saveable, stem: string): Promise<void> {
   const { blob, damaged, remarks, cutShort } = await api().saving.zip(what);
   download(blob, `${stem}.zip`);
   const warnings = [
-    damaged > 0 &&
-      `${counted(damaged, 'file')} could not be decoded whole. ${remarks} in the ZIP file says which.`,
+    damaged > 0 && `${counted(damaged, 'file')} could not be decoded whole. ${remarks} in the ZIP file says which.`,
     cutShort && `The ZIP file may lack files. ${cutShort}`,
   ].filter(Boolean);
   if (warnings.length > 0) complain(warnings.join(' '));
