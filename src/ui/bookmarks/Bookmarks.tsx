@@ -58,7 +58,7 @@ function onKey(event: KeyboardEvent): void {
   attempt(action);
 }
 
-export function Bookmarks(): ReactNode {
+export default function Bookmarks(): ReactNode {
   const { list = [], unsaved, removed } = useImage(({ bookmarks }) => bookmarks) ?? {};
   const picked = useListView(LABEL, ({ state }) => state?.picked ?? 0);
   const selection = useSelection((state) => state.selection);

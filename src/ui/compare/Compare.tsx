@@ -130,7 +130,7 @@ function Comparing({ summary, takeFocus, onStep }: Stepping & { readonly summary
   );
 }
 
-export function Compare(): ReactNode {
+export default function Compare(): ReactNode {
   const { data, error } = useQuery(async ({ compare }) => ({ summary: await compare.summary() }), undefined);
   const [takeFocus, setTakeFocus] = useState(false);
   const stepping = { takeFocus, onStep: () => setTakeFocus(true) };

@@ -53,7 +53,7 @@ const COLUMNS: readonly Column<FileRow>[] = [
   { title: 'Why', sort: 'why', width: 'minmax(90px, 3fr)', className: 'muted', cell: ({ why }) => why },
 ];
 
-export function Carved(): ReactNode {
+export default function Carved(): ReactNode {
   const scan = useAutoScan('carve');
   const status = (
     <>

@@ -31,7 +31,7 @@ const OPERATIONS: readonly Column<ChangeRow>[] = [
 /** The table shares its pane, so it does without the lengths. */
 const RANGES = differenceColumns('Before', 'After').filter(({ sort }) => sort !== 'length');
 
-export function Changes(): ReactNode {
+export default function Changes(): ReactNode {
   const applied = useImage(({ state }) => state.history.applied);
   const total = useImage(({ state }) => state.history.total);
   const [picked, setPicked] = useState({ total: 0, index: 0 });

@@ -44,7 +44,7 @@ const COLUMNS: readonly Column<FileRow>[] = [
   },
 ];
 
-export function Deleted(): ReactNode {
+export default function Deleted(): ReactNode {
   const empty = useImage(({ state }) =>
     emptyText(state, 'recovery', 'No deleted files were found.', 'No deleted files were found in what was read.'),
   );

@@ -7,14 +7,9 @@ import { onDemand } from '../common/on-demand.tsx';
 import { Spacer } from '../common/Parts.tsx';
 import { useImage, type OpenImage } from '../store/images.ts';
 import { hideDock, showTab, useView, type DockTab } from '../store/view.ts';
-import { Carved } from './Carved.tsx';
-import { Changes } from './Changes.tsx';
 import { countText, gapsIn } from './coverage.ts';
-import { Deleted } from './Deleted.tsx';
 import { Findings } from './Findings.tsx';
-import { HiddenData } from './HiddenData.tsx';
 import { Search } from './Search.tsx';
-import { Timeline } from './Timeline.tsx';
 
 interface TabSpec {
   readonly title: string;
@@ -28,13 +23,13 @@ const found = (scan?: ScanState, whole = true): string | undefined =>
 const TABS: Readonly<Record<DockTab, TabSpec>> = {
   deleted: {
     title: 'Deleted',
-    Pane: Deleted,
+    Pane: onDemand(() => import('./Deleted.tsx')),
     count: (state) => countText(state.counts.deleted, !gapsIn(state, 'recovery')),
   },
   gallery: { title: 'Gallery', Pane: onDemand(() => import('../gallery/FolderGallery.tsx')) },
   lists: {
     title: 'Free lists',
-    Pane: onDemand(async () => ({ default: (await import('./FreeLists.tsx')).FreeLists })),
+    Pane: onDemand(() => import('./FreeLists.tsx')),
   },
   findings: {
     title: 'Findings',
@@ -44,25 +39,25 @@ const TABS: Readonly<Record<DockTab, TabSpec>> = {
   },
   hidden: {
     title: 'Hidden data',
-    Pane: HiddenData,
+    Pane: onDemand(() => import('./HiddenData.tsx')),
     count: (state) => found(state.scans.hidden, !gapsIn(state, 'survey')),
   },
   search: { title: 'Search', Pane: Search, count: ({ scans }) => found(scans.search) },
-  carved: { title: 'Carved', Pane: Carved, count: ({ scans }) => found(scans.carve) },
-  timeline: { title: 'Timeline', Pane: Timeline },
+  carved: { title: 'Carved', Pane: onDemand(() => import('./Carved.tsx')), count: ({ scans }) => found(scans.carve) },
+  timeline: { title: 'Timeline', Pane: onDemand(() => import('./Timeline.tsx')) },
   bookmarks: {
     title: 'Bookmarks',
-    Pane: onDemand(async () => ({ default: (await import('../bookmarks/Bookmarks.tsx')).Bookmarks })),
+    Pane: onDemand(() => import('../bookmarks/Bookmarks.tsx')),
     count: (_, { bookmarks }) => (bookmarks?.list.length ? countText(bookmarks.list.length, true) : undefined),
   },
   changes: {
     title: 'Changes',
-    Pane: Changes,
+    Pane: onDemand(() => import('./Changes.tsx')),
     count: ({ history }) => (history.applied > 0 ? countText(history.applied, true) : undefined),
   },
   compare: {
     title: 'Compare',
-    Pane: onDemand(async () => ({ default: (await import('../compare/Compare.tsx')).Compare })),
+    Pane: onDemand(() => import('../compare/Compare.tsx')),
   },
 };
 

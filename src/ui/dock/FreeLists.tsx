@@ -155,7 +155,7 @@ function ShownList({ list, number, tabled, setTabled, children }: ShownListProps
   );
 }
 
-export function FreeLists(): ReactNode {
+export default function FreeLists(): ReactNode {
   const volumes = useImage(({ state }) => state.volumes);
   const surveyed = useImage(({ state }) => state.surveyed);
   const { data: lists, error } = useQuery(({ freeLists }) => (surveyed ? freeLists.summaries() : undefined), surveyed);

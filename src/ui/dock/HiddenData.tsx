@@ -22,7 +22,7 @@ const COLUMNS: readonly Column<Hidden>[] = [
   },
 ];
 
-export function HiddenData(): ReactNode {
+export default function HiddenData(): ReactNode {
   const scan = useAutoScan('hidden');
   const whole = useImage(({ state }) => !gapsIn(state, 'survey'));
   const none = useImage(({ state }) =>

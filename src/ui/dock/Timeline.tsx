@@ -29,7 +29,7 @@ const COLUMNS: readonly Column<EventRow>[] = [
 
 const seconds = (time: number): string => timeText(time).slice(0, 19);
 
-export function Timeline(): ReactNode {
+export default function Timeline(): ReactNode {
   const [span, setSpan] = useState<TimeBin>();
   const { data: bins } = useQuery(
     ({ evidence }) => evidence.timeBins(BINS, span?.first, span && span.first + span.count),
