@@ -25,7 +25,10 @@ export default defineConfig({
   base: './',
   build: {
     outDir: 'dist/app',
-    rolldownOptions: eagerly,
+    // What the page needs at once is one script, which compresses better than the many parts that lazy ones share.
+    rolldownOptions: {
+      output: { ...eagerly.output, codeSplitting: { groups: [{ name: 'page', tags: ['$initial'] }] } },
+    },
     target: 'es2023',
     assetsInlineLimit: 0,
     chunkSizeWarningLimit: 800,

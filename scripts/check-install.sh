@@ -28,7 +28,7 @@ for source in "$scratch"/blocklens-*.tgz "git+file://$checkout"; do
     import assert from "node:assert";
     const page = await fetch(process.argv[1]);
     assert.equal(page.headers.get("cross-origin-embedder-policy"), "require-corp");
-    const [, script] = /src="(.+?\.js)"/.exec(await page.text());
+    const [, script] = /"([^"]*page-[^"]+\.js)"/.exec(await page.text());
     assert.match(await (await fetch(new URL(script, page.url))).text(), /Drop a disk image/);
   ' "$(grep -o 'http[^ ]*' server.log)"
   kill -- "-$server"
