@@ -1,22 +1,24 @@
 // Images that the formats' own tools make.
 import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import { photo } from '../test/recovery/card.js';
 import { content, GiB, KiB, nameOf } from './content.js';
 
 const run = (command, args, cwd) => void execFileSync(command, args, { cwd, stdio: ['ignore', 'ignore', 'pipe'] });
 
-function withFolder(path, use) {
-  const folder = `${path}.files`;
-  fs.rmSync(folder, { recursive: true, force: true });
-  fs.mkdirSync(folder);
-  use(folder);
-  fs.rmSync(folder, { recursive: true });
+function withFolder(use) {
+  const folder = fs.mkdtempSync(`${tmpdir()}/blocklens-bench-`);
+  try {
+    use(folder);
+  } finally {
+    fs.rmSync(folder, { recursive: true });
+  }
 }
 
 /** Fills a folder for `use`. Each file is half noise and half text, so that a container has something to compress. */
-const withFiles = (path, { folders, perFolder = 200, size = 8000 }, use) =>
-  withFolder(path, (staging) => {
+const withFiles = ({ folders, perFolder = 200, size = 8000 }, use) =>
+  withFolder((staging) => {
     for (let i = 0; i < folders * perFolder; i++) {
       const folder = `${staging}/Folder ${Math.floor(i / perFolder)}`;
       if (i % perFolder === 0) fs.mkdirSync(folder);
@@ -34,7 +36,7 @@ function emptyFile(path, size) {
 
 /** The folders that mtools makes lie between the files, as they do on a card in use. */
 export const fat = (size, files) => (path) =>
-  withFiles(path, files, (staging) => {
+  withFiles(files, (staging) => {
     run('mkfs.fat', ['-C', '-F', '32', path, String(size / KiB)]);
     run('mcopy', ['-s', '-i', path, ...fs.readdirSync(staging), '::'], staging);
   });
@@ -45,14 +47,14 @@ export const emptiedFat = (size, files) => (path) => {
 };
 
 export const ext4 = (size, files) => (path) =>
-  withFiles(path, files, (staging) => {
+  withFiles(files, (staging) => {
     emptyFile(path, size);
     run('mke2fs', ['-q', '-t', 'ext4', '-d', staging, path]);
   });
 
 /** wimlib writes into an NTFS image without mounting it. */
 export const ntfs = (size, files) => (path) =>
-  withFiles(path, files, (staging) => {
+  withFiles(files, (staging) => {
     emptyFile(path, size);
     run('mkntfs', ['-q', '-F', '-Q', path]);
     run('wimlib-imagex', ['capture', staging, `${path}.wim`, '--compress=none']);
@@ -61,7 +63,7 @@ export const ntfs = (size, files) => (path) =>
   });
 
 export const iso = (files) => (path) =>
-  withFiles(path, files, (staging) => run('xorriso', ['-as', 'mkisofs', '-R', '-J', '-o', path, staging]));
+  withFiles(files, (staging) => run('xorriso', ['-as', 'mkisofs', '-R', '-J', '-o', path, staging]));
 
 /** `path` becomes a folder of segments. */
 export const e01 = (source, compression, segmentSize) => (path) => {
@@ -82,7 +84,7 @@ export function photoCard(path) {
   const count = Math.floor((0.99 * 4 * GiB) / size);
   const name = (i) => `IMG_${String(i + 1).padStart(4, '0')}.JPG`;
   const shoot = (first, shots) =>
-    withFolder(path, (staging) => {
+    withFolder((staging) => {
       for (let i = first; i < first + shots; i++) {
         // A comment of its own length and content makes each photo another file.
         const comment = Buffer.alloc(4 + ((i * 7919) % 60_000), `${i} `);

@@ -10,7 +10,7 @@ test('a part that cannot be fetched says so, and the rest of the page works on',
   await app.open(app.write('card.img', cardOf({ 'A.PDF': pdf('One'), 'B.TXT': 'A needle' })));
   await page.route(/\/(Compare|Pdf)-[^/]*\.js$/, (route) => route.abort());
   await app.tab('Compare');
-  await expect(message).toBeVisible();
+  await expect(message).toContainText('reload the page');
 
   await app.tab('Search');
   await app.pick('A.PDF');
@@ -24,4 +24,8 @@ test('a part that cannot be fetched says so, and the rest of the page works on',
   await expect(app.rows('Hits').first()).toHaveAttribute('aria-selected', 'true');
   await page.keyboard.press('Delete');
   await app.changes(1);
+
+  await app.tab('Compare');
+  await expect(message).toContainText('Your work is safe');
+  await expect(message).not.toContainText('reload');
 });

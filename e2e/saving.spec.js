@@ -51,6 +51,25 @@ test('closing still asks after a download, which may have been cancelled', async
   await expect(app.dialog).toContainText('does not say how it ended');
 });
 
+test('closing goes by the edits that were asked for, though the engine has yet to make them', async ({ app, page }) => {
+  const other = app.write('unknown.bin', 'nothing known');
+  await app.openSample('elifs.img');
+  await whileBusy(page, async () => {
+    await app.addFile('mine.txt', 'mine');
+    await app.choose(other);
+    await expect(app.dialog).toContainText('may have changes that have not been downloaded');
+    await app.answer('Cancel');
+  });
+  await app.changes(1);
+
+  await app.opening(() =>
+    whileBusy(page, async () => {
+      await app.button('Undo').click();
+      await app.choose(other);
+    }),
+  );
+});
+
 test('a small added file is copied at once', async ({ app }) => {
   await app.openSample('elifs.img');
   rmSync(await add(app, 'mine.txt', 'mine'));

@@ -14,9 +14,8 @@ export function warnOfGaps(mounts: readonly Mount[], undone: string): boolean {
     const which = `the volume at offset ${offset}`;
     if (volume.notParsed) return [`${which} (${volume.title}) is not parsed, so its files were not ${undone}`];
     if (!index.cutShort) return [];
-    // An inferred layout forbids edits as a gap does, but all of the volume is read by it.
     const causes = index.findings.all().filter(({ hides }) => hides);
-    const guess = causes.find(({ code }) => code.endsWith('.inferred-geometry'));
+    const guess = causes.find(({ guessed }) => guessed);
     const gap = guess ? causes.find((cause) => cause !== guess)?.message : index.cutShort;
     return [
       ...(guess ? [`${which} is read by an inferred layout, as its boot sector does not describe it`] : []),

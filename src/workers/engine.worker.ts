@@ -94,10 +94,13 @@ const engine = {
     let revision = 0;
     const session = new Session(disk, { sectorSize: stack.sectorSize, ...options }, (state) => {
       onState(state);
-      // A volume that has been surveyed afresh knows nothing of its container.
-      if (state.revision !== revision) queueMicrotask(() => showDamageSoon(session));
-      if (state.revision !== revision) queueMicrotask(() => compare.dropIfStale());
+      if (state.revision === revision) return;
       ({ revision } = state);
+      queueMicrotask(() => {
+        // A volume that has been surveyed afresh knows nothing of its container.
+        showDamageSoon(session);
+        compare.dropIfStale();
+      });
     });
     if (rescue) restore(session.editor, rescue, paged);
     let drawn = (): void => undefined;

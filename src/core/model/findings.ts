@@ -33,6 +33,8 @@ export interface Finding extends Range {
   readonly repair?: Repair;
   /** Live entries may be missing from the index because of it, as when a folder cannot be read to its end. */
   readonly hides?: boolean;
+  /** With `hides`: nothing was left unread, but the layout by which all was read is a guess. */
+  readonly guessed?: boolean;
 }
 
 /** The findings of one volume. Past the limit for a code, they are only counted. */
@@ -40,6 +42,7 @@ export class FindingList {
   private readonly listed = new ValueColumn<Finding>();
   private readonly damaged = new ValueColumn<number>();
   private readonly hiding = new ValueColumn<Finding>();
+  private readonly barred = new ValueColumn<{ readonly action: string; readonly reason: string }>();
   private counts = new Map<string, number>();
 
   get count(): number {
@@ -59,6 +62,11 @@ export class FindingList {
     if (finding.severity === 'error') for (const entry of finding.entries ?? []) this.damaged.push(entry);
   }
 
+  /** Offers no repair with this action while `reason`, whenever it was reported. */
+  withhold(action: string, reason: string): void {
+    this.barred.push({ action, reason });
+  }
+
   has(code: string): boolean {
     return this.counts.has(code);
   }
@@ -70,7 +78,7 @@ export class FindingList {
 
   /** A repair is left out where it would rest on an unfinished index, or change what has two owners. */
   all(): Finding[] {
-    const listed = this.listed.values();
+    const [listed, barred] = [this.listed.values(), this.barred.values()];
     const crossLinks = listed.filter(({ code }) => code.endsWith('.cross-link'));
     const shared = new Set(crossLinks.flatMap(({ entries = [] }) => entries));
     const findings = listed.map((finding) => {
@@ -82,6 +90,8 @@ export class FindingList {
       });
       if (!repair) return finding;
       if (!repair.local && this.hiding.length > 0) return withheld('part of the volume could not be read');
+      const bar = barred.find(({ action }) => action === repair.action);
+      if (bar) return withheld(bar.reason);
       const crossed = entries.some((id) => shared.has(id)) || crossLinks.some((link) => overlap(link, finding));
       return crossed ? withheld('it is cross-linked') : finding;
     });
@@ -95,7 +105,7 @@ export class FindingList {
   }
 
   mark(): Rewind {
-    const [rewind, counts] = [markAll([this.listed, this.damaged, this.hiding]), new Map(this.counts)];
+    const [rewind, counts] = [markAll([this.listed, this.damaged, this.hiding, this.barred]), new Map(this.counts)];
     return () => {
       rewind();
       this.counts = new Map(counts);

@@ -12,7 +12,7 @@ import { RegionMap, type Gap } from './regions.ts';
 
 const NOT_INDEXED: Gap = { kind: 'unparsed', label: 'Not indexed yet' };
 
-type FindingExtras = Pick<Finding, 'entries' | 'repair' | 'hides'>;
+type FindingExtras = Pick<Finding, 'entries' | 'repair' | 'hides' | 'guessed'>;
 
 /** All that is known about one volume, in the volume's own offsets. A format fills it; everything else reads it. */
 export class VolumeIndex {

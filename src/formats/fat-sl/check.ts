@@ -3,7 +3,9 @@ import { sliceExtents } from '../../core/bytes/extents.ts';
 import type { Range } from '../../core/bytes/source.ts';
 import { extentSource } from '../../core/bytes/views.ts';
 import { folderExtents } from '../../core/dos/folders.ts';
+import { isError } from '../../core/model/damage.ts';
 import { NONE, ROOT } from '../../core/model/entries.ts';
+import type { Finding } from '../../core/model/findings.ts';
 import type { Work } from '../../core/work.ts';
 import { SLOT_SIZE } from '../fat/layout.ts';
 import { report, slotOf } from '../fat/problems.ts';
@@ -212,4 +214,14 @@ export function* claimEnds(layer: Layer): Work<End[]> {
     }
   }
   return found;
+}
+
+/** Errors after which the slots, the index or the spans cannot be trusted to say what is free. */
+const LAYER_DAMAGE = /\.(no-layer|index-missing|table-cut-short|wrong-slot|bitmap|spans?-|orphan-end|packed-machinery)/;
+
+export function isDamageTo(layer: Layer): (finding: Finding) => boolean {
+  const machinery = new Set([...layer.objects.values()].filter((o) => layer.isMachinery(o)).map(({ id }) => id));
+  return (finding) =>
+    isError(finding) &&
+    (LAYER_DAMAGE.test(finding.code) || (finding.entries ?? []).some((id) => id === layer.folder || machinery.has(id)));
 }

@@ -6,9 +6,10 @@ import { openVolume, readFat, unreadableFat } from '../fat/volume.ts';
 import { NONE } from '../../core/model/entries.ts';
 import type { Fact, Format, Volume } from '../../core/model/format.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import { actionsOf } from './actions.ts';
 import { claimSpans } from './check-spans.ts';
-import { checkBitmap, checkInfo, checkSlots, claimEnds } from './check.ts';
+import { checkBitmap, checkInfo, checkSlots, claimEnds, isDamageTo } from './check.ts';
 import { fatSlMaker } from './create.ts';
 import { LayerDescriber } from './describe.ts';
 import { isNamed, Layer } from './layer.ts';
@@ -53,6 +54,14 @@ function objectFacts(layer: Layer, entry: number): Fact[] {
   ];
 }
 
+function* surveyObjects(layer: Layer, { geometry }: Fat): Work {
+  checkSlots(layer);
+  yield;
+  checkBitmap(layer);
+  const ends = yield* claimEnds(layer);
+  yield* recoverObjects(layer, ends, claimSpans(layer, ends), geometry.clusterSize);
+}
+
 function openLayer(fat: Fat): Volume {
   const plain = openVolume(fat);
   // As the last survey left it. Every edit is followed by a survey, and only that makes the layer's claims.
@@ -89,12 +98,10 @@ function openLayer(fat: Fat): Volume {
       describer = new LayerDescriber(layer);
       yield* plain.survey(index);
       checkInfo(layer);
-      if (layer.folder === NONE) return;
-      checkSlots(layer);
-      yield;
-      checkBitmap(layer);
-      const ends = yield* claimEnds(layer);
-      yield* recoverObjects(layer, ends, claimSpans(layer, ends), fat.geometry.clusterSize);
+      if (layer.folder !== NONE) yield* surveyObjects(layer, fat);
+      // Lost clusters may be the very objects that the layer misses.
+      if (index.findings.all().some(isDamageTo(layer)))
+        index.findings.withhold('free-clusters', 'the storage layer is damaged');
     },
     *lists(index) {
       return [...(yield* plain.lists(index)), ...layerLists(current(index))];

@@ -1,5 +1,5 @@
 import { HOLE, type ByteSource } from '../../core/bytes/source.ts';
-import { isError, refuseDamage } from '../../core/model/damage.ts';
+import { refuseDamage } from '../../core/model/damage.ts';
 import { Files } from '../fat/files.ts';
 import { Namer } from '../fat/new-slots.ts';
 import type { Fat } from '../fat/read.ts';
@@ -7,11 +7,12 @@ import type { FatNode } from '../fat/tree.ts';
 import { committing, fileOperations } from '../fat/write.ts';
 import type { ActionInput } from '../../core/model/actions.ts';
 import { NONE } from '../../core/model/entries.ts';
-import type { Finding, Repair } from '../../core/model/findings.ts';
+import type { Repair } from '../../core/model/findings.ts';
 import { Refusal } from '../../core/refusal.ts';
 import type { Work } from '../../core/work.ts';
 import type { CatchUp, EditContext, NewNode, Writer } from '../../core/model/writer.ts';
 import { actionsOf, parseClass, parseList } from './actions.ts';
+import { isDamageTo } from './check.ts';
 import { compactLayer } from './create.ts';
 import { oneLine, readInfo, withEntryPoints, withLines } from './info.ts';
 import type { Layer, StoredObject } from './layer.ts';
@@ -19,9 +20,6 @@ import { FOLDER_NAME, formatName, INFO_NAME, parseName } from './layout.ts';
 import { noFolders, Objects, wishedName } from './objects.ts';
 import { LAYER_REPAIRS, repairLayer } from './repair.ts';
 import { packEnds, renumber, saveInfo, takeEndBack, unpackEnds } from './restructure.ts';
-
-/** Errors after which the slots, the index or the spans cannot be trusted to say what is free. */
-const LAYER_DAMAGE = /\.(no-layer|index-missing|table-cut-short|wrong-slot|bitmap|spans?-|orphan-end|packed-machinery)/;
 
 /** Objects go through the storage layer; every other file is left to the FAT writer. */
 class LayerOperations implements Writer {
@@ -35,16 +33,8 @@ class LayerOperations implements Writer {
     this.plain = fileOperations(files, context);
   }
 
-  private refuseLayerDamage(): void {
-    const { layer } = this;
-    const machinery = new Set([...layer.objects.values()].filter((o) => layer.isMachinery(o)).map(({ id }) => id));
-    const concerns = ({ code, entries = [] }: Finding): boolean =>
-      LAYER_DAMAGE.test(code) || entries.some((id) => id === layer.folder || machinery.has(id));
-    refuseDamage(layer.index, (found) => isError(found) && concerns(found), 'Damage to the storage layer');
-  }
-
   private openObjects(): Objects {
-    this.refuseLayerDamage();
+    refuseDamage(this.layer.index, isDamageTo(this.layer), 'Damage to the storage layer');
     return new Objects(this.files, this.layer);
   }
 
@@ -223,8 +213,6 @@ class LayerOperations implements Writer {
   }
 
   repair(repair: Repair): Work {
-    // Lost clusters may be the very objects that the layer misses.
-    if (repair.action === 'free-clusters') this.refuseLayerDamage();
     const own = LAYER_REPAIRS.includes(repair.action);
     return own ? repairLayer(this.files, this.layer, repair.action) : this.plain.repair(repair);
   }

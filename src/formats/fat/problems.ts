@@ -16,6 +16,7 @@ export interface Problem {
   readonly entries?: readonly number[];
   readonly repair?: Repair;
   readonly hides?: boolean;
+  readonly guessed?: boolean;
 }
 
 export function report(index: VolumeIndex, { code, severity = 'error', message, at, ...extras }: Problem): void {

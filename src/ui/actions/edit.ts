@@ -1,7 +1,7 @@
 import type { EntryRef } from '../../analysis/refs.ts';
 import type { Edit, Upload } from '../../workers/api/editing.ts';
 import { counted } from '../../workers/client/shared.ts';
-import { api, currentImage, workingVolume } from '../store/images.ts';
+import { api, currentImage, editing, workingVolume } from '../store/images.ts';
 import { dismissNotice, tell } from '../store/notices.ts';
 import { rootOf, stepTo, useSelection } from '../store/selection.ts';
 
@@ -21,7 +21,7 @@ export function targetFolder(): EntryRef {
 
 /** Applies an edit, then selects what it made, if that is given. */
 export async function applyEdit(edit: Edit, result?: EntryRef): Promise<void> {
-  await api().editing.apply(edit);
+  await editing().apply(edit);
   dismissNotice();
   if (result) stepTo({ entry: result });
 }

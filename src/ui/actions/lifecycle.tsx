@@ -6,19 +6,11 @@ import type { GivenFile, Recipe, Splice } from '../../workers/opening/recipe.ts'
 import type { ImageState } from '../../workers/state.ts';
 import { confirm } from '../dialogs/Confirm.tsx';
 import { expectFirstScreen, markIndexed, markRescue } from '../marks.ts';
-import {
-  api,
-  currentImage,
-  isDownloaded,
-  isUnsaved,
-  NEVER_SAVED,
-  updateImage,
-  useImages,
-  type OpenImage,
-} from '../store/images.ts';
+import { api, currentImage, NEVER_SAVED, updateImage, useImages, type OpenImage } from '../store/images.ts';
 import { complain, dismissNotice } from '../store/notices.ts';
 import { resetSelection } from '../store/selection.ts';
 import { useView } from '../store/view.ts';
+import { mayClose } from './may-close.ts';
 import { givenFile, unwrap, type FindNearby } from './unwrap.tsx';
 
 export interface Opening extends Partial<Pick<OpenImage, 'handle' | 'edits' | 'origin' | 'rescue' | 'bookmarks'>> {
@@ -34,30 +26,6 @@ export interface Opening extends Partial<Pick<OpenImage, 'handle' | 'edits' | 'o
 const RESCUE_DELAY_MS = 250;
 const SPARE_DELAY_MS = 1000;
 let lastId = 0;
-
-/** Asks before edits or bookmarks are thrown away, if any of the images above the first `keep` has some. */
-export async function mayClose(keep = 0): Promise<boolean> {
-  const all = useImages.getState().stack.slice(keep).filter(isUnsaved);
-  const unsaved = all.findLast((image) => !isDownloaded(image)) ?? all.at(-1);
-  const marked = useImages
-    .getState()
-    .stack.slice(keep)
-    .filter(({ bookmarks }) => bookmarks?.unsaved);
-  const bookmarks = marked.map(({ name }) => ` The bookmarks of ${name} have not been saved.`).join('');
-  if (!unsaved)
-    return (
-      !bookmarks || confirm({ title: 'Discard unsaved bookmarks?', text: bookmarks, action: 'Discard', danger: true })
-    );
-  const what = unsaved.saved === NEVER_SAVED ? 'has not been' : 'has changes that have not been';
-  return confirm({
-    title: 'Discard unsaved changes?',
-    text: isDownloaded(unsaved)
-      ? `A download of ${unsaved.name} was started, but the browser does not say how it ended. Check that it is complete first.${bookmarks}`
-      : `${unsaved.name} ${what} downloaded or saved.${bookmarks}`,
-    action: 'Discard',
-    danger: true,
-  });
-}
 
 function replaceImages(keep: number, ...added: OpenImage[]): void {
   const { stack } = useImages.getState();

@@ -5,7 +5,8 @@ import type { GivenFile, Recipe } from '../../workers/opening/recipe.ts';
 import { markOpen } from '../marks.ts';
 import { api, currentImage, useImages } from '../store/images.ts';
 import { tell } from '../store/notices.ts';
-import { innerFile, mayClose, startDerived, startImage } from './lifecycle.tsx';
+import { innerFile, startDerived, startImage } from './lifecycle.tsx';
+import { mayClose } from './may-close.ts';
 import { remember } from './recent.ts';
 import { givenFile } from './unwrap.tsx';
 

@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
 import type { FormatInfo } from '../../workers/api/making.ts';
 import { idleEngine } from '../../workers/client/engine.ts';
-import { madeImage, mayClose, startImage } from '../actions/lifecycle.tsx';
+import { madeImage, startImage } from '../actions/lifecycle.tsx';
+import { mayClose } from '../actions/may-close.ts';
 import { Dialog } from '../common/Dialog.tsx';
 import { showDialog } from '../store/dialogs.ts';
 import { loadFormats, useFormatChoice } from './format-settings.tsx';

@@ -6,7 +6,7 @@ import { Problem, Swatch, Untrusted } from '../common/Parts.tsx';
 import { useQuery } from '../hooks/use-query.ts';
 import { LEGEND } from '../map/Legend.tsx';
 import { showDialog } from '../store/dialogs.ts';
-import { api, stopJobs } from '../store/images.ts';
+import { editing, stopJobs } from '../store/images.ts';
 
 interface PreviewProps {
   readonly title: string;
@@ -42,9 +42,9 @@ function Figure({
 }
 
 function PreviewEdit({ title, text, action, edit }: PreviewProps): ReactNode {
-  const { data, error } = useQuery(({ editing }) => editing.preview(edit), null, false);
+  const { data, error } = useQuery((apis) => apis.editing.preview(edit), null, false);
   return (
-    <Dialog title={title} action={action} disabled={!data?.changes} onSubmit={() => api().editing.applyPreviewed()}>
+    <Dialog title={title} action={action} disabled={!data?.changes} onSubmit={() => editing().applyPreviewed()}>
       <p>
         <Untrusted>{text}</Untrusted>
       </p>

@@ -5,7 +5,7 @@ import { Dialog } from '../common/Dialog.tsx';
 import { SelectField, TextField } from '../common/Inputs.tsx';
 import { ScanButton } from '../files/ScanButton.tsx';
 import { closeDialog, showDialog, useDialogs } from '../store/dialogs.ts';
-import { api, useImage } from '../store/images.ts';
+import { editing, useImage } from '../store/images.ts';
 import { resetSelection } from '../store/selection.ts';
 import { loadFormats } from './format-settings.tsx';
 
@@ -29,7 +29,7 @@ function ReadAs({ formats }: { readonly formats: readonly FormatInfo[] }): React
     const offset = parseOffset(start.trim() || '0');
     if (offset >= size) throw new Error(`That offset is past the end: the image has ${counted(size, 'byte')}.`);
     const pairs = chosen.map((id, i) => [i === 0 ? offset : volumes[i].offset, id] as const).filter(([, id]) => id);
-    await api().editing.reinterpret({
+    await editing().reinterpret({
       offset,
       formats: Object.fromEntries(pairs),
       sectorSize: Number(sectorSize) || undefined,

@@ -6,7 +6,7 @@ import { Button } from '../common/Button.tsx';
 import { Empty, PaneBar, Spacer, Untrusted } from '../common/Parts.tsx';
 import { Table, type Column } from '../common/Table.tsx';
 import { ListFilter } from '../lists/ListFilter.tsx';
-import { api, useImage } from '../store/images.ts';
+import { editing, useImage } from '../store/images.ts';
 import { differenceColumns } from './difference-columns.tsx';
 import { selectRange } from './parts.tsx';
 
@@ -44,7 +44,7 @@ export default function Changes(): ReactNode {
   return (
     <>
       <PaneBar>
-        <Button look="plain" icon={History} onPress={() => api().editing.goTo(undone ? index + 1 : index)}>
+        <Button look="plain" icon={History} onPress={() => editing().goTo(undone ? index + 1 : index)}>
           {undone ? 'Redo up to here' : 'Undo back to here'}
         </Button>
         <ListFilter of="Operations" />

@@ -10,7 +10,7 @@ import type { Command, Commands } from '../common/Menu.tsx';
 import { showHashes } from '../dialogs/Hash.tsx';
 import { prompt } from '../dialogs/Prompt.tsx';
 import { returnFocusTo } from '../store/dialogs.ts';
-import { api } from '../store/images.ts';
+import { api, editing } from '../store/images.ts';
 import { tell } from '../store/notices.ts';
 import { stepTo, useSelection } from '../store/selection.ts';
 import type { HexColumn } from './geometry.ts';
@@ -32,7 +32,7 @@ export async function pasteBytes({ entry, span: { offset } }: Bytes, text: strin
   if (data.length === 0) return;
   const pasted = { entry, span: { offset, length: data.length } };
   const { selection } = useSelection.getState();
-  await api().editing.overwrite('Paste', pasted, data);
+  await editing().overwrite('Paste', pasted, data);
   if (useSelection.getState().selection === selection) stepTo({ ...pasted, from: 'hex' });
 }
 
@@ -67,7 +67,7 @@ export function byteCommands(bytes: Bytes | undefined): Commands {
       initial: '00',
       mono: true,
       hint: 'It repeats to the end of the selection.',
-      onSubmit: thenType((text) => api().editing.overwrite('Fill', target, Uint8Array.from(parseHex(text)))),
+      onSubmit: thenType((text) => editing().overwrite('Fill', target, Uint8Array.from(parseHex(text)))),
     });
   return [
     (Object.keys(STYLES) as CopyStyle[]).map((style) => ({

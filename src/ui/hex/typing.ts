@@ -1,5 +1,5 @@
 import { encodeUtf8, hex } from '../../workers/client/shared.ts';
-import { api } from '../store/images.ts';
+import { editing } from '../store/images.ts';
 import { attempt, complain, tell } from '../store/notices.ts';
 import { useSelection } from '../store/selection.ts';
 import type { Bytes } from './byte-commands.ts';
@@ -36,7 +36,7 @@ export function typeAt(
   if (!bytes) return;
   const { length } = bytes;
   if (offset + length > size) return passesEnd();
-  attempt(() => api().editing.overwrite('Overwrite', { entry, span: { offset, length } }, bytes));
+  attempt(() => editing().overwrite('Overwrite', { entry, span: { offset, length } }, bytes));
   moveTo(offset + length);
   if (offset + length === size) useHex.setState({ atEnd: useSelection.getState().selection });
 }

@@ -6,8 +6,9 @@ import { canSaveInFolder, saveInFolder } from '../actions/save-in-folder.ts';
 import { imageStem, saveAsZip, saveBytes, saveEntry } from '../actions/save.ts';
 import { Dialog } from '../common/Dialog.tsx';
 import type { Command, Commands } from '../common/Menu.tsx';
+import { fetched } from '../common/on-demand.tsx';
 import { showDialog } from '../store/dialogs.ts';
-import { api, currentImage, stopJobs } from '../store/images.ts';
+import { api, currentImage, editing, stopJobs } from '../store/images.ts';
 import { attempt, tell } from '../store/notices.ts';
 import { stepTo } from '../store/selection.ts';
 import { listView, pickIn } from './store.ts';
@@ -30,7 +31,7 @@ export async function savePicked(label: string): Promise<void> {
 
 async function hashPicked(label: string): Promise<void> {
   const choice = choiceIn(label);
-  const { Checksums } = await import('../dialogs/Checksums.tsx');
+  const { Checksums } = await fetched(import('../dialogs/Checksums.tsx'));
   showDialog(<Checksums choice={choice} />, () => stopJobs('Hashing'));
 }
 
@@ -46,7 +47,7 @@ export async function removePicked(label: string): Promise<void> {
     .filter(Boolean)
     .join(' and ');
   const remove = async (): Promise<void> => {
-    await api().editing.removeChosen(choice);
+    await editing().removeChosen(choice);
     await pickIn(label, 'none');
     if (listView(label).nested) stepTo({ entry: parent });
     tell(`Deleted ${what}. Undo brings ${files + folders > 1 ? 'them' : 'it'} back.`);

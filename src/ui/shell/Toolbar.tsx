@@ -25,7 +25,7 @@ import { Spacer, Untrusted } from '../common/Parts.tsx';
 import { Keys } from '../dialogs/Keys.tsx';
 import { showNewImage } from '../dialogs/NewImage.tsx';
 import { showDialog } from '../store/dialogs.ts';
-import { api, isDownloaded, isUnsaved, useImage, useImages, workingVolume } from '../store/images.ts';
+import { editing, isDownloaded, isUnsaved, useImage, useImages, workingVolume } from '../store/images.ts';
 import { stepTo, useSelection } from '../store/selection.ts';
 import { useSettings, type Theme } from '../store/settings.ts';
 import { showSearch, showTab } from '../store/view.ts';
@@ -105,14 +105,14 @@ function ImageButtons(): ReactNode {
         label="Undo"
         hint={`Undo: ${visible(undo ?? '')}`}
         disabled={!undo}
-        onPress={() => api().editing.undo()}
+        onPress={() => editing().undo()}
       />
       <Button
         icon={Redo2}
         label="Redo"
         hint={`Redo: ${visible(redo ?? '')}`}
         disabled={!redo}
-        onPress={() => api().editing.redo()}
+        onPress={() => editing().redo()}
       />
       <MenuButton icon={Wrench} commands={toolCommands}>
         Tools

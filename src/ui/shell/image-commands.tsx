@@ -14,7 +14,7 @@ import { showReadAs } from '../dialogs/ReadAs.tsx';
 import { scanForVolumes } from '../files/ScanButton.tsx';
 import { volumeCommands } from '../dialogs/RunAction.tsx';
 import { showVerify } from '../dialogs/Verify.tsx';
-import { api, currentImage, workingVolume } from '../store/images.ts';
+import { currentImage, editing, workingVolume } from '../store/images.ts';
 import { resetSelection, useSelection } from '../store/selection.ts';
 
 const REPORTS: Readonly<Record<ReportKind, string>> = {
@@ -29,7 +29,7 @@ const volumeInView = (): VolumeState => workingVolume(currentImage().state, useS
 async function readAs({ offset }: VolumeState, formatId: string | undefined): Promise<void> {
   const { options } = currentImage().state;
   const others = Object.entries(options.formats ?? {}).filter(([at]) => Number(at) !== offset);
-  await api().editing.reinterpret({
+  await editing().reinterpret({
     ...options,
     formats: Object.fromEntries(formatId ? [...others, [offset, formatId]] : others),
   });

@@ -9,13 +9,13 @@ import { Keys } from '../dialogs/Keys.tsx';
 import { bytesElement } from '../hex/hex-state.ts';
 import { useUpdate } from '../offline.ts';
 import { returnFocusTo, showDialog, useDialogs } from '../store/dialogs.ts';
-import { api, isUnsaved, shownImage, useImages } from '../store/images.ts';
+import { editing, hasUnsavedWork, shownImage, useImages } from '../store/images.ts';
 import { attempt } from '../store/notices.ts';
 import { retrace } from '../store/selection.ts';
 import { showSearch } from '../store/view.ts';
 import { nextPane, toggleCurrentPane } from './pane-keys.ts';
 
-const redo = (): Promise<void> => api().editing.redo();
+const redo = (): Promise<void> => editing().redo();
 
 /** `typing` shortcuts also work in a text box, which keeps the others for itself. */
 const SHORTCUTS: Readonly<Record<string, { run: () => unknown; always?: boolean; typing?: boolean }>> = {
@@ -25,7 +25,7 @@ const SHORTCUTS: Readonly<Record<string, { run: () => unknown; always?: boolean;
   'Ctrl+f': { run: showSearch, typing: true },
   'Ctrl+g': { run: showGoTo, typing: true },
   'Ctrl+b': { run: bookmark, typing: true },
-  'Ctrl+z': { run: () => api().editing.undo() },
+  'Ctrl+z': { run: () => editing().undo() },
   'Ctrl+Shift+z': { run: redo },
   'Ctrl+y': { run: redo },
   'Alt+arrowleft': { run: () => retrace('back') },
@@ -66,8 +66,7 @@ function onFocusIn({ target }: FocusEvent): void {
 }
 
 function onBeforeUnload(event: BeforeUnloadEvent): void {
-  const unsaved = useImages.getState().stack.some((image) => isUnsaved(image) || image.bookmarks?.unsaved);
-  if (unsaved && !useUpdate.getState().leaving) event.preventDefault();
+  if (hasUnsavedWork(useImages.getState().stack) && !useUpdate.getState().leaving) event.preventDefault();
 }
 
 /** Shortcuts, the warning on leaving, and drops anywhere on the page. Returns whether files are being dragged over it. */

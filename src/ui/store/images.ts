@@ -52,6 +52,13 @@ export function api(): Apis {
   return engine.api;
 }
 
+/** Every edit is asked for through this, so that `mayClose` knows when the engine may be ahead of the page. */
+export function editing(): Apis['editing'] {
+  const apis = api();
+  currentImage().engine.askedToEdit = true;
+  return apis.editing;
+}
+
 let lastShown: OpenImage;
 
 /** For components inside the workspace. While that unmounts, they still see the image that has just closed. */
@@ -65,10 +72,15 @@ export function updateImage(id: number, change: Partial<OpenImage>): void {
   }));
 }
 
-export const isUnsaved = ({ state: { history }, saved }: OpenImage): boolean =>
-  saved === NEVER_SAVED || (history.content !== saved && history.content !== 0);
+export const isUnsaved = ({ state, saved }: OpenImage, content = state.history.content): boolean =>
+  saved === NEVER_SAVED || (content !== saved && content !== 0);
 
-export const isDownloaded = ({ state, downloaded }: OpenImage): boolean => state.history.content === downloaded;
+export const isDownloaded = ({ state, downloaded }: OpenImage, content = state.history.content): boolean =>
+  content === downloaded;
+
+/** Whether leaving the page would lose edits or bookmarks. */
+export const hasUnsavedWork = (stack: readonly OpenImage[]): boolean =>
+  stack.some((image) => isUnsaved(image) || image.bookmarks?.unsaved);
 
 /** The volume that a command acts on: the one given if it can hold files, else the first that can be written, or any. */
 export function workingVolume({ volumes }: ImageState, mount?: number): VolumeState {

@@ -6,7 +6,7 @@ import { contains, counted, hex } from '../../workers/client/shared.ts';
 import { Button, Link } from '../common/Button.tsx';
 import { Untrusted } from '../common/Parts.tsx';
 import { prompt } from '../dialogs/Prompt.tsx';
-import { api, useImage } from '../store/images.ts';
+import { api, editing, useImage } from '../store/images.ts';
 import { jumpToBytes, useSelection } from '../store/selection.ts';
 import { holdKeys } from '../store/type-ahead.ts';
 
@@ -25,7 +25,7 @@ async function editField(field: Field): Promise<void> {
     mono: true,
     initial: await api().editing.fieldText(field),
     hint: `${HINTS[field.coding.type]} Only these bytes change: no checksum or copy is brought into line.`,
-    onSubmit: (typed) => api().editing.setField(field, typed),
+    onSubmit: (typed) => editing().setField(field, typed),
   });
 }
 

@@ -86,6 +86,12 @@ export class ChangesApi {
     return this.differences.page(rows, query, first, count, (row) => row);
   }
 
+  /** `ImageState.history.content`, once the edits asked for so far are made. */
+  content(): Promise<number> {
+    const { scheduler, publisher } = this.session;
+    return scheduler.inTurn(() => publisher.content);
+  }
+
   /** The titles of the edits in effect. */
   titles(): string[] {
     return editTitles(this.session.editor);

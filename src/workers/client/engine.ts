@@ -32,6 +32,7 @@ export class Engine {
   private cache?: PageCache;
   private cachedAt?: number;
   closed = false;
+  askedToEdit = false;
 
   constructor() {
     this.api = this.remote as unknown as Apis;

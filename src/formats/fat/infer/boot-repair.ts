@@ -42,6 +42,7 @@ export function inferredGeometry(fat: Fat): Problem {
     message: `${cause} The layout is inferred from its ${basis}: ${layout}. Check that files open before you write that down.${loses}`,
     at: { offset: 0, length: fat.source.available(0, 512) },
     hides: true,
+    guessed: true,
     repair: { label: remains ? 'Correct the boot sector' : 'Write a boot sector', action: 'write-boot', local: true },
   };
 }
