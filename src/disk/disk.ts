@@ -128,7 +128,7 @@ export class Disk {
     return this.mounts.length > 1 ? this.mounts.slice(1) : this.mounts;
   }
 
-  /** Changes whenever the IDs of deleted entries may have. */
+  /** Changes whenever the IDs of entries may have. */
   get generations(): string {
     return this.mounts.map(({ generation }) => generation).join();
   }

@@ -20,8 +20,6 @@ function* failed(error: unknown): Work {
 /** A volume at its place in the image, with its index and how far that has come. */
 export class Mount {
   readonly volume: Volume;
-  /** Goes up whenever the IDs of deleted entries may have changed. */
-  generation = 0;
   /** How many jobs hold entry IDs or regions. A deep scan waits for them before it changes the index. */
   holders = 0;
   /** The index that the stages fill. */
@@ -42,6 +40,11 @@ export class Mount {
   ) {
     this.volume = detection.format.open(source, options);
     this.own = new VolumeIndex(source, detection.format.id);
+  }
+
+  /** Goes up whenever the IDs of entries may have changed. */
+  get generation(): number {
+    return this.index.rewinds;
   }
 
   get format(): Format {
@@ -110,7 +113,6 @@ export class Mount {
     reportCrossLinks(this.own, this.volume.sharesData);
     this.own.close(this.volume.gap);
     this.surveyDone = true;
-    if (this.lastWhole) this.generation++;
     this.lastWhole = undefined;
   }
 
@@ -125,7 +127,6 @@ export class Mount {
   private rewind(): void {
     this.toIndexed?.();
     [this.stage, this.lastWhole, this.surveyDone] = [undefined, undefined, false];
-    this.generation++;
   }
 
   /** Follows a change that has landed, with the given catch-up or the one it had before. False if there is none. */

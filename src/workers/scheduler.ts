@@ -7,7 +7,7 @@ import type { Publisher } from './publisher.ts';
 const AUTO_SCAN_BYTES = 2 ** 30;
 /** Quick work is shown only when it is done, so that the panes do not flicker. */
 const FIRST_VIEW_MS = 25;
-const VIEW_MS = 1000;
+const VIEW_MS = 2000;
 
 /** Decides what runs when: the user's jobs, their edits in turn, and indexing in the background. */
 export class Scheduler {
@@ -87,8 +87,8 @@ export class Scheduler {
         nextEmptyView = now + VIEW_MS + (now - started) / 2;
         if (hasEntries) nextView = nextEmptyView;
         publisher.publishView();
-        if (publisher.revision === 1) await this.firstScreen;
       }
+      if (publisher.revision > 0) await this.firstScreen;
       // The user's jobs get the disk to themselves. They may be long, so the panes then do without the scan.
       while (scanning && this.jobs.size > 0 && this.background === job) {
         if (editor.earlier && [...this.jobs].some(({ title }) => title)) showNewIndex();

@@ -23,6 +23,8 @@ export function* chunksOf(source: ByteSource, offset = 0, length: number = sourc
 const PAGE_BYTES = 16 * 1024;
 /** The cache must hold the batch just read, the one in hand and the next, and a range may straddle two pages. */
 const BATCH_BYTES = PREFETCH_BYTES / 4;
+/** Batches start small and double, since the caller may need only the first few parts to draw a screen. */
+const FIRST_BATCH_BYTES = 8 * PAGE_BYTES;
 
 /**
  * Goes through scattered ranges, announcing them to the source one batch ahead, so that it reads while the caller works.
@@ -30,9 +32,9 @@ const BATCH_BYTES = PREFETCH_BYTES / 4;
  */
 export function* prefetched<Part extends Range>(source: ByteSource, parts: readonly Part[]): Generator<Part> {
   let announced: Part[] = [];
-  for (let start = 0, end = 0; start < parts.length; start = end) {
-    for (let bytes = 0; end < parts.length && bytes < BATCH_BYTES; end++)
-      bytes += Math.max(PAGE_BYTES, parts[end].length);
+  for (let start = 0, end = 0, most = FIRST_BATCH_BYTES; start < parts.length; start = end) {
+    for (let bytes = 0; end < parts.length && bytes < most; end++) bytes += Math.max(PAGE_BYTES, parts[end].length);
+    most = Math.min(BATCH_BYTES, 2 * most);
     const batch = parts.slice(start, end);
     source.prefetch(batch.filter(({ length }) => length < CHUNK_BYTES));
     yield* announced;

@@ -25,6 +25,8 @@ export class VolumeIndex {
   replayed?: ByteSource;
   /** Set for a table that lies inside a volume on purpose. Its partitions may nest, and start at sector 0. */
   hybrid = false;
+  /** How often it was rewound, after which an ID may stand for another entry. */
+  rewinds = 0;
   private gap: Gap = NOT_INDEXED;
   private flattened?: { version: number; map: RegionMap };
 
@@ -116,6 +118,7 @@ export class VolumeIndex {
     const rewind = markAll([this.entries, this.claims, this.findings, this.leads]);
     return () => {
       rewind();
+      this.rewinds++;
       [this.gap, this.flattened] = [gap, undefined];
     };
   }

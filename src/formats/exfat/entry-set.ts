@@ -24,6 +24,8 @@ export const NAME_START = 2 * SLOT_SIZE;
 const { secondaryCount, checksum, attributes } = FILE.fields;
 const { flags, nameLength, nameHash, validSize, firstCluster, size } = STREAM.fields;
 const AFTER_CHECKSUM = checksum.offset + checksum.length;
+/** Looked up in the loop, it made V8 compile and discard `name` hundreds of times over. */
+const TEXT_AT = FILE_NAME.fields.text.offset;
 const nameUnits = new Uint16Array(256);
 
 export const nameSlots = (length: number): number => Math.ceil(length / UNITS_PER_SLOT);
@@ -106,7 +108,7 @@ export class EntrySet {
     let count = 0;
     for (let slot = NAME_START; count < wanted && this.typeAt(slot) === TYPE.name; slot += SLOT_SIZE) {
       const start = this.at + slot;
-      for (let at = start + FILE_NAME.fields.text.offset; at < start + SLOT_SIZE && count < wanted; at += 2) {
+      for (let at = start + TEXT_AT; at < start + SLOT_SIZE && count < wanted; at += 2) {
         nameUnits[count++] = u16(bytes, at);
       }
     }

@@ -1,4 +1,4 @@
-import { PREFETCH_BYTES, roundUp, totalLength } from '../../core/bytes/source.ts';
+import { totalLength } from '../../core/bytes/source.ts';
 import { ROOT } from '../../core/model/entries.ts';
 import { reportCrossLinks } from '../../core/model/overlaps.ts';
 import { VolumeIndex } from '../../core/model/volume-index.ts';
@@ -7,7 +7,7 @@ import { cellRange } from './geometry.ts';
 import { FIRST_CLUSTER } from './layout.ts';
 import { report } from './problems.ts';
 import { TreeReader, type Fat } from './read.ts';
-import { readCell } from './table.ts';
+import { FatTable, PAGE_CELLS, readCell, type Cells } from './table.ts';
 
 /** How well an entry comes out. `whole` has every byte, but some error affects it. */
 const GRADE = { broken: 0, whole: 1, sound: 2 };
@@ -27,38 +27,42 @@ export const copiesOf = ({ geometry }: Fat): number[] => Array.from({ length: ge
 export const startsWithMedia = ({ source, geometry }: Fat, copy: number): boolean =>
   (readCell(source, geometry, 0, copy) & 0xff) === geometry.media;
 
-/** So much of each copy is announced at a time, so that both are on their way while one chunk is compared. */
-const AHEAD_BYTES = PREFETCH_BYTES / 2;
-const COMPARED_BYTES = 2 ** 19;
-
-function equalWords(a: Int32Array, b: Int32Array): boolean {
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+function equalCells(a: Cells, b: Cells, page: number): boolean {
+  for (let i = page === 0 ? FIRST_CLUSTER : 0; i < b.length; i++) if (a[i] !== b[i]) return false;
   return true;
 }
 
 function* differs({ source, geometry }: Fat, copy: number): Work<boolean> {
-  const { offset, length: stated } = cellRange(geometry, FIRST_CLUSTER, geometry.clusterCount, copy);
-  const length = source.available(offset, stated);
-  const starts = [offset, cellRange(geometry, FIRST_CLUSTER).offset];
-  if (source.available(starts[1], length) < length) return true;
-  const step = Math.min(COMPARED_BYTES, roundUp(length, 4));
-  const buffers = starts.map(() => new Int32Array(step / 4));
-  for (let done = 0; done < length; done += step) {
-    if (done % AHEAD_BYTES === 0) {
-      const steps = Array.from(
-        { length: Math.ceil(Math.min(AHEAD_BYTES, length - done) / step) },
-        (_, i) => done + i * step,
-      );
-      source.prefetch(steps.flatMap((at) => starts.map((start) => ({ offset: start + at, length: step }))));
-    }
-    // After a short last read, the rest of the buffers is equal still.
-    starts.forEach((start, i) =>
-      source.readInto(start + done, new Uint8Array(buffers[i].buffer, 0, Math.min(step, length - done))),
-    );
-    if (!equalWords(buffers[0], buffers[1])) return true;
+  const [active, other] = [new FatTable(source, geometry), new FatTable(source, geometry, copy)];
+  for (let page = 0; page * PAGE_CELLS < other.cellCount; page++) {
+    if (!equalCells(active.readPage(page), other.readPage(page), page)) return true;
     yield;
   }
   return false;
+}
+
+/**
+ * The copy in use, which compares each page that it reads with the other copies. As long as none differs, it does not
+ * matter which is used, so a large volume can be listed without reading its FATs whole.
+ */
+export class WatchedTable extends FatTable {
+  /** `chooseTable` might choose another copy, or report one. */
+  doubted: boolean;
+  private readonly others: FatTable[];
+
+  constructor(fat: Fat) {
+    const { source, geometry } = fat;
+    super(source, geometry);
+    const others = copiesOf(fat).filter((copy) => copy !== geometry.activeTable);
+    this.others = others.map((copy) => new FatTable(source, geometry, copy));
+    this.doubted = others.length > 0 && !startsWithMedia(fat, geometry.activeTable);
+  }
+
+  override readPage(number: number): Cells {
+    const cells = super.readPage(number);
+    this.doubted ||= this.others.some((other) => !equalCells(cells, other.readPage(number), number));
+    return cells;
+  }
 }
 
 function* readBy(fat: Fat, copy: number): Work<Reading> {

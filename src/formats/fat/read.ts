@@ -54,7 +54,6 @@ const LONG_CHAIN = 32;
 
 /** Walks folders breadth first, so that the reads of many can be gathered, and adds what is live in them. */
 export class TreeReader {
-  private readonly table: FatTable;
   private readonly inFolders: ClusterSet;
   private readonly inFiles: ClusterSet;
   /** Cross-linked files are read in full until they have shared this many clusters, which bounds crafted input. */
@@ -68,8 +67,8 @@ export class TreeReader {
   constructor(
     protected readonly fat: Fat,
     protected readonly index: VolumeIndex,
+    private readonly table = new FatTable(fat.source, fat.geometry),
   ) {
-    this.table = new FatTable(fat.source, fat.geometry);
     this.check = new FolderCheck(index, fat.geometry);
     this.inFolders = new ClusterSet(this.table);
     this.inFiles = new ClusterSet(this.table);

@@ -7,9 +7,10 @@ import { factsOf } from '../../core/model/facts.ts';
 import type { Fact, ReadOptions, Volume } from '../../core/model/format.ts';
 import { unreadableVolume } from '../../core/model/unreadable.ts';
 import type { VolumeIndex } from '../../core/model/volume-index.ts';
+import type { Work } from '../../core/work.ts';
 import { checkBoot, claimFixedAreas, readExtendedBoot, readInfo } from './boot.ts';
 import { checkTables, reportTables } from './check.ts';
-import { chooseTable } from './copies.ts';
+import { chooseTable, WatchedTable } from './copies.ts';
 import { settingsOf } from './create.ts';
 import { createDescriber } from './describe.ts';
 import { areTablesBlank, BlankReader } from './infer/blank.ts';
@@ -21,6 +22,7 @@ import { TreeReader, type Fat } from './read.ts';
 import { createRecovery } from './recover/index.ts';
 import { labelOf } from './root.ts';
 import { firstClusterOf, shortName } from './slots.ts';
+import type { FatTable } from './table.ts';
 import { fatWriter } from './write.ts';
 
 export function readFat(source: ByteSource, options: ReadOptions): Fat | undefined {
@@ -67,6 +69,12 @@ function entryFacts({ source, geometry, codePage }: Fat, { entries }: VolumeInde
   ];
 }
 
+function* readTree(fat: Fat, index: VolumeIndex, table?: FatTable): Work {
+  checkBoot(fat, index);
+  const Reader = (yield* areTablesBlank(fat)) ? BlankReader : TreeReader;
+  yield* new Reader(fat, index, table).readAll();
+}
+
 /** For bytes that were forced to be read as FAT. */
 export const unreadableFat = (title: string): Volume =>
   unreadableVolume(
@@ -97,10 +105,15 @@ export function openVolume(fat: Fat): FatVolume {
     writer: (context) => fatWriter(fat, context),
     *index(index) {
       claimFixedAreas(fat, index);
+      const [rewind, table] = [index.mark(), new WatchedTable(fat)];
+      for (const progress of readTree(fat, index, table)) {
+        if (table.doubted) break;
+        yield progress;
+      }
+      if (!table.doubted) return;
+      rewind();
       best = yield* chooseTable(fat, index);
-      checkBoot(fat, index);
-      const Reader = (yield* areTablesBlank(fat)) ? BlankReader : TreeReader;
-      yield* new Reader(fat, index).readAll();
+      yield* readTree(fat, index);
     },
     *survey(index) {
       if (hasProblem(index, 'tables-blank')) return void (yield* recovery.survey(index));

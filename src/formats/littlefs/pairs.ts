@@ -82,6 +82,7 @@ export function findSuperblock(source: ByteSource): Superblock | undefined {
   }
   const couldStart = (offset: number): boolean => FIRST_TYPES.includes(firstType(source.readPadded(offset, 2 * WORD)));
   const isFirstThere = couldStart(0);
+  source.prefetch(POWERS_OF_TWO.map((offset) => ({ offset, length: 2 * WORD })));
   for (const size of new Set([...sizes, ...POWERS_OF_TWO])) {
     if (!(size >= SIZES.least && size <= SIZES.most && size <= source.size) || !(isFirstThere || couldStart(size)))
       continue;

@@ -109,6 +109,7 @@ export class TreeReader {
     const { reader, sweep } = this;
     const { entries } = this.index;
     this.repeats.clear();
+    if (sweep && entries.count < FIRST_ENTRIES) this.announceFirst(bytes);
     for (let at = DIRECTORY.size; at + SLOT.size <= bytes.length && !reader.exhausted; at += SLOT.size) {
       const furthest = Math.max(reader.target(bytes, at), reader.target(bytes, at + REF_BYTES));
       while (entries.count > FIRST_ENTRIES && sweep?.sweepTo(furthest)) yield sweep.progress;
@@ -120,6 +121,13 @@ export class TreeReader {
       if (++this.steps % (this.steps < FIRST_ENTRIES ? 16 : 1024) === 0) yield sweep?.progress;
     }
     if (entry === ROOT) yield sweep?.progress;
+  }
+
+  private announceFirst(table: Uint8Array): void {
+    const targets = Array.from({ length: (FIRST_ENTRIES * SLOT.size) / REF_BYTES }, (_, i) =>
+      this.reader.target(table, DIRECTORY.size + i * REF_BYTES),
+    );
+    this.index.source.prefetch(targets.map((offset) => ({ offset, length: UNIT })));
   }
 
   private isRepeated(entry: number): boolean {
