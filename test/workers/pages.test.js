@@ -113,17 +113,17 @@ test('a stream that never delivers does not hang the reader', async () => {
   await need(60, true);
 });
 
-test('scattered pages are gathered without a stream', async () => {
-  const bytes = noise(900 * PAGE_BYTES);
+test('scattered pages are gathered, each under its own number', async () => {
+  const bytes = noise(3000 * PAGE_BYTES);
   const { cache, pager, counts } = pagerOn(bytes, oddChunks);
-  const pages = Array.from({ length: 150 }, (_, i) => (i * 367) % 900);
+  const pages = Array.from({ length: 150 }, (_, i) => ((i * 37) % 50) * 60 + (i % 3) * 5);
   pager.handle({ type: 'gather', pages });
   await vi.waitFor(() => expect(pages.filter((page) => !cache.has(page))).toEqual([]), { timeout: 20_000 });
   const byte = new Uint8Array(1);
   expect(pages.map((page) => cache.copy(page * PAGE_BYTES + 9, byte) && byte[0])).toEqual(
     pages.map((page) => bytes[page * PAGE_BYTES + 9]),
   );
-  expect(counts.streams).toBe(0);
+  expect([counts.slices, cache.has(1)]).toEqual([50, false]);
 });
 
 test.each([

@@ -3,6 +3,8 @@ const CACHE_PAGES = 1536;
 /** A page can sit in any of this many slots. The one used longest ago gives way. */
 const WAYS = 8;
 
+export type PageList = readonly (number | undefined)[];
+
 const [ARRIVALS, FAILED, CLOCK, STORED] = [0, 1, 2, 3];
 const CONTROL_BYTES = 16;
 const SLOT_BYTES = 8 + 4 + 4 + PAGE_BYTES;
@@ -90,17 +92,20 @@ export class PageCache {
     target.set(realigned.subarray(skew, skew + count), at);
   }
 
-  /** Stores consecutive pages, of which only a file's last may be short, and wakes whoever waits. */
-  store(firstPage: number, bytes: Uint8Array, only?: ReadonlySet<number>): void {
-    for (let at = 0, page = firstPage; at < bytes.length; at += PAGE_BYTES, page++) {
+  /**
+   * Stores consecutive pages, of which only a file's last may be short, and wakes whoever waits. With `pages`, `first`
+   * is a place in that list, which gives each its number or leaves it out.
+   */
+  store(first: number, bytes: Uint8Array, pages?: PageList): void {
+    for (let at = 0, place = first; at < bytes.length; at += PAGE_BYTES, place++) {
       Atomics.add(this.control, STORED, 1);
-      if (only && !only.has(page)) continue;
+      const page = pages ? pages[place] : place;
+      if (page === undefined) continue;
       const now = Atomics.add(this.control, CLOCK, 1) + 1;
       if (this.has(page)) continue;
-      const first = this.firstSlot(page);
-      let slot = first;
+      let slot = this.firstSlot(page);
       // Ages are differences, so the clock may wrap around.
-      for (let other = first + 1; other < first + WAYS; other++) {
+      for (let other = slot + 1, end = slot + WAYS; other < end; other++) {
         if (((now - this.lastUsed[other]) | 0) > ((now - this.lastUsed[slot]) | 0)) slot = other;
       }
       Atomics.add(this.versions, slot, 1);

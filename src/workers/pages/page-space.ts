@@ -1,4 +1,5 @@
 import { lastAtOrBefore } from '../../core/bytes/search.ts';
+import type { Run } from './page-batches.ts';
 import { PAGE_BYTES } from './page-cache.ts';
 
 /** The numbers between two files stay unused. There are more than any read or stream looks ahead, so none spans two. */
@@ -16,9 +17,21 @@ export class PageSpace {
   }
 
   /** It ends early where the file does. */
-  slice(page: number, count = Infinity): Blob {
-    const i = lastAtOrBefore(this.firstPages, page);
-    const start = (page - this.firstPages[i]) * PAGE_BYTES;
+  private slice({ first, count }: Run): Blob {
+    const i = lastAtOrBefore(this.firstPages, first);
+    const start = (first - this.firstPages[i]) * PAGE_BYTES;
     return this.files[i].slice(start, Math.min(this.files[i].size, start + count * PAGE_BYTES));
+  }
+
+  /** The runs end to end. Zeros fill up a file's last page, unless its run is the only one. */
+  join(runs: readonly Run[]): Blob {
+    if (runs.length === 1) return this.slice(runs[0]);
+    return new Blob(
+      runs.flatMap((run) => {
+        const slice = this.slice(run);
+        const lacking = run.count * PAGE_BYTES - slice.size;
+        return lacking > 0 ? [slice, new Uint8Array(lacking)] : slice;
+      }),
+    );
   }
 }

@@ -1,5 +1,5 @@
-import { batchesOf, type Batch, type Run } from './page-batches.ts';
-import type { PageCache } from './page-cache.ts';
+import { batchesOf, pagesIn, type Batch, type Run } from './page-batches.ts';
+import type { PageCache, PageList } from './page-cache.ts';
 import { PageSpace } from './page-space.ts';
 import { PageStream, SCAN_GAP_PAGES } from './page-stream.ts';
 
@@ -20,14 +20,14 @@ const MISSES_BEFORE_STREAM = 4;
 const MOST_STREAMS = 2;
 const MOST_SCANS = 4;
 
-/** Fills the page cache from an image's files: by stream for scans, and by gathered slices for scattered reads. */
+/** Fills the page cache from an image's files: by a running stream for scans, and by joined slices for scattered reads. */
 export class Pager {
   private streams: PageStream[] = [];
   /** Where the last few reads ended, and how many had gone forward in a row by then. */
   private scans: { end: number; misses: number }[] = [];
   private readonly pending = new Set<number>();
   private readonly queue: Batch[] = [];
-  /** The streams that serve dense batches. */
+  /** The streams that serve hints. */
   private readonly sweeps = new Set<PageStream>();
   private gathering = 0;
   private canStream = true;
@@ -64,18 +64,18 @@ export class Pager {
     void this.read([{ first: page, count: pages }], page);
   }
 
-  private openStream(first: number, count?: number, wanted?: ReadonlySet<number>): PageStream | undefined {
+  private openStream(runs: readonly Run[], pages?: PageList): PageStream | undefined {
     try {
-      if (this.canStream) return new PageStream(this.files.slice(first, count), this.cache, first, wanted);
+      if (this.canStream) return new PageStream(this.files.join(runs), this.cache, pages ? 0 : runs[0].first, pages);
     } catch {
-      // Safari before 26 has no byte streams. Slices do the same job more slowly.
+      // Safari before 26 has no byte streams. Plain reads do the same job more slowly.
       this.canStream = false;
     }
     return undefined;
   }
 
   private startStream(page: number): boolean {
-    const started = this.openStream(page);
+    const started = this.openStream([{ first: page, count: Infinity }]);
     if (started) this.streams.unshift(started);
     for (const stream of this.streams.splice(MOST_STREAMS)) stream.close();
     return started !== undefined;
@@ -93,34 +93,34 @@ export class Pager {
   /** Reads in the order asked, so that the reader works on the first batch while the next are being sliced. */
   private async drainQueue(): Promise<void> {
     this.gathering++;
-    for (let batch; (batch = this.queue.shift());)
-      await ('runs' in batch ? this.read(batch.runs) : this.sweep(batch.dense));
+    for (let batch; (batch = this.queue.shift());) await (batch.streamed ? this.sweep(batch) : this.read(batch.runs));
     this.gathering--;
   }
 
-  /** What a stream fails to bring is then read in slices. */
-  private async sweep(pages: readonly number[]): Promise<void> {
-    const stream = this.openStream(pages[0], pages[pages.length - 1] + 1 - pages[0], new Set(pages));
+  /** What a stream fails to bring is then read plainly. */
+  private async sweep({ pages, runs }: Batch): Promise<void> {
+    const wanted = new Set(pages);
+    const list = pagesIn(runs).map((page) => (wanted.has(page) ? page : undefined));
+    const stream = this.openStream(runs, list);
     if (stream) {
       this.sweeps.add(stream);
       await stream.closed;
       this.sweeps.delete(stream);
     }
     for (const page of pages) this.pending.delete(page);
-    this.gather(stream ? pages.filter((page) => page >= stream.next) : pages, false);
+    const left = list.slice(stream?.next).filter((page) => page !== undefined);
+    this.gather(left, false);
   }
 
   /** Only a failure to read the `needed` page alone is reported: one bad sector must not hide its neighbours. */
   private async read(runs: readonly Run[], needed?: number): Promise<void> {
-    const pages = runs.flatMap(({ first, count }) => Array.from({ length: count }, (_, i) => first + i));
+    const pages = pagesIn(runs);
     for (const page of pages) this.pending.add(page);
     try {
-      const slices = runs.map(({ first, count }) => this.files.slice(first, count));
-      const joined = slices.length === 1 ? slices[0] : new Blob(slices);
-      const bytes = new Uint8Array(await joined.arrayBuffer());
-      if (bytes.length !== joined.size) throw new Error('The file became shorter');
-      for (let i = 0, at = 0; i < runs.length; i++)
-        this.cache.store(runs[i].first, bytes.subarray(at, (at += slices[i].size)));
+      const blob = this.files.join(runs);
+      const bytes = new Uint8Array(await blob.arrayBuffer());
+      if (bytes.length !== blob.size) throw new Error('The file became shorter');
+      this.cache.store(0, bytes, pages);
     } catch {
       if (needed === undefined) this.cache.wake();
       else if (pages.length === 1) this.cache.fail(needed);
