@@ -8,17 +8,9 @@ import { browser, median, ms, onImage, report, RUNS } from './measure.js';
 export async function edit() {
   const file = { name: 'Added file.txt', mimeType: 'text/plain', buffer: Buffer.alloc(50_000, 'x') };
   const measure = onImage('fat', async (page) => {
-    const add = await timed(
-      page,
-      () => page.getByLabel('Add files').setInputFiles(file),
-      '.status-bar',
-      /201,001 entries/,
-    );
+    const add = await timed(page, () => page.getByLabel('Add files').setInputFiles(file), '.status-bar', /201,001/);
     await page.waitForTimeout(1000);
-    return [
-      add,
-      await timed(page, () => page.getByRole('button', { name: 'Undo' }).click(), '.status-bar', /201,000 entries/),
-    ];
+    return [add, await timed(page, () => page.getByRole('button', { name: 'Undo' }).click(), '.status-bar', /201,000/)];
   });
   const runs = [];
   while (runs.length < RUNS) runs.push(await measure());

@@ -1,6 +1,8 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { ROOT } from '../../../src/core/model/entries.ts';
 import { LIMITS } from '../../../src/core/model/limits.ts';
+import { finish } from '../../../src/core/work.ts';
+import { Disk } from '../../../src/disk/disk.ts';
 import { fat } from '../../../src/formats/fat/index.ts';
 import {
   apply,
@@ -47,6 +49,27 @@ describe('copies of the FAT that differ', () => {
     apply(editor, { kind: 'repair', repair: repairsOf(editor)[0] });
     expect(sha256(bytesOf(editor.image))).toBe(sha256(bytes));
     if (HAVE_TOOLS) expectFsckPasses(bytesOf(editor.image));
+  });
+
+  test('a difference that is met late starts the listing over, and tells whoever holds IDs', () => {
+    const volume = new HandVolume(16, 40_000)
+      .chain([3, 4, 5], A)
+      .chain([30_000, 30_001], B)
+      .slots(short('A', 3, A.length), short('B', 30_000, B.length));
+    const editor = open(volume.cell(30_000, 0, [0]).bytes);
+    const [mount] = new Disk(editor.image).mounts;
+    finish(mount.runIndex());
+    expect([contentOf(editor, '/A'), contentOf(editor, '/B'), codesOf(editor)]).toEqual([A, B, ['fat.copies-differ']]);
+    expect([mount.index.entries.children(ROOT).length, mount.generation]).toEqual([2, 1]);
+  });
+
+  test('a large volume is listed without its FATs being read whole', () => {
+    const source = make(fat, { size: 2 ** 40 }, [folder('docs', file('a', A))]);
+    const reads = vi.spyOn(source, 'readInto');
+    const [mount] = new Disk(source).mounts;
+    finish(mount.runIndex());
+    const bytes = reads.mock.calls.reduce((sum, [, target]) => sum + target.length, 0);
+    expect([mount.index.entries.count, bytes > 0 && bytes < 2 ** 21]).toEqual([3, true]);
   });
 
   test('a link into another file loses to the copy without it', () => {
