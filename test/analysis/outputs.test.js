@@ -6,7 +6,7 @@ import { freeSpace } from '../../src/analysis/free-lists.ts';
 import { findHidden } from '../../src/analysis/hidden.ts';
 import { mapBins } from '../../src/analysis/map-bins.ts';
 import { entriesWhere } from '../../src/analysis/refs.ts';
-import { csvLine } from '../../src/analysis/reports/csv.ts';
+import { csvLine, tabbedCell } from '../../src/analysis/reports/csv.ts';
 import { safeName, UniqueNames } from '../../src/analysis/safe-paths.ts';
 import { Timeline } from '../../src/analysis/timeline.ts';
 import { elifs } from '../../src/formats/elifs/index.ts';
@@ -119,6 +119,10 @@ test('no CSV cell can start a formula, even where a spreadsheet splits on semico
   const line = csvLine({ volume: 0, kind: 'file', path: '/a;=1+1', why: ' @SUM(1)', attributes: '-"x"\r\n' }, '=1+1');
   expect(line).toContain(`"'=1+1",0,"file","/a;'=1+1"`);
   expect(line).toContain(`"'-""x""\\x0D\\x0A",,"' @SUM(1)"`);
+});
+
+test('nor can a copied cell, or swallow the cells after it', () => {
+  expect(['＝1', '"a', 'a\tb', undefined].map(tabbedCell)).toEqual(["'＝1", `'"a`, 'a\\x09b', '']);
 });
 
 test('hidden data is found in slack and after the end, and nowhere in a clean volume', () => {

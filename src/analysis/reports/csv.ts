@@ -8,11 +8,13 @@ type Cell = string | number | undefined;
  * A spreadsheet runs a cell that starts with = + - or @, and an apostrophe in front makes it text. One that splits on
  * semicolons ignores our quotes, so the same goes for text after a semicolon.
  */
-function cell(value: Cell): string {
-  if (typeof value !== 'string') return String(value ?? '');
-  const inert = visible(value).replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
-  return `"${inert.replaceAll('"', '""')}"`;
-}
+const inert = (text: string): string => visible(text).replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
+
+const cell = (value: Cell): string =>
+  typeof value === 'string' ? `"${inert(value).replaceAll('"', '""')}"` : String(value ?? '');
+
+/** For the clipboard, where tabs part the cells. One that began with a quote would swallow those after it. */
+export const tabbedCell = (text = ''): string => inert(text).replace(/^(?=\s*")/, "'");
 
 const COLUMNS = [
   'volume',

@@ -2,8 +2,8 @@ import { outermostLive, withContents } from '../../analysis/lists/chosen.ts';
 import type { Gesture, ListState } from '../../analysis/lists/list.ts';
 import type { Items, ListQuery } from '../../analysis/lists/query.ts';
 import { entriesWhere, fullPath, refOf, resolve, type EntryRef, type Found } from '../../analysis/refs.ts';
+import { tabbedCell } from '../../analysis/reports/csv.ts';
 import { compareNames } from '../../analysis/tree-order.ts';
-import { visible } from '../../core/bytes/display.ts';
 import { ROOT } from '../../core/model/entries.ts';
 import type { Carved } from '../../recovery/carving/carved.ts';
 import type { Session } from '../session.ts';
@@ -100,10 +100,9 @@ export class ListsApi {
 
   /** The selected rows, with tabs between their cells. No cell can be taken for a formula. */
   text(id: number): string {
-    const cell = (text = ''): string => visible(text).replace(/^(?=\s*[=+\-@"])/, "'");
     return listById(id)
       .cells()
-      .map((cells) => `${cells.map((text) => cell(text)).join('\t')}\n`)
+      .map((cells) => `${cells.map(tabbedCell).join('\t')}\n`)
       .join('');
   }
 }
