@@ -21,14 +21,17 @@ describe.each(GROUPS.filter(({ usual, subjects }) => usual > 0 && subjects.lengt
 );
 
 test.each([
-  ['volumes', 'esp32 wear-levelled FAT', 567],
-  ['repairs', 'ember', 84],
-  ['repairs', 'fat-sl by hand', 109],
-])('%s: %s survives case %i, which a long run found', async (group, name, number) => {
+  ['volumes', 'esp32 wear-levelled FAT', 567, 1],
+  ['volumes', 'ext2', 342, 2],
+  ['repairs', 'ember', 84, 1],
+  ['repairs', 'fat-sl by hand', 109, 1],
+  ['repairs', 'fat-sl with deleted objects', 62, 2],
+  ['repairs', 'elifs in the later layout, with room', 47, 2],
+])('%s: %s survives case %i of seed %i, which a long run found', async (group, name, number, seed) => {
   const runCase = await GROUPS.find((one) => one.name === group)
     .subjects.find((one) => one.name === name)
     .prepare();
-  await runCase(diceFor(number, 1));
+  await runCase(diceFor(number, seed));
 });
 
 test('every format has a subject', () => {

@@ -29,11 +29,11 @@ export function bridge<H extends Head>(
 ): Repair | undefined {
   const size = to - from - FIXED_BYTES;
   if (size < 0 || size % grammar.alignment !== 0 || size > grammar.maxSize) return undefined;
-  // After a length that is too short, the place holds some file's data. A header shows by being wiped, or by its magic
-  // and half of its bytes: a magic alone may be the end of something that was written over the data.
+  // After a length that is too short, the place holds some file's data. A header shows by being wiped whole, or by its
+  // magic and half of its bytes: a magic alone may be the end of something that was written over the data.
   const found = source.read(from, FIXED_BYTES);
   const magicIn = (bytes: Uint8Array): Uint8Array => bytes.subarray(grammar.magicOffset, grammar.magicOffset + 4);
-  const wiped = magicIn(found).every((byte) => byte === found[grammar.magicOffset]);
+  const wiped = found.every((byte) => byte === found[0]);
   const free = grammar.freeHeader(size);
   const isLike = likeness(magicIn(found), magicIn(free)) >= 2 && likeness(found, free) >= FIXED_BYTES / 2;
   if (!wiped && !isLike) return undefined;

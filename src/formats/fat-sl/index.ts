@@ -1,5 +1,6 @@
 import { counted, grouped } from '../../core/bytes/display.ts';
 import { probeFat } from '../fat/probe.ts';
+import { hasProblem } from '../fat/problems.ts';
 import type { Fat } from '../fat/read.ts';
 import { glanceAtRoot } from '../fat/root.ts';
 import { openVolume, readFat, unreadableFat } from '../fat/volume.ts';
@@ -59,6 +60,8 @@ function* surveyObjects(layer: Layer, { geometry }: Fat): Work {
   yield;
   checkBitmap(layer);
   const ends = yield* claimEnds(layer);
+  // Rebuilding frees all that no end is known to have.
+  if (hasProblem(layer.index, 'end-range')) layer.index.findings.withhold('spans', 'an end cannot be found');
   yield* recoverObjects(layer, ends, claimSpans(layer, ends), geometry.clusterSize);
 }
 

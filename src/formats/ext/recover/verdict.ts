@@ -55,7 +55,7 @@ export class Judge {
     this.logged = Float64Array.from(evidence.log?.copies.keys() ?? [], (block) => block * blockSize).sort();
     for (const file of files) {
       for (const { offset, length } of this.blocksOf(file)) {
-        for (const { owner } of this.holders.within(offset, length)) {
+        for (const { owner } of this.holders.within(offset, length, ['deleted'])) {
           const other = this.files[owner];
           const isLater = (other.life.deleted ?? 0) > (file.life.deleted ?? 0) || !other.sighting.freed;
           if (other !== file && !isLater) this.tied.add(other).add(file);
@@ -100,7 +100,7 @@ export class Judge {
       if (region.kind !== 'unparsed') yield { ...region, why: 'are in use again' };
     }
     if (fate) return;
-    for (const region of this.holders.within(offset, length)) {
+    for (const region of this.holders.within(offset, length, ['deleted'])) {
       const other = this.files[region.owner];
       if (other === file || (this.tied.has(file) && this.tied.has(other))) continue;
       yield { ...region, owner: NONE, why: `were reused by inode ${grouped(other.life.number)}, which is deleted too` };
