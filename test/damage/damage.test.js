@@ -27,6 +27,10 @@ test.each([
   ['repairs', 'fat-sl by hand', 109, 1],
   ['repairs', 'fat-sl with deleted objects', 62, 2],
   ['repairs', 'elifs in the later layout, with room', 47, 2],
+  ['repairs', 'ember', 16, 3],
+  ['repairs', 'fat12', 135, 3],
+  ['repairs', 'sfs', 251, 3],
+  ['repairs', 'sfs in a .daq file', 125, 3],
 ])('%s: %s survives case %i of seed %i, which a long run found', async (group, name, number, seed) => {
   const runCase = await GROUPS.find((one) => one.name === group)
     .subjects.find((one) => one.name === name)

@@ -142,9 +142,7 @@ export class Witness {
     const lost = [...before.readable].find((key) => !after.readable.has(key));
     if (lost) return `${lost} could be read from a copy, and now cannot`;
 
-    // Where each record has its own path, no file hangs on a folder.
-    const hasTree = !['elifs', 'sfs'].includes(this.mount.format.id);
-    const unfinished = cutShort || (hasTree && [...findings.damagedEntries()].some((id) => entries.isDirectory(id)));
+    const unfinished = cutShort || [...findings.damagedEntries()].some((id) => entries.isDirectory(id));
     for (const { key, extents } of this.files) {
       for (const extent of extents) {
         const { offset, length } = extent;

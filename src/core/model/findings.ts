@@ -64,7 +64,7 @@ export class FindingList {
 
   /** Offers no repair with this action while `reason`, whenever it was reported. */
   withhold(action: string, reason: string): void {
-    this.barred.push({ action, reason });
+    if (!this.barred.values().some((bar) => bar.action === action)) this.barred.push({ action, reason });
   }
 
   has(code: string): boolean {

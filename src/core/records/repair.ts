@@ -1,4 +1,5 @@
 import type { Overlay } from '../bytes/overlay.ts';
+import { isZero } from '../bytes/search.ts';
 import type { ByteSource } from '../bytes/source.ts';
 import { ascii } from '../bytes/text.ts';
 import type { Repair } from '../model/findings.ts';
@@ -11,11 +12,16 @@ export function shorten<H extends Head>(grammar: Grammar<H>, head: H, limit: num
   return { label: 'Set the length to what is there', action: 'shorten', values: [head.offset, size] };
 }
 
-export const restoreMagic = (offset: number, magic: number): Repair => ({
-  label: 'Restore the magic number',
-  action: 'magic',
-  values: [offset, magic],
-});
+/** Zeros do not tell which kind of record a header had, except at the very start. */
+export function restoreMagic<H extends Head>(
+  source: ByteSource,
+  { magicOffset, magics }: Grammar<H>,
+  { head: { offset, dataOffset }, magic }: { head: H; magic: number },
+): Repair | undefined {
+  const rest = source.read(offset, dataOffset - offset).fill(0, magicOffset, magicOffset + magics[magic].length);
+  if (offset > 0 && isZero(rest)) return undefined;
+  return { label: 'Restore the magic number', action: 'magic', values: [offset, magic] };
+}
 
 /** How many bytes of two magic numbers or headers agree. */
 export const likeness = (a: Uint8Array, b: Uint8Array): number => a.filter((byte, i) => byte === b[i]).length;

@@ -59,13 +59,20 @@ export class Stream<H extends Head> extends Finder<H> {
   private take(index: VolumeIndex, folders: FolderEntries, head: H, place: Place | undefined, limit: number): void {
     const entry = head.deleted ? NONE : addLive(index, folders, head, place, limit);
     if (head.deleted) this.keep(index, { origin: 'deleted', head, place, limit, confirmed: this.leadsOn(head) });
-    if (limit < dataEnd(head)) reportShort(index, head, limit, entry, shorten(this.grammar, head, limit));
+    if (limit < dataEnd(head)) {
+      const repair = shorten(this.grammar, head, limit);
+      reportShort(index, head, limit, entry, repair);
+      // Where such a record ends was judged by the chains after it, which a bridge would join.
+      if (repair) index.findings.withhold('bridge', 'a record has a wrong length');
+    }
     this.grammar.check(index, head, entry);
   }
 
   private takeDamage(index: VolumeIndex, from: number, to: number, locator: Locator<H>): void {
     const mended = this.mended(from, ({ end }) => end === to);
-    const repair = mended ? restoreMagic(from, mended.magic) : bridge(index.source, this.grammar, from, to);
+    const repair = mended
+      ? restoreMagic(index.source, this.grammar, mended)
+      : bridge(index.source, this.grammar, from, to);
     reportDamage(index, from, to, repair);
     index.claim(from, Math.min(FIXED_BYTES, to - from), 'metadata', LABELS.damagedHeader);
     index.claim(from, to - from, 'unreachable', 'Damaged record');

@@ -33,10 +33,12 @@ function* checkMetadataCrcs(index: VolumeIndex, { metadataPages, hasCrcs }: Geom
   if (!hasCrcs) return;
   const stored = source.read(metadataCrcAt(metadataPages, 0), metadataPages * CRC_BYTES);
   let regions: RegionMap | undefined;
+  let failed = 0;
   for (const { offset, bytes } of chunksOf(source, 0, Math.floor(stored.length / CRC_BYTES) * PAGE)) {
     for (let at = 0; at < bytes.length; at += PAGE) {
       const page = (offset + at) / PAGE;
       if (crc32(bytes.subarray(at, at + PAGE)) === readUint(stored, page * CRC_BYTES, CRC_BYTES)) continue;
+      failed++;
       regions ??= index.regions();
       const entries = Array.from(regions.within(page * PAGE, PAGE), ({ owner }) => owner).filter(
         (owner) => owner !== NONE,
@@ -47,6 +49,9 @@ function* checkMetadataCrcs(index: VolumeIndex, { metadataPages, hasCrcs }: Geom
     }
     yield offset / (metadataPages * PAGE);
   }
+  // The CRCs would then be written into a file's page.
+  if (failed === metadataPages && index.findings.has('ember.page-range'))
+    index.findings.withhold('metadata-crc', 'the number of metadata pages is in doubt');
 }
 
 /** The model finds cross-links among live claims only, and a file in the bin must not show another's bytes. */

@@ -153,6 +153,7 @@ export function* reportTables(
     : unclear
       ? 'It is not clear which is right.'
       : undefined;
+  if (unclear) index.findings.withhold('end-chain', 'it is not clear where the FATs lie');
   for (const spare of spares) spare.report(index, doubt);
   yield* reportLost(fat, index, lost);
 }
