@@ -31,6 +31,10 @@ test.each([
   ['repairs', 'fat12', 135, 3],
   ['repairs', 'sfs', 251, 3],
   ['repairs', 'sfs in a .daq file', 125, 3],
+  ['repairs', 'fat32', 364, 4],
+  ['repairs', 'gpt with a hybrid MBR', 170, 5],
+  ['repairs', 'elifs', 72, 6],
+  ['repairs', 'sfs in a .daq file', 84, 6],
 ])('%s: %s survives case %i of seed %i, which a long run found', async (group, name, number, seed) => {
   const runCase = await GROUPS.find((one) => one.name === group)
     .subjects.find((one) => one.name === name)

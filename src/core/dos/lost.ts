@@ -43,4 +43,5 @@ export const freeingOf = ({ first, count }: ClusterRun): Repair => ({
   label: 'Mark them as free',
   action: 'free-clusters',
   values: [first, count],
+  frees: true,
 });

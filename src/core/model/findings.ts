@@ -14,6 +14,8 @@ export interface Repair {
   readonly values?: readonly number[];
   /** It frees nothing and rests only on the structure that it mends, so it is safe even if the index is unfinished. */
   readonly local?: boolean;
+  /** It frees what nothing leads to, which may be where a cross-linked entry should lead. */
+  readonly frees?: boolean;
 }
 
 /** A repair, or else perhaps a sentence on what is in its way. */
@@ -92,6 +94,7 @@ export class FindingList {
       if (!repair.local && this.hiding.length > 0) return withheld('part of the volume could not be read');
       const bar = barred.find(({ action }) => action === repair.action);
       if (bar) return withheld(bar.reason);
+      if (repair.frees && crossLinks.length > 0) return withheld('the volume has cross-links');
       const crossed = entries.some((id) => shared.has(id)) || crossLinks.some((link) => overlap(link, finding));
       return crossed ? withheld('it is cross-linked') : finding;
     });

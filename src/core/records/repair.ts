@@ -1,5 +1,4 @@
 import type { Overlay } from '../bytes/overlay.ts';
-import { isZero } from '../bytes/search.ts';
 import type { ByteSource } from '../bytes/source.ts';
 import { ascii } from '../bytes/text.ts';
 import type { Repair } from '../model/findings.ts';
@@ -12,19 +11,25 @@ export function shorten<H extends Head>(grammar: Grammar<H>, head: H, limit: num
   return { label: 'Set the length to what is there', action: 'shorten', values: [head.offset, size] };
 }
 
-/** Zeros do not tell which kind of record a header had, except at the very start. */
+/** How many bytes of two magic numbers or headers agree. */
+export const likeness = (a: Uint8Array, b: Uint8Array): number => a.filter((byte, i) => byte === b[i]).length;
+
+const isWiped = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === bytes[0]);
+
+/**
+ * Data can pass for a header once it has a magic number. So part of that must be left, or a file's length must lead to
+ * the next record. The end of the image confirms less: an appending file always reaches it.
+ */
 export function restoreMagic<H extends Head>(
   source: ByteSource,
   { magicOffset, magics }: Grammar<H>,
-  { head: { offset, dataOffset }, magic }: { head: H; magic: number },
+  { head: { offset, end, label }, magic }: { head: H; magic: number },
 ): Repair | undefined {
-  const rest = source.read(offset, dataOffset - offset).fill(0, magicOffset, magicOffset + magics[magic].length);
-  if (offset > 0 && isZero(rest)) return undefined;
+  const found = source.read(offset + magicOffset, magics[magic].length);
+  const confirmed = label === LABELS.header && (end < source.size || isWiped(found));
+  if (offset > 0 && !confirmed && likeness(found, ascii(magics[magic])) < 2) return undefined;
   return { label: 'Restore the magic number', action: 'magic', values: [offset, magic] };
 }
-
-/** How many bytes of two magic numbers or headers agree. */
-export const likeness = (a: Uint8Array, b: Uint8Array): number => a.filter((byte, i) => byte === b[i]).length;
 
 /** A free record over a damaged stretch joins the chain again and overwrites only the broken header. */
 export function bridge<H extends Head>(
@@ -39,10 +44,9 @@ export function bridge<H extends Head>(
   // magic and half of its bytes: a magic alone may be the end of something that was written over the data.
   const found = source.read(from, FIXED_BYTES);
   const magicIn = (bytes: Uint8Array): Uint8Array => bytes.subarray(grammar.magicOffset, grammar.magicOffset + 4);
-  const wiped = found.every((byte) => byte === found[0]);
   const free = grammar.freeHeader(size);
   const isLike = likeness(magicIn(found), magicIn(free)) >= 2 && likeness(found, free) >= FIXED_BYTES / 2;
-  if (!wiped && !isLike) return undefined;
+  if (!isWiped(found) && !isLike) return undefined;
   return { label: 'Turn the damaged stretch into a free record', action: 'bridge', values: [from, size] };
 }
 

@@ -93,6 +93,8 @@ export function gptRepair(source: ByteSource, table: GptTable, copy: GptCopy): O
   const { body, offset, header } = copy;
   if (copy !== (vouched ?? used) || !body) return {};
   if (endOf(body.array) > source.size || offset + header.headerSize > source.size) return {};
+  // It may be the count of entries that is damaged.
+  if (readEntries(source, copy, table.sectorSize).partitions.length === 0) return {};
   return { repair: { label: 'Recompute the checksums', action: 'recompute', values: [offset, body.arrayCrc] } };
 }
 
